@@ -1,0 +1,1 @@
+"""What is to be planned: the schema, the presets and the reading of files."""

@@ -1,0 +1,25 @@
+"""The largest input that the product accepts. All are far above what a railway brings."""
+
+import psutil
+
+from instances.faults import refusal
+
+MAX_LOTS = 2_000_000
+MAX_YEARS = 100
+MAX_PERIODS_PER_YEAR = 12
+MAX_BALLAST_LIFE = 250
+MAX_MONEY = 1e18
+MAX_FILE_BYTES = 1_000_000_000
+MAX_JSON_DEPTH = 32
+
+
+def free_memory() -> int:
+    """Bytes that can be taken without swapping."""
+    return int(psutil.virtual_memory().available)
+
+
+def require_memory(needed_bytes: float, place: object, what: str, remedy: str) -> None:
+    """Refuse, before anything is allocated, a job that the machine cannot hold."""
+    if needed_bytes > (free := free_memory()):
+        problem = f"{what} would need about {needed_bytes / 1e9:,.1f} GB, and {free / 1e9:,.1f} GB is free"
+        raise refusal(place, problem, remedy)

@@ -1,0 +1,66 @@
+"""Faults in a user's input: collected, then reported all at once."""
+
+import difflib
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+_SHOWN_PER_KIND = 5
+_LONGEST_VALUE = 60
+
+
+@dataclass(frozen=True)
+class Fault:
+    """One thing wrong with the input: where it is, what it is, and how to mend it."""
+
+    place: str
+    problem: str
+    remedy: str
+
+    def __str__(self) -> str:
+        return f"{self.place}: {self.problem}. {self.remedy}."
+
+
+class InputError(ValueError):
+    """The input cannot be used. `faults` lists everything found wrong with it."""
+
+    def __init__(self, faults: Iterable[Fault]) -> None:
+        self.faults = list(faults)
+        super().__init__(self.faults)
+
+    def __str__(self) -> str:
+        """Every kind of fault, with its first few places: a bad column must not hide the rest."""
+        kinds: dict[str, list[Fault]] = {}
+        for fault in self.faults:
+            kinds.setdefault(fault.remedy, []).append(fault)
+        lines = []
+        for alike in kinds.values():
+            lines += [str(fault) for fault in alike[:_SHOWN_PER_KIND]]
+            if len(alike) > _SHOWN_PER_KIND:
+                lines.append(f"... and {len(alike) - _SHOWN_PER_KIND:,} more like it.")
+        return "\n".join(lines)
+
+
+def refusal(place: object, problem: str, remedy: str) -> InputError:
+    """An error with a single fault."""
+    return InputError([Fault(str(place), problem, remedy)])
+
+
+def raise_if_any(faults: list[Fault]) -> None:
+    if faults:
+        raise InputError(faults)
+
+
+def suggest(name: str, known: Iterable[str], otherwise: str | None = None) -> str:
+    """A remedy for an unknown name: the nearest known one, else `otherwise`, else the choices."""
+    choices = list(known)
+    if nearest := difflib.get_close_matches(name.lower()[:100], choices, n=1):
+        return f"Write '{nearest[0]}' if that is what you mean" + (f", or {otherwise}" if otherwise else "")
+    if otherwise:
+        return otherwise[0].upper() + otherwise[1:]
+    return "Use one of: " + ", ".join(choices[:20]) + (", ..." if len(choices) > 20 else "")
+
+
+def shown(value: object) -> str:
+    """A user's value, short enough for a message."""
+    text = "null" if value is None else repr(value)
+    return text if len(text) <= _LONGEST_VALUE else text[: _LONGEST_VALUE - 3] + "..."

@@ -1,0 +1,138 @@
+"""Reading users' text and JSON files, and writing files so that a failure loses nothing."""
+
+import codecs
+import json
+import os
+import secrets
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from instances.ceilings import MAX_FILE_BYTES, MAX_JSON_DEPTH
+from instances.faults import Fault, InputError, raise_if_any, refusal, shown
+
+StrPath = str | os.PathLike[str]
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        if (size := path.stat().st_size) > MAX_FILE_BYTES:
+            problem = f"the file is {size / 1e6:,.0f} MB, over the limit of {MAX_FILE_BYTES / 1e6:,.0f} MB"
+            raise refusal(path, problem, "Split it, for example by line")
+        return path.read_bytes()
+    except InputError:
+        raise
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise refusal(path, f"cannot be read ({reason})", "Check the file's name and folder") from None
+
+
+def read_text(path: Path) -> str:
+    """A file in UTF-8, or in UTF-16 with its byte-order mark."""
+    data = read_bytes(path)
+    try:
+        return data.decode("utf-16" if data[:2] in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE) else "utf-8-sig")
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise refusal(f"{path}, line {line}", "the text is not UTF-8", "Save the file as UTF-8") from None
+
+
+def read_json(path: Path) -> Any:
+    """A JSON file. A key given twice is refused: the parser would silently keep the last."""
+    faults: list[Fault] = []
+
+    def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        if len(merged := dict(pairs)) < len(pairs):
+            for key in (key for key, count in Counter(key for key, _ in pairs).items() if count > 1):
+                values = " and as ".join(shown(value) for other, value in pairs if other == key)
+                faults.append(Fault(str(path), f"{shown(key)} is given as {values}", "Keep one of them"))
+        return merged
+
+    text = read_text(path)
+    too_deep = refusal(path, f"the JSON nests more than {MAX_JSON_DEPTH} deep", "Flatten it")
+    try:
+        document = json.loads(text, object_pairs_hook=unique)
+    except json.JSONDecodeError as error:
+        place = f"{path}, line {error.lineno}, column {error.colno}"
+        raise refusal(place, f"not JSON ({error.msg})", "Check the commas, quotes and brackets") from None
+    except RecursionError:
+        raise too_deep from None
+    except ValueError:
+        raise refusal(path, "a number has thousands of digits", "Shorten it") from None
+    if _depth(document) > MAX_JSON_DEPTH:
+        raise too_deep
+    raise_if_any(faults)
+    return document
+
+
+def _depth(document: Any) -> int:
+    level, depth = [document], 0
+    while level := [item for item in level if isinstance(item, dict | list)]:
+        level = [child for item in level for child in (item.values() if isinstance(item, dict) else item)]
+        depth += 1
+    return depth
+
+
+def check_writable(path: StrPath) -> None:
+    """Refuse now a path that could not be written later."""
+    if Path(path).is_dir():
+        raise refusal(path, "is a folder", "Give the name of a file")
+    with _draft_of(Path(path)):
+        pass
+
+
+@contextmanager
+def replacing(path: StrPath) -> Iterator[Path]:
+    """A draft to write to, which takes the place of `path` only once it is whole and on disk."""
+    target = Path(os.path.realpath(path))
+    with _draft_of(Path(path)) as draft:
+        yield draft
+        with draft.open("rb+") as written:
+            os.fsync(written.fileno())
+        if target.exists():
+            draft.chmod(target.stat().st_mode)
+        draft.replace(target)
+
+
+def write_text(path: StrPath, text: str, encoding: str = "utf-8") -> None:
+    with replacing(path) as draft:
+        draft.write_text(text, encoding=encoding, newline="")
+
+
+def write_json(path: StrPath, document: Any) -> None:
+    write_text(path, json_text(document) + "\n")
+
+
+def json_text(document: Any, indent: str = "") -> str:
+    """JSON with a line for each record of a list, so that files are short and diff well."""
+    inner = indent + "  "
+    if isinstance(document, dict) and document:
+        rows = [f"{inner}{_compact(key)}: {json_text(value, inner)}" for key, value in document.items()]
+        return "{\n" + ",\n".join(rows) + f"\n{indent}}}"
+    if isinstance(document, list) and document and isinstance(document[0], dict):
+        rows = [inner + (json_text(row, inner) if "lots" in row else _compact(row)) for row in document]
+        return "[\n" + ",\n".join(rows) + f"\n{indent}]"
+    return _compact(document)
+
+
+def _compact(value: Any) -> str:
+    return json.dumps(value, ensure_ascii=False, allow_nan=False)
+
+
+@contextmanager
+def _draft_of(path: Path) -> Iterator[Path]:
+    target = Path(os.path.realpath(path))
+    if target.exists() and not target.is_dir() and not (target.is_file() and os.access(target, os.W_OK)):
+        raise refusal(path, "is read-only, or not an ordinary file", "Choose another name")
+    draft = target.with_name(f".draft-{secrets.token_hex(4)}{target.suffix}")
+    try:
+        draft.touch(exist_ok=False)
+        try:
+            yield draft
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        remedy = "Choose a folder that exists, is writable and has room"
+        raise refusal(path, f"cannot be written ({error.strerror or error})", remedy) from None

@@ -1,0 +1,1 @@
+"""Railway physics, statistics and costs as pure functions: no files, no solver."""

@@ -1,0 +1,34 @@
+"""The probability that random growth uses up a margin."""
+
+import numpy as np
+from scipy.special import gammaincc, ndtr
+
+from models.arrays import Floats, Numbers
+
+_TINY = 1e-300  # stands in for 0 under a logarithm
+
+
+def lognormal_sigma(cv: Numbers) -> Floats:
+    """Standard deviation of log Z, for a lognormal Z with this coefficient of variation."""
+    return np.asarray(np.sqrt(np.log1p(np.square(cv))))
+
+
+def lognormal_exceedance(margin: Numbers, mean_growth: Numbers, cv: Numbers) -> Floats:
+    """P(mean_growth * Z > margin), Z lognormal of mean 1 (Matsumoto et al. 2020, section 5)."""
+    sigma = lognormal_sigma(cv)
+    spread = np.maximum(sigma, 1e-100)
+    # The logarithms are taken before broadcasting, which is most of the cost of a large table.
+    with np.errstate(divide="ignore"):
+        log_growth = np.log(np.maximum(mean_growth, 0.0)) - sigma**2 / 2
+    log_margin = np.log(np.maximum(margin, _TINY))
+    probability = np.asarray(ndtr(log_growth / spread - log_margin / spread))
+    if np.any(sigma == 0):
+        probability = np.where(sigma == 0, np.greater(mean_growth, margin), probability)
+    return np.where(np.less(margin, 0), 1.0, probability)
+
+
+def gamma_exceedance(margin: Numbers, shape: Numbers, scale: Numbers) -> Floats:
+    """P(G > margin) for a gamma-distributed G (Konno and Miwa 2019, section 4.2)."""
+    grows = np.greater(shape, 0) & np.greater(scale, 0)
+    tail = gammaincc(np.where(grows, shape, 1.0), np.maximum(margin, 0) / np.where(grows, scale, 1.0))
+    return np.where(np.less(margin, 0), 1.0, np.where(grows, tail, 0.0))

@@ -1,0 +1,15 @@
+"""The margin against flange-climb derailment: eq. (1) of Matsumoto, Ishikawa and Miwa (2020)."""
+
+import numpy as np
+
+from models.arrays import Floats, Numbers
+
+
+def curve_margin(wheel_load_ratio: Numbers, cant_mm: Numbers, radius_m: Numbers) -> Floats:
+    """The margin of a curve with perfect geometry."""
+    return np.asarray(48.1 * wheel_load_ratio - 0.085 * cant_mm + 0.025 * radius_m - 33.33)
+
+
+def margin_used(alignment_mm: Numbers, twist_mm: Numbers, spring_kn_per_mm: Numbers) -> Floats:
+    """How much of the margin these irregularities take. A wheel climbs when none is left."""
+    return np.asarray(0.08 * alignment_mm + 0.5 * spring_kn_per_mm * twist_mm)
