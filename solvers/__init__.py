@@ -1,0 +1,1 @@
+"""Choosing works. Every solver takes a `Problem` and `Options` and returns an `Outcome`."""

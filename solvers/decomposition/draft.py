@@ -1,0 +1,113 @@
+"""A plan under improvement, and the pool of patches proposed to it."""
+
+import numpy as np
+
+from models.arrays import Bools, Floats, Ints
+from solvers.cells import Schedules
+from solvers.decomposition.kernels.anneal import ROUNDING, Choice
+from solvers.decomposition.kernels.patches import (
+    COST,
+    ENTRIES,
+    FAULTS,
+    Books,
+    Patches,
+    apply_patches,
+    cut_patches,
+    take_account,
+)
+from solvers.problem import Problem
+
+
+class Draft:
+    """Its runs are always long enough and its lots' rules kept, but it may exceed limits or have faults."""
+
+    def __init__(self, problem: Problem, penalty: float) -> None:
+        self._problem, self._penalty = problem, penalty
+        self._books = Books(problem.risk, problem.works, problem.lots, problem.limits, problem.cost)
+        self._done = np.zeros(problem.cells.stride, np.int64)
+        self.pool = _new_pool(problem)
+        self.schedules, self._account = problem.cells.empty(problem.size), np.zeros(0)
+        self.reset(self.schedules)
+
+    @property
+    def cost(self) -> float:
+        return float(self._account[COST])
+
+    @property
+    def faults(self) -> int:
+        return round(float(self._account[FAULTS]))
+
+    @property
+    def excess(self) -> Floats:
+        """The use of each limit, less the limit."""
+        return self._account[:COST] - self._problem.limits.amount
+
+    @property
+    def is_valid(self) -> bool:
+        return self.faults == 0 and bool((self.excess <= ROUNDING).all())
+
+    def reset(self, schedules: Schedules) -> bool:
+        """Go on from these schedules, unless they break a rule that a draft must keep."""
+        account = np.zeros(len(self._problem.limits.amount) + 2)
+        usable = take_account(self._books, schedules, account, self._done) and np.isfinite(account[COST])
+        if usable:
+            self.schedules, self._account = schedules.copy(), account
+            self._empty_pool()
+        return bool(usable)
+
+    def offer(self, proposal: Schedules, windows: Ints) -> None:
+        """Pool the patches that would turn the draft into `proposal`."""
+        change = np.zeros_like(self._account)
+        cut_patches(self._books, self.schedules, proposal, windows, self.pool, change, self._done)
+
+    def worth(self, limit_prices: Floats | None = None) -> Floats:
+        """What each patch adds to the cost: with its faults, and with its use of the limits if priced."""
+        pool, count = self.pool, int(self.pool.size[0])
+        worth = pool.cost[:count] + self._penalty * pool.faults[:count]
+        if limit_prices is None:
+            return worth
+        starts = pool.span[: count + 1, ENTRIES]
+        charged = pool.use[: starts[-1]] * limit_prices[pool.row[: starts[-1]]]
+        return worth + np.bincount(np.repeat(np.arange(count), np.diff(starts)), charged, count)
+
+    def new_choice(self, seed: int) -> Choice:
+        """A choice of no patches."""
+        count, excess = int(self.pool.size[0]), self.excess
+        return Choice(
+            chosen=np.zeros(count, dtype=bool),
+            owner=np.full(self._problem.size, -1),
+            excess=excess,
+            total=np.array([0.0, np.inf]),
+            best=np.zeros(count, dtype=bool),
+            change=np.zeros_like(excess),
+            flipped=np.zeros(count + 1, np.int64),
+            random=np.array([seed], np.uint64),
+        )
+
+    def patched(self, chosen: Bools) -> tuple[Schedules, float, int]:
+        """The schedules, cost and faults that these patches would give."""
+        schedules, account = self.schedules.copy(), self._account.copy()
+        apply_patches(self.pool, chosen, schedules, account)
+        return schedules, float(account[COST]), round(float(account[FAULTS]))
+
+    def apply(self, chosen: Bools) -> None:
+        apply_patches(self.pool, chosen, self.schedules, self._account)
+        self._empty_pool()
+
+    def _empty_pool(self) -> None:
+        self.pool.size[0] = self.pool.seen[:] = 0
+
+
+def _new_pool(problem: Problem) -> Patches:
+    patches = problem.size + 1000
+    entries = 24 * patches + 100 * len(problem.limits.amount)
+    return Patches(
+        size=np.zeros(1, np.int64),
+        span=np.zeros((patches + 1, ENTRIES + 1), np.int64),
+        cost=np.zeros(patches),
+        faults=np.zeros(patches),
+        row=np.zeros(entries, np.int64),
+        use=np.zeros(entries),
+        schedules=problem.cells.empty(12 * patches),
+        seen=np.zeros(4 * patches + 1, np.uint64),
+    )

@@ -1,0 +1,187 @@
+"""The lower bound at given prices: every subproblem solved exactly, in double precision.
+
+The search's kernels skip, prune and round. These do none of that and share no code with them, so the
+bound's validity can be checked from this file alone.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from models.arrays import Floats, Ints
+from solvers.cells import CORRECT, FIRST_IMPROVEMENT, GRIND, GUARD, LANES, RENEW, TAMP
+from solvers.decomposition.kernels.bits import has
+from solvers.decomposition.kernels.compiler import inner, kernel
+from solvers.limit_rows import PER_100M, PER_LOT, PER_RUN
+from solvers.problem import Lots, Problem, Works
+from solvers.risk_tables import GAUGE, GEOMETRY, RAIL, RiskTables
+
+
+class Multipliers(NamedTuple):
+    """Any shares give a valid bound, as do any other multipliers that are not negative."""
+
+    price: Floats  # [count, group, cell]: with the prices of the limits
+    group: Ints  # [lot]
+    share: Floats  # [block, lot, lane]
+    clash: Floats  # [lot, period]
+    duty: Floats  # [duty]
+
+
+class BoundScratch(NamedTuple):
+    price: Floats  # [work, period]
+    so_far: Floats  # [part, period]: the least cost of the periods before
+    new_rail: Floats  # [period]: the rail's cost to go after a reset
+    after: Floats  # [regime, period, wear]: the geometry's cost to go after a reset
+    due: Floats  # [period, wear]: and if a reset is made now
+    aged: Floats  # [wear]
+    best: Floats  # [lot + 1, lane]: the cheapest runs on the lots before
+    open_run: Floats  # [lane]
+    clear: Floats  # [lane]: lots since the last on which the cell is barred
+
+
+def bound_scratch(problem: Problem) -> BoundScratch:
+    _, regimes, periods, lanes = problem.risk.geometry.shape
+    longest = int(np.diff(problem.lots.stretch_start).max())
+    shapes = [(len(problem.cells.works), periods), (3, periods + 1), (periods + 1,), (regimes, periods, lanes)]
+    shapes += [(periods + 1, lanes), (lanes,), (longest + 1, LANES), (LANES,), (LANES,)]
+    return BoundScratch(*(np.zeros(shape) for shape in shapes))
+
+
+@kernel
+def bound_lots(
+    risk: RiskTables, works: Works, lots: Lots, at: Multipliers, s: BoundScratch, values: Floats,
+    member: int, team: int,
+) -> None:  # fmt: skip
+    """values[lot]: the lot's cheapest schedule; infinite if none meets the hard targets."""
+    for lot in range(member, len(values), team):
+        constant = _set_prices(works, lots, at, lot, s)
+        _surface_so_far(risk, lot, GAUGE, CORRECT, s)
+        _surface_so_far(risk, lot, RAIL, GRIND, s)
+        _rail_to_go(risk, lot, s)
+        for regime in range(len(works.ends_ballast_work) - 1, -1, -1):
+            _geometry_to_go(risk, works, lot, regime, s)
+        aged, best = 0.0, s.due[0, risk.wear[lot]]
+        for period in range(works.periods):
+            aged += risk.discount[period] * risk.initial[lot, GEOMETRY, period]
+            best = min(best, aged + s.due[period + 1, risk.wear[lot]])
+        values[lot] = constant + best + _seismic(risk, lot, s)
+
+
+@inner
+def _set_prices(works: Works, lots: Lots, at: Multipliers, lot: int, s: BoundScratch) -> float:
+    """Returns the constant terms of the lot's own relaxed rules."""
+    group, constant = at.group[lot], 0.0
+    for work in range(len(works.regime)):
+        for period in range(works.periods):
+            cell = work * works.stride + period
+            price = at.price[PER_100M, group, cell] * lots.priced_100m[lot] + at.price[PER_LOT, group, cell]
+            price += at.share[cell // LANES, lot, cell % LANES]
+            price += at.clash[lot, period] if works.one_per_period else 0.0
+            s.price[work, period] = np.inf if has(lots.barred[lot], cell) else price
+    for period in range(works.periods if works.one_per_period else 0):
+        constant -= at.clash[lot, period]
+    for duty in range(lots.duty_start[lot], lots.duty_start[lot + 1]):
+        constant += at.duty[duty]
+        for cell in range(lots.duty_cells[duty, 0], lots.duty_cells[duty, 1]):
+            s.price[cell // works.stride, cell % works.stride] -= at.duty[duty]
+    return constant
+
+
+@inner
+def _surface_so_far(risk: RiskTables, lot: int, part: int, work: int, s: BoundScratch) -> None:
+    periods, so_far = len(risk.discount), s.so_far[part]
+    so_far[0] = 0.0
+    for period in range(periods):
+        so_far[period + 1] = so_far[period] + risk.discount[period] * risk.initial[lot, part, period]
+    for reset in range(periods):
+        cost = so_far[reset] + s.price[work, reset]
+        for period in range(reset, periods):
+            cost += risk.discount[period] * risk.surface[lot, part, period - reset]
+            so_far[period + 1] = min(so_far[period + 1], cost)
+
+
+@inner
+def _rail_to_go(risk: RiskTables, lot: int, s: BoundScratch) -> None:
+    periods = len(risk.discount)
+    for reset in range(periods - 1, -1, -1):
+        aged, best = 0.0, np.inf
+        for stop in range(reset + 1, periods + 1):
+            aged += risk.discount[stop - 1] * risk.surface[lot, RAIL, stop - 1 - reset]
+            best = min(best, aged + (s.price[GRIND, stop] + s.new_rail[stop] if stop < periods else 0.0))
+        s.new_rail[reset] = best
+
+
+@inner
+def _geometry_to_go(risk: RiskTables, works: Works, lot: int, regime: int, s: BoundScratch) -> None:
+    """Gauge and rail are paid on making an improvement or, on plain track, at the end."""
+    periods, life, table = works.periods, risk.life[lot], risk.geometry[risk.kind[lot], regime]
+    gauge, rail, rebates = s.so_far[GAUGE, periods], s.so_far[RAIL, periods], 0.0
+    lanes = len(s.aged)
+    for wear in range(lanes):
+        s.due[periods, wear] = risk.wear_cost[lot] * min(wear, life) + (gauge + rail if regime == 0 else 0.0)
+    for reset in range(periods - 1, -1, -1):
+        after, due = s.after[regime, reset], s.due[reset]
+        for wear in range(lanes):
+            s.aged[wear], after[wear] = 0.0, np.inf
+        for stop in range(reset + 1, periods + 1):
+            discount, rate, onwards = risk.discount[stop - 1], table[stop - 1 - reset], s.due[stop]
+            for wear in range(lanes):
+                s.aged[wear] += discount * rate[wear]
+                after[wear] = min(after[wear], s.aged[wear] + onwards[wear])
+        for wear in range(lanes):
+            tamped = s.price[TAMP, reset] + after[min(wear + 1, life + 1)]
+            due[wear] = np.inf if works.ends_ballast_work[regime] else min(tamped, s.price[RENEW, reset] + after[0])
+        rebates += min(s.price[CORRECT, reset], 0.0)
+        held = s.so_far[GAUGE, reset] + rebates
+        renewed = s.so_far[RAIL, reset] + min(s.price[GRIND, reset], 0.0) + s.new_rail[reset]
+        for work in range(FIRST_IMPROVEMENT, len(works.regime) if regime == 0 else 0):
+            entry = s.price[work, reset] + (held if works.holds_gauge[work] else gauge)
+            entry += renewed if works.renews_rail[work] else rail
+            improved = s.after[works.regime[work], reset]
+            for wear in range(lanes):
+                due[wear] = min(due[wear], entry + improved[0 if works.resets_ballast[work] else wear])
+
+
+@inner
+def _seismic(risk: RiskTables, lot: int, s: BoundScratch) -> float:
+    remaining, best = 0.0, 0.0
+    for period in range(len(risk.discount) - 1, -1, -1):
+        remaining += risk.discount[period] * risk.seismic[lot]
+        best = min(best, s.price[GUARD, period] - remaining * (1 - risk.seismic_ratio))
+    return remaining + best
+
+
+@kernel
+def bound_runs(
+    works: Works, lots: Lots, at: Multipliers, s: BoundScratch, values: Floats, member: int, team: int
+) -> None:
+    """values[block]: the cheapest runs of sixteen periods of one work, on all stretches."""
+    for block in range(member, len(values), team):
+        values[block] = 0.0
+        for stretch in range(len(lots.stretch_start) - 1):
+            first, stop = lots.stretch_start[stretch], lots.stretch_start[stretch + 1]
+            length = min(works.min_lots[block * LANES // works.stride], stop - first)
+            _cheapest_runs(lots, at, block, first, stop, length, s)
+            for lane in range(LANES):
+                values[block] += s.best[stop - first, lane]
+
+
+@inner
+def _cheapest_runs(
+    lots: Lots, at: Multipliers, block: int, first: int, stop: int, length: int, s: BoundScratch
+) -> None:
+    setup, share = at.price[PER_RUN, at.group[first], block * LANES :], at.share[block]
+    for lane in range(LANES):
+        s.best[0, lane], s.open_run[lane], s.clear[lane] = 0.0, np.inf, 0.0
+    for lot in range(first, stop):
+        done = lot - first + 1
+        for lane in range(LANES):
+            s.clear[lane] = 0.0 if has(lots.barred[lot], block * LANES + lane) else s.clear[lane] + 1
+            cost = s.open_run[lane] - share[lot, lane] if s.clear[lane] else np.inf
+            if s.clear[lane] >= length:
+                new = s.best[done - length, lane] + setup[lane]
+                for covered in range(lot - length + 1, lot + 1):
+                    new -= share[covered, lane]
+                cost = min(cost, new)
+            s.open_run[lane] = cost
+            s.best[done, lane] = min(s.best[done - 1, lane], cost)

@@ -1,0 +1,101 @@
+"""Random changes to try on a row of lots. An edit removes some cells from a schedule and adds others."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from models.arrays import Ints
+from solvers.cells import CORRECT, FIRST_IMPROVEMENT, GRIND, GUARD, RENEW, TAMP, Schedules
+from solvers.decomposition.kernels.bits import NONE, Schedule, add, clear, draw, has, list_cells
+from solvers.decomposition.kernels.compiler import inner
+from solvers.problem import Lots, Works
+
+
+class Sources(NamedTuple):
+    """Where edits come from."""
+
+    plan: Schedules  # the plan being improved
+    donors: Schedules  # [donor, lot, word]: other schedules of each lot
+    scopes: Schedules  # [scope, word]: sets of cells; one window's edits keep inside one
+    borrow: int  # of a hundred edits, how many come from the donors
+
+
+@inner
+def draw_edit(
+    works: Works, lots: Lots, sources: Sources, scope: Schedule, lot: int, near: int,
+    removed: Schedule, added: Schedule, cells: Ints, random: NDArray[np.uint64],
+) -> None:  # fmt: skip
+    """An edit that suits `lot`. `near` is a lot close by, and `cells` is scratch."""
+    own, choice = sources.plan[lot], draw(random, 100)
+    if choice < sources.borrow + (100 - sources.borrow) // 3:
+        other = (
+            sources.donors[draw(random, len(sources.donors)), lot] if choice < sources.borrow else sources.plan[near]
+        )
+        # Either all the other's cells, or only its differences, which may suit unlike neighbours too.
+        whole = draw(random, 2) == 0
+        for word in range(len(own)):
+            removed[word] = scope[word] & ~other[word] & (~NONE if whole else own[word])
+            added[word] = scope[word] & other[word] & (~NONE if whole else ~own[word])
+        return
+    clear(removed)
+    for word in range(len(own)):
+        added[word] = own[word] & scope[word]
+    count = list_cells(added, cells)
+    clear(added)
+    duties = lots.duty_start[lot + 1] - lots.duty_start[lot]
+    move = draw(random, 8)
+    if duties and move < 2:
+        span = lots.duty_cells[lots.duty_start[lot] + draw(random, duties)]
+        for cell in range(span[0], span[1]):
+            add(removed, cell)
+        _insert(works, span[0] + draw(random, span[1] - span[0]), removed, added)
+    elif count == 0 or move == 0:
+        _insert(works, draw(random, GUARD) * works.stride + draw(random, works.periods), removed, added)
+    else:
+        _vary(works, own, cells[draw(random, count)], move, removed, added, random)
+
+
+@inner
+def _vary(
+    works: Works, own: Schedule, cell: int, move: int, removed: Schedule, added: Schedule, random: NDArray[np.uint64]
+) -> None:
+    """Drop one work, swap it for another kind, or move it, alone or with those before or after it."""
+    work, period = divmod(cell, works.stride)
+    add(removed, cell)
+    if move == 1:
+        return
+    if move == 2 and work != CORRECT and work != GRIND:
+        kinds = len(works.regime) - FIRST_IMPROVEMENT
+        other = FIRST_IMPROVEMENT + draw(random, kinds) if kinds and draw(random, 2) else RENEW
+        _insert(works, (TAMP if other == work else other) * works.stride + period, removed, added)
+        return
+    shift = (1 + (draw(random, 4) == 0)) * (2 * draw(random, 2) - 1)
+    first = draw(random, period + 1) if move == 3 else period
+    last = works.periods - 1 if move == 4 else period + draw(random, works.periods - period) if move == 5 else period
+    for other in range(len(works.regime)):
+        if other == work or (_moves_geometry(other) and _moves_geometry(work)):
+            for at in range(first, last + 1):
+                if has(own, other * works.stride + at):
+                    add(removed, other * works.stride + at)
+                    if 0 <= at + shift < works.periods:
+                        add(added, other * works.stride + at + shift)
+
+
+@inner
+def _moves_geometry(work: int) -> bool:
+    return work != CORRECT and work != GRIND and work != GUARD
+
+
+@inner
+def _insert(works: Works, cell: int, removed: Schedule, added: Schedule) -> None:
+    """Add a cell, and remove what could not stand beside it."""
+    work, period = divmod(cell, works.stride)
+    add(added, cell)
+    for other in range(len(works.regime)):
+        if works.one_per_period or (_moves_geometry(other) and _moves_geometry(work)):
+            add(removed, other * works.stride + period)
+        rivals = min(work, other) >= FIRST_IMPROVEMENT or work == other == GUARD
+        ended = works.ends_ballast_work[works.regime[work]] and other in (TAMP, RENEW)
+        for at in range(0 if rivals else period if ended else works.periods, works.periods):
+            add(removed, other * works.stride + at)

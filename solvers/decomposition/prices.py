@@ -1,0 +1,157 @@
+"""The Lagrangian side: prices on the limits and on the copies' disagreement, and the bound they give."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from models.arrays import Floats, Ints
+from solvers.cells import LANES
+from solvers.decomposition.kernels.ascent import Dual, Market, RunScratch, Steps, choose_runs, choose_schedules
+from solvers.decomposition.kernels.bound import Multipliers, bound_lots, bound_runs, bound_scratch
+from solvers.decomposition.kernels.lanes import singles
+from solvers.decomposition.kernels.lot_path import path_scratch
+from solvers.decomposition.scales import Scales
+from solvers.limit_rows import PER_100M, PER_LOT, PER_RUN, row_use
+from solvers.problem import Problem
+from solvers.threads import Team
+
+_PIECE_LOTS = 32
+_LOT_SHARE = 0.05  # a cell's scale is its set-up and this much of a lot's price
+_HIGHEST_PRICE = 1e7  # of a limit, in units of its worth; keeps single precision finite
+_VANISHING = 1e-100  # a weight that removes every finite cost, and keeps the infinite ones
+
+
+@dataclass(frozen=True)
+class WarmPrices:
+    """Prices from which to start on a similar problem."""
+
+    share: Floats
+    live: np.ndarray
+    limit: Floats
+
+
+@dataclass(frozen=True)
+class Bound:
+    value: float
+    by_lot: Floats
+
+
+class Prices:
+    """Multipliers for everything that is relaxed, and the steps that improve them."""
+
+    def __init__(self, problem: Problem, scales: Scales, team: Team) -> None:
+        self._problem, self._scales, self._team = problem, scales, team
+        self.limit, self.mean_limit, self._excess = np.zeros((3, len(problem.limits.amount)))
+        self.iteration, self._gain = 0, np.ones_like(self.limit)
+        self._market = _new_market(problem)
+        self.dual = _new_dual(problem, len(self._market.piece_start) - 1)
+        self._paths = [path_scratch(problem, scales.penalty) for _ in range(team.size)]
+        self._runs = [
+            RunScratch(singles(problem.size, LANES), *np.zeros((2, problem.size), np.int64)) for _ in self._paths
+        ]
+
+    def ascend(self, step: float, averaging: float) -> None:
+        """A damped subgradient step towards a better bound."""
+        self._iterate(self._steps(step, 0.1, 2 * step, 0.0, averaging), 0.1 * step, 0.3 * step)
+
+    def agree(self, pull: float) -> None:
+        """A step towards one plan on which both copies agree (non-convex ADMM). The mean prices stay."""
+        self._iterate(self._steps(pull / 2, 0.35, 0.0, pull, 0.0), min(pull, 1.0), 0.0)
+
+    def return_to_means(self) -> None:
+        self.dual.share[...] = self.dual.offer[...] = self.dual.mean_share
+        self.limit[:], self._excess[:] = self.mean_limit, 0
+
+    def warm(self) -> WarmPrices:
+        return WarmPrices(self.dual.mean_share, self.dual.live, self.mean_limit)
+
+    def start_from(self, warm: WarmPrices) -> bool:
+        """False if the prices are of a problem of another shape."""
+        if fits := warm.share.shape == self.dual.share.shape and warm.live.shape == self.dual.live.shape:
+            self.dual.mean_share[...], self.dual.live[...] = warm.share, warm.live
+            if warm.limit.shape == self.limit.shape:
+                self.mean_limit[:] = warm.limit
+            self.return_to_means()
+        return fits
+
+    def bound(self, with_costs: bool = True) -> Bound:
+        """A valid lower bound, at the mean prices. Without costs, one above 0 proves that no plan exists."""
+        problem, dual, team = self._problem, self.dual, self._team
+        risk, price = problem.risk, problem.prices(self.mean_limit)
+        if not with_costs:
+            risk = risk._replace(discount=risk.discount * _VANISHING, wear_cost=risk.wear_cost * _VANISHING)
+            price = price - problem.cost[:, None]
+        at = Multipliers(price, problem.limits.group, dual.mean_share, dual.clash, dual.duty)
+        lots, runs = np.zeros(problem.size), np.zeros(len(dual.share))
+
+        def job(member: int) -> None:
+            scratch = bound_scratch(problem)
+            bound_lots(risk, problem.works, problem.lots, at, scratch, lots, member, team.size)
+            bound_runs(problem.works, problem.lots, at, scratch, runs, member, team.size)
+
+        team.run(job)
+        terms = np.r_[lots, runs, -self.mean_limit * problem.limits.amount]
+        rounding = 1e-12 * np.abs(terms[np.isfinite(terms)]).sum()
+        return Bound(float(terms.sum() - rounding), lots)
+
+    def _steps(self, *sizes: float) -> Steps:
+        return Steps(self.iteration, *np.array(sizes, dtype=np.float32))
+
+    def _iterate(self, steps: Steps, limit_step: float, limit_damping: float) -> None:
+        problem, market, dual, team = self._problem, self._market, self.dual, self._team
+        # Limits move in proportion to their whole price, which a starved budget raises a hundredfold.
+        pressure = (self._scales.worth + self.limit) * self._excess
+        market.price[:] = price = problem.prices(np.maximum(self.limit + limit_damping * pressure, 0))
+        a_lot = price[PER_100M] * problem.lots.priced_100m.mean() + price[PER_LOT]
+        market.scale[:] = np.maximum(price[PER_RUN] + _LOT_SHARE * a_lot, 1e-6)
+        risk, works, lots = problem.risk, problem.works, problem.lots
+        team.run(lambda m: choose_schedules(risk, works, lots, market, dual, steps, self._paths[m], m, team.size))
+        team.run(lambda m: choose_runs(works, lots, market, dual, steps, self._runs[m], m, team.size))
+        self.iteration += 1
+        if len(self.limit):
+            excess = np.clip((self._use() - problem.limits.amount) / self._scales.size, -1, 1)
+            previous, self._excess = self._excess, self._excess + steps.memory * (excess - self._excess)
+            # A price that keeps going one way is far from its level, and speeds up.
+            steady = (previous * self._excess > 0) & (self.limit > 0) & (steps.pull == 0)
+            self._gain = np.where(steady, np.minimum(1.03 * self._gain, max(0.3 / limit_step, 1)), 1.0)
+            self.limit += limit_step * self._gain * (self._scales.worth + self.limit) * self._excess
+            np.clip(self.limit, 0, _HIGHEST_PRICE * self._scales.worth, out=self.limit)
+            self.mean_limit += steps.averaging * (self.limit - self.mean_limit)
+
+    def _use(self) -> Floats:
+        market, problem = self._market, self._problem
+        first_pieces = market.line_start[:-1]
+        by_line = np.concatenate([np.add.reduceat(market.taken, first_pieces, dtype=float), market.runs[:, None]], 1)
+        counts = np.zeros((problem.groups, 3, problem.cells.count))
+        np.add.at(counts, market.group[market.piece_start[first_pieces]], by_line)
+        return row_use(problem.limits, counts.transpose(1, 0, 2))
+
+
+def _new_market(problem: Problem) -> Market:
+    lines = np.array(problem.lot_lines, dtype=object)
+    line_lots: Ints = np.r_[0, np.flatnonzero(lines[1:] != lines[:-1]) + 1, problem.size]
+    piece_start = np.union1d(line_lots, np.arange(0, problem.size, _PIECE_LOTS))
+    cells = problem.cells.count
+    return Market(
+        price=singles(3, problem.groups, cells),
+        scale=singles(problem.groups, cells),
+        group=problem.limits.group,
+        piece_start=piece_start,
+        line_start=np.searchsorted(piece_start, line_lots),
+        line_stretch=np.searchsorted(problem.lots.stretch_start, line_lots),
+        taken=singles(len(piece_start) - 1, 2, cells),
+        runs=singles(len(line_lots) - 1, cells),
+    )
+
+
+def _new_dual(problem: Problem, pieces: int) -> Dual:
+    cells, lots = problem.cells, problem.size
+    share, mean_share, offer, lot_mean, run_mean = (singles(cells.count // LANES, lots, LANES) for _ in range(5))
+    return Dual(
+        share, mean_share, offer, lot_mean, run_mean,
+        schedules=cells.empty(lots),
+        live=np.zeros((pieces, len(cells.works)), dtype=bool),
+        awake=np.zeros((lots, len(cells.works)), np.int16),
+        clash=singles(lots if problem.works.one_per_period else 0, cells.stride),
+        duty=np.zeros(len(problem.lots.duty_cells)),
+    )  # fmt: skip

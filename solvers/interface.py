@@ -1,0 +1,71 @@
+"""What every solver takes and returns."""
+
+import math
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+from instances.instance import Programme
+from models.arrays import Floats
+
+OPTIMAL_GAP = 1e-4
+COMPILING = "compiling the solver"  # a stage that front ends announce
+
+
+class InfeasibleError(Exception):
+    """It is proved that no plan keeps every rule. The message names what cannot be met."""
+
+
+class NoPlanError(Exception):
+    """The search ended without a valid plan. One may still exist."""
+
+
+@dataclass(frozen=True)
+class Progress:
+    """The state of a search, in the instance's money. `None` is not known yet."""
+
+    stage: str
+    cost: float | None = None
+    lower_bound: float | None = None
+
+
+@dataclass(frozen=True)
+class Options:
+    """When to stop, where to start, and whom to tell."""
+
+    deadline: float = math.inf  # on the clock of time.monotonic
+    gap: float = OPTIMAL_GAP
+    seed: int = 0
+    iterations: int | None = None  # a fixed effort, which makes the result repeatable
+    threads: int | None = None  # default: all cores
+    solver: str = "highs"  # the Pyomo solver for the whole MIP
+    start: Programme | None = None  # a plan to improve on; it may exceed this problem's limits
+    warm: Any = None  # `Outcome.warm` of a problem with the same lots, works and periods
+    progress: Callable[[Progress], None] = lambda _: None
+    stop: threading.Event = field(default_factory=threading.Event)
+
+    @property
+    def seconds_left(self) -> float:
+        return self.deadline - time.monotonic()
+
+    @property
+    def must_stop(self) -> bool:
+        return self.stop.is_set() or self.seconds_left <= 0
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """A solver's best plan, for the evaluator to price."""
+
+    programme: Programme
+    cost: float | None = None  # by the solver's own tables, in the instance's money
+    lower_bound: float | None = None
+    # For each of `Instance.limits`: the discounted money that one more unit (of money, or km) would save.
+    limit_prices: Floats | None = None
+    warm: Any = None
+
+
+def relative_gap(cost: float, lower_bound: float) -> float:
+    return max(cost - lower_bound, 0.0) / cost if cost > 0 else 0.0

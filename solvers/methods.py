@@ -1,0 +1,21 @@
+"""The methods by name. Each is imported when it is first used, as they are slow to load."""
+
+from collections.abc import Callable
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from solvers.interface import Options, Outcome
+    from solvers.problem import Problem
+
+METHODS = {
+    "auto": "solvers.auto:solve_auto",
+    "mip": "solvers.mip.solve:solve_mip",
+    "decomposition": "solvers.decomposition.search:solve_by_decomposition",
+}
+
+
+def find_method(name: str) -> "Callable[[Problem, Options], Outcome]":
+    module, function = METHODS[name].split(":")
+    method: Callable[[Problem, Options], Outcome] = getattr(import_module(module), function)
+    return method

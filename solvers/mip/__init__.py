@@ -1,0 +1,1 @@
+"""The whole mixed-integer program: exact, and small enough only for short stretches."""

@@ -1,0 +1,217 @@
+"""The mixed-integer program in Pyomo, with one function for each family of constraints.
+
+    work[lot, cell]    binary: the lot takes the cell's work in the cell's period
+    starts[lot, cell]  a run of that work begins on this lot
+    flow[arc]          each part of each lot sends one unit through its graph (`solvers.paths`)
+
+Each graph alone has an integral relaxation, and so has each row of runs.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+from pyomo.core.expr import LinearExpression, MonomialTermExpression
+
+from solvers.cells import CORRECT, FIRST_IMPROVEMENT, GRIND, GUARD, RENEW, TAMP, Schedules
+from solvers.limit_rows import PER_100M, PER_LOT, PER_RUN
+from solvers.paths import END, HOLD, START, Arc, LotPaths, Node
+from solvers.problem import Problem
+from solvers.risk_tables import GAUGE
+
+Term = tuple[float, Any]
+_LARGEST_COST = 1e9  # solvers mishandle more; lowering a cost keeps every bound valid
+
+
+class TrackModel:
+    """A Pyomo model (`model`), and the way between its variables and schedules."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self.model = model = pyo.ConcreteModel("track_plan")
+        open_cells = [tuple(index) for index in np.argwhere(~problem.cells.unpack(problem.lots.barred)).tolist()]
+        model.work = pyo.Var(open_cells, domain=pyo.Binary)
+        model.starts = pyo.Var(open_cells, bounds=(0, 1))
+        model.flow = pyo.VarList(bounds=(0, 1))
+        model.excess = pyo.Var(range(len(problem.limit_names)), bounds=(0, 0))  # freed to explain a conflict
+        model.one = pyo.Var(bounds=(1, 1))  # carries constants, which MPS and empty rows cannot
+        self._costs: list[Term] = []
+        self._flows: dict[tuple[str, int, int, int], list[Term]] = defaultdict(list)
+        for family in FAMILIES:
+            rows = pyo.ConstraintList()
+            model.add_component(family.__name__, rows)
+            for row in family(self):
+                rows.add(row)
+        self._costs += [*_work_costs(self), *_seismic_costs(self)]
+        model.cost = pyo.Objective(expr=self.sum((min(c, _LARGEST_COST), var) for c, var in self._costs))
+
+    def sum(self, terms: Iterable[Term]) -> Any:
+        kept = [MonomialTermExpression((float(weight), var)) for weight, var in terms if weight]
+        return LinearExpression(kept or [MonomialTermExpression((0.0, self.model.one))])
+
+    def taking(self, lot: int, works: Iterable[int], periods: Iterable[int], weight: float = 1.0) -> list[Term]:
+        """The binaries of these works in these periods, where they are not barred."""
+        cells = [work * self.problem.cells.stride + period for period in periods for work in works]
+        return [(weight, self.model.work[lot, cell]) for cell in cells if (lot, cell) in self.model.work]
+
+    def flowing(self, part: str, lot: int, work: int, period: int) -> list[Term]:
+        """The arcs on which a part takes this work."""
+        return self._flows.get((part, lot, work, period), [])
+
+    def add_graph(self, part: str, lot: int, arcs: list[Arc]) -> dict[Node, list[Term]]:
+        """A variable for each arc. Returns each node's outflow less its inflow."""
+        balance = defaultdict(list)
+        for arc in arcs:
+            flow = self.model.flow.add()
+            self._costs.append((arc.cost, flow))
+            balance[arc.tail].append((1.0, flow))
+            balance[arc.head].append((-1.0, flow))
+            if arc.work is not None:
+                self._flows[part, lot, arc.work, arc.tail.period].append((1.0, flow))
+        return balance
+
+    def lot_periods(self) -> Iterator[tuple[int, int]]:
+        return ((lot, period) for lot in range(self.problem.size) for period in range(self.problem.cells.periods))
+
+    def schedules(self, values: Iterable[float | None]) -> Schedules:
+        """From the values of `work`, in its order."""
+        flags = np.zeros((self.problem.size, self.problem.cells.count), dtype=bool)
+        for index, value in zip(self.model.work, values, strict=True):
+            flags[index] = (value or 0) > 0.5
+        return self.problem.cells.pack(flags)
+
+    def start_from(self, schedules: Schedules) -> None:
+        flags = self.problem.cells.unpack(schedules)
+        for index, variable in self.model.work.items():
+            variable.set_value(int(flags[index]))
+
+
+def one_path_per_part(track: TrackModel) -> Iterator[Any]:
+    for lot in range(track.problem.size):
+        paths = LotPaths(track.problem, lot)
+        paths.require_paths()
+        for part, arcs in paths.graphs.items():
+            for node, terms in track.add_graph(part, lot, arcs).items():
+                if node != END:
+                    yield track.sum(terms) == int(node == START)
+
+
+def geometry_follows_works(track: TrackModel) -> Iterator[Any]:
+    """This also keeps a lot to one of these works a period, and to one improvement."""
+    for lot, period in track.lot_periods():
+        for work in (TAMP, RENEW, *range(FIRST_IMPROVEMENT, len(track.problem.cells.works))):
+            if taken := track.taking(lot, [work], [period], -1):
+                yield track.sum(track.flowing("geometry", lot, work, period) + taken) == 0
+
+
+def gauge_follows_works(track: TrackModel) -> Iterator[Any]:
+    """A correction resets the gauge, even for the worse, unless an improvement already holds it."""
+    holding = np.flatnonzero(track.problem.works.holds_gauge).tolist()
+    risk = track.problem.risk
+    for lot, period in track.lot_periods():
+        if not (risk.initial[lot, GAUGE].any() or risk.surface[lot, GAUGE].any()):
+            continue
+        if held := track.taking(lot, holding, [period], -1):
+            yield track.sum(track.flowing("gauge", lot, HOLD, period) + held) == 0
+        if taken := track.taking(lot, [CORRECT], [period], -1):
+            resets = track.flowing("gauge", lot, CORRECT, period) + taken
+            yield track.sum(resets) <= 0
+            yield track.sum(resets + track.taking(lot, holding, range(period + 1))) >= 0
+
+
+def rail_follows_works(track: TrackModel) -> Iterator[Any]:
+    """A reset never makes the rail worse, so it is enough that each has a cause."""
+    causes = [GRIND, *np.flatnonzero(track.problem.works.renews_rail).tolist()]
+    for lot, period in track.lot_periods():
+        if resets := track.flowing("rail", lot, GRIND, period):
+            yield track.sum(resets + track.taking(lot, causes, [period], -1)) <= 0
+
+
+def one_guard(track: TrackModel) -> Iterator[Any]:
+    for lot in range(track.problem.size):
+        if guards := track.taking(lot, [GUARD], range(track.problem.cells.periods)):
+            yield track.sum(guards) <= 1
+
+
+def one_work_per_period(track: TrackModel) -> Iterator[Any]:
+    if track.problem.works.one_per_period:
+        for lot, period in track.lot_periods():
+            yield track.sum(track.taking(lot, range(len(track.problem.cells.works)), [period])) <= 1
+
+
+def runs_start(track: TrackModel) -> Iterator[Any]:
+    work, first_lots = track.model.work, set(track.problem.lots.stretch_start.tolist())
+    for lot, cell in work:
+        before = [(1.0, work[lot - 1, cell])] if lot not in first_lots and (lot - 1, cell) in work else []
+        yield track.sum([(1.0, track.model.starts[lot, cell]), (-1.0, work[lot, cell]), *before]) >= 0
+
+
+def runs_are_long_enough(track: TrackModel) -> Iterator[Any]:
+    """A lot is worked if a run began on any of the last `min_lots` lots; none begins too near the end."""
+    work, starts, cells = track.model.work, track.model.starts, track.problem.cells
+    for first, stop in pairwise(track.problem.lots.stretch_start.tolist()):
+        for cell, length in enumerate(np.minimum(track.problem.works.min_lots, stop - first)[cells.work_of]):
+            for lot in range(first, stop):
+                window = range(max(first, lot - length + 1), lot + 1)
+                begun = [(1.0, starts[other, cell]) for other in window if (other, cell) in starts]
+                if (lot, cell) in work:
+                    begun.append((-1.0, work[lot, cell]))
+                    if lot + length > stop:
+                        starts[lot, cell].setub(0)
+                if begun:
+                    yield track.sum(begun) <= 0
+
+
+def commitments_are_kept(track: TrackModel) -> Iterator[Any]:
+    lots, work = track.problem.lots, track.model.work
+    for lot, (first, stop) in enumerate(pairwise(lots.duty_start)):
+        for span in lots.duty_cells[first:stop].tolist():
+            yield track.sum((1.0, work[lot, cell]) for cell in range(*span) if (lot, cell) in work) >= 1
+
+
+def limits_hold(track: TrackModel) -> Iterator[Any]:
+    limits, cells = track.problem.limits, track.problem.cells.count
+    terms: list[list[Term]] = [[(-1.0, excess)] for excess in track.model.excess.values()]
+    for lot, cell in track.model.work:
+        slot = limits.group[lot] * cells + cell
+        for entry in range(limits.slot_start[slot], limits.slot_start[slot + 1]):
+            terms[limits.row[entry]] += _charged(track, lot, cell, limits.weight[:, entry])
+    for row, amount in zip(terms, limits.amount.tolist(), strict=True):
+        yield track.sum(row) <= amount
+
+
+FAMILIES = (
+    one_path_per_part,
+    geometry_follows_works,
+    gauge_follows_works,
+    rail_follows_works,
+    one_guard,
+    one_work_per_period,
+    runs_start,
+    runs_are_long_enough,
+    commitments_are_kept,
+    limits_hold,
+)
+
+
+def _charged(track: TrackModel, lot: int, cell: int, weight: Any) -> list[Term]:
+    on_lot = weight[PER_100M] * track.problem.lots.priced_100m[lot] + weight[PER_LOT]
+    return [(on_lot, track.model.work[lot, cell]), (weight[PER_RUN], track.model.starts[lot, cell])]
+
+
+def _work_costs(track: TrackModel) -> Iterator[Term]:
+    for lot, cell in track.model.work:
+        yield from _charged(track, lot, cell, track.problem.cost[:, cell])
+
+
+def _seismic_costs(track: TrackModel) -> Iterator[Term]:
+    """The loss without guards, less what each guard saves from its period on."""
+    risk = track.problem.risk
+    remaining = np.cumsum(risk.discount[::-1])[::-1]
+    yield risk.seismic.sum() * remaining[0], track.model.one
+    for lot, period in track.lot_periods():
+        saved = risk.seismic[lot] * (1 - risk.seismic_ratio) * remaining[period]
+        yield from track.taking(lot, [GUARD], [period], -saved)

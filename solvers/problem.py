@@ -1,0 +1,164 @@
+"""An instance as tables of numbers. Solvers see these, and never a formula."""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from instances.catalogue import GUARD, MAINTENANCE, Improvement
+from instances.instance import Instance
+from models.arrays import Bools, Floats, Ints
+from solvers.cells import FIRST_IMPROVEMENT, Cells, Schedules
+from solvers.limit_rows import PER_100M, PER_LOT, PER_RUN, LimitRows, build_limit_rows, cash_by_year, charges
+from solvers.risk_tables import RiskTables, build_risk_tables
+from solvers.threads import Team
+
+
+class Works(NamedTuple):
+    """What each work does. Improvements after which geometry ages alike share a regime; 0 is plain track."""
+
+    periods: int
+    stride: int
+    min_lots: Ints  # [work]
+    regime: Ints  # [work]
+    resets_ballast: Bools  # [work]
+    holds_gauge: Bools  # [work]
+    renews_rail: Bools  # [work]
+    ends_ballast_work: Bools  # [regime]
+    one_per_period: bool
+
+
+class Lots(NamedTuple):
+    """Where lots lie and what they may and must take. A duty is a span of cells, one of which is due."""
+
+    stretch_start: Ints  # [stretch + 1]
+    priced_100m: Floats  # [lot]
+    barred: Schedules  # [lot, word]: includes the padding
+    duty_start: Ints  # [lot + 1]
+    duty_cells: Ints  # [duty, 2]: the first cell, and one past the last
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Money is in multiples of `unit`, about the price of a small run, so solvers see numbers near 1."""
+
+    unit: float
+    cells: Cells
+    works: Works
+    lots: Lots
+    risk: RiskTables
+    cost: Floats  # [count, cell]: discounted, upkeep included
+    limits: LimitRows
+    # For messages.
+    source: str
+    limit_names: list[str]
+    limit_units: Floats  # [row]: the money or km in one unit of the row
+    years: Ints  # [period]
+    lot_lines: list[str]
+    lot_km: Floats
+
+    @property
+    def size(self) -> int:
+        return len(self.lots.priced_100m)
+
+    @property
+    def groups(self) -> int:
+        return (len(self.limits.slot_start) - 1) // self.cells.count
+
+    def place(self, lot: int) -> str:
+        return f"line {self.lot_lines[lot]}, km {self.lot_km[lot]:.3f}"
+
+    def prices(self, limit_prices: Floats) -> Floats:
+        """[count, group, cell]: the cost of each cell, with these prices on the limits."""
+        return self.cost[:, None] + charges(self.limits, limit_prices, self.cells.count)
+
+    def smallest_run_use(self) -> Floats:
+        """[entry]: the least that one run of the entry's cell takes from the entry's row."""
+        shortest_stretch = np.diff(self.lots.stretch_start).min()
+        work = self.limits.slot % self.cells.count // self.cells.stride
+        weight = self.limits.weight
+        a_lot = weight[PER_100M] * self.lots.priced_100m.min() + weight[PER_LOT]
+        return np.asarray(weight[PER_RUN] + np.minimum(self.works.min_lots[work], shortest_stretch) * a_lot)
+
+    def tightened(self) -> Self:
+        """The same problem, with every cell barred whose smallest run alone breaks a limit."""
+        too_dear = np.zeros(self.groups * self.cells.count, dtype=bool)
+        too_dear[self.limits.slot[self.smallest_run_use() > self.limits.amount[self.limits.row]]] = True
+        barred = self.lots.barred | self.cells.pack(too_dear.reshape(self.groups, -1))[self.limits.group]
+        return replace(self, lots=self.lots._replace(barred=barred))
+
+
+def build_problem(instance: Instance, threads: int | None = None) -> Problem:
+    permitted = {name: instance.permitted(name) for name in instance.catalogue.names}
+    offered = [name for name in instance.catalogue.improvements if permitted[name].any()]
+    cells = Cells((*MAINTENANCE, GUARD, *offered), instance.periods)
+    works, growth_ratios = _works(instance, cells)
+    unit = _money_unit(instance)
+    cash = cash_by_year(instance, cells, unit)
+    with Team(threads) as team:
+        risk = build_risk_tables(instance, growth_ratios, unit, team)
+    stretch_start = np.flatnonzero(np.diff(instance.lots["stretch"].to_numpy(), prepend=-1, append=-1))
+    barred = _barred(instance, cells, permitted)
+    return Problem(
+        unit=unit,
+        cells=cells,
+        works=works,
+        lots=Lots(stretch_start, instance.priced_100m, barred, *_duties(instance, cells)),
+        risk=risk,
+        cost=np.tensordot(instance.discounts[:-1], cash["total"], 1),
+        limits=build_limit_rows(instance, cells, cash, unit),
+        source=instance.source,
+        limit_names=[str(limit) for limit in instance.limits],
+        limit_units=np.array([unit if limit.is_cash else instance.lot_km for limit in instance.limits]),
+        years=instance.years[0] + np.arange(cells.periods) // instance.settings.periods_per_year,
+        lot_lines=instance.lots["line"].tolist(),
+        lot_km=instance.arrays["km"],
+    )
+
+
+def _money_unit(instance: Instance) -> float:
+    works = [instance.catalogue[name] for name in MAINTENANCE]
+    prices = [work.setup_cost + work.cost_per_100m for work in works if work.setup_cost + work.cost_per_100m]
+    return float(np.median(prices)) if prices else float(instance.arrays["overdue_cost"].max()) or 1.0
+
+
+def _works(instance: Instance, cells: Cells) -> tuple[Works, list[float]]:
+    effects = [instance.catalogue.improvements.get(name, Improvement(0)) for name in cells.works]
+    agings = [(effect.growth_ratio, effect.ends_ballast_work) for effect in effects[FIRST_IMPROVEMENT:]]
+    regimes = [(1.0, False), *dict.fromkeys(agings)]
+    works = Works(
+        periods=cells.periods,
+        stride=cells.stride,
+        min_lots=np.array([instance.min_lots(name) for name in cells.works]),
+        regime=np.array([0] * FIRST_IMPROVEMENT + [regimes.index(aging, 1) for aging in agings]),
+        resets_ballast=np.array([effect.resets_ballast for effect in effects]),
+        holds_gauge=np.array([effect.holds_gauge for effect in effects]),
+        renews_rail=np.array([effect.renews_rail for effect in effects]),
+        ends_ballast_work=np.array([ends for _, ends in regimes]),
+        one_per_period=instance.settings.one_work_per_period,
+    )
+    return works, [ratio for ratio, _ in regimes]
+
+
+def _barred(instance: Instance, cells: Cells, permitted: dict[str, Bools]) -> Schedules:
+    barred = cells.empty(len(instance.lots)) | cells.pack(cells.period_of >= cells.periods)
+    guards_due = any(commitment.must and commitment.work == GUARD for commitment in instance.commitments)
+    for work, name in enumerate(cells.works):
+        useless = name == GUARD and not guards_due and not instance.arrays["seismic_loss"].any()
+        barred[~permitted[name] | useless] |= cells.pack(cells.work_of == work)
+    for ban in instance.commitments:
+        if not ban.must and ban.work in cells.works:
+            banned = (cells.work_of == cells.works.index(ban.work)) & np.isin(cells.period_of, ban.periods)
+            barred[ban.lots] |= cells.pack(banned)
+    return barred
+
+
+def _duties(instance: Instance, cells: Cells) -> tuple[Ints, Ints]:
+    duties = {
+        (lot, cells.index(duty.work, duty.periods.start), cells.index(duty.work, duty.periods.stop))
+        for duty in instance.commitments
+        if duty.must
+        for lot in duty.lots.tolist()
+    }
+    table = np.array(sorted(duties), dtype=np.int64).reshape(-1, 3)
+    return np.searchsorted(table[:, 0], np.arange(len(instance.lots) + 1)), table[:, 1:].copy()
