@@ -1,0 +1,44 @@
+"""A live line with the best cost, the bound and the gap. It is quiet unless on a terminal."""
+
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from rich.console import Console
+from rich.live import Live
+from rich.text import Text
+
+from planner import cli
+from planner.cli.output import note, plain
+from planner.money import money_unit
+from solvers.interface import COMPILING, Progress, relative_gap
+
+
+@contextmanager
+def live_progress(currency: str) -> Iterator[Callable[[Progress], None]]:
+    latest = Progress("starting")
+
+    def report(now: Progress) -> None:
+        nonlocal latest
+        if now.stage == COMPILING:
+            note("Compiling the solver for this machine. This happens once, and takes under half a minute.")
+        latest = now
+
+    console = Console(stderr=True)
+    if not console.is_terminal:
+        yield report
+        return
+    with Live(console=console, transient=True, get_renderable=lambda: _line(latest, currency)):
+        yield report
+
+
+def _line(now: Progress, currency: str) -> Text:
+    parts = [f"{time.monotonic() - cli.STARTED:3.0f} s"]
+    unit = money_unit(now.lower_bound or now.cost or 0, currency)
+    if now.cost is not None:
+        parts.append(f"best {unit.text(now.cost)}")
+    if now.lower_bound:
+        parts.append(f"bound {unit.figure(now.lower_bound)}")
+        if now.cost is not None:
+            parts.append(f"gap {relative_gap(now.cost, now.lower_bound):.2%}")
+    return plain("  ".join(parts) + f"\n      {now.stage}; Ctrl-C stops and keeps the best plan")

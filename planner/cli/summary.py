@@ -1,0 +1,108 @@
+"""A plan on the terminal: the answer first, then the years, then next year's work."""
+
+import pandas as pd
+
+from instances.catalogue import BALLAST_RENEWAL, GAUGE_CORRECTION, GRINDING, MAINTENANCE, TAMPING
+from instances.limits import BUDGET_HEADINGS
+from planner.cli.output import plain, print_table, say
+from planner.money import money, money_unit
+from planner.plan import Plan
+
+_SHORT_NAMES = {TAMPING: "tamp", GAUGE_CORRECTION: "gauge", GRINDING: "grind", BALLAST_RENEWAL: "renew"}
+_LISTED_RUNS = 20
+_LISTED_VIOLATIONS = 50
+
+
+def print_summary(plan: Plan) -> None:
+    say(plan.instance.summary, "bold")
+    _print_cost(plan)
+    _print_years(plan)
+    _print_first_year(plan)
+    say()
+    _print_verdict(plan)
+
+
+def _print_cost(plan: Plan) -> None:
+    cost, settings = plan.cost.to_dict(), plan.instance.settings
+    unit = money_unit(plan.cost.total, settings.currency)
+    headings = ("improvement", "maintenance", "risk", "ballast_used", "total")
+    rows = [(heading.replace("_", " "), unit.figure(cost[heading])) for heading in headings]
+    print_table(f"Life-cycle cost, discounted at {settings.discount_rate * 100:g}%", ["", unit.label], rows)
+
+
+def _print_years(plan: Plan) -> None:
+    years = plan.years
+    unit = money_unit(years["spent"].max(), plan.instance.settings.currency)
+    columns = {"year": years["year"], "spent": years["spent"].map(unit.figure)}
+    for heading in BUDGET_HEADINGS:
+        if (budget := years[f"{heading}_budget"]).notna().any():
+            if heading != "total":
+                columns[f"on {heading[:5]}."] = years[heading].map(unit.figure)
+            columns["budget" if heading == "total" else f"{heading[:5]}. budget"] = budget.map(unit.figure)
+    columns |= {short: years[f"{work}_km"].map(_km) for work, short in _SHORT_NAMES.items()}
+    lengths = _improvement_lengths(plan)
+    columns["improve"] = lengths.sum(axis=1).map(_km)
+    columns["overdue"] = pd.Series([plain(_km(km), "bold red" if km else "") for km in years["overdue_km"]])
+    print_table(f"By year: cash in {unit.label}, work in km", list(columns), zip(*columns.values(), strict=True))
+    if not lengths.empty:
+        say("Improvements: " + ", ".join(f"{work} {km:,.6g} km" for work, km in lengths.sum().items()))
+
+
+def _improvement_lengths(plan: Plan) -> pd.DataFrame:
+    others = [name for name in plan.instance.catalogue.names if name not in MAINTENANCE]
+    return plan.years.filter([f"{name}_km" for name in others]).rename(columns=lambda key: key[:-3])
+
+
+def _km(length: float) -> str:
+    return f"{length:,.2f}" if length else "-"
+
+
+def _print_first_year(plan: Plan) -> None:
+    year, works = plan.instance.years[0], plan.works
+    runs = works[works["year"] == year].sort_values(["line", "from_km"], kind="stable")
+    if runs.empty:
+        later = f" The first is in {works['year'].min()}." if len(works) else ""
+        say(f"\nNo work in {year}.{later}")
+        return
+    unit = money_unit(runs["cost"].min(), plan.instance.settings.currency)
+    periods = plan.instance.settings.periods_per_year > 1
+    rows = [
+        (
+            run["line"],
+            run["work"] + (f" (period {run['period']})" if periods else ""),
+            f"{run['from_km']:.3f}",
+            f"{run['to_km']:.3f}",
+            unit.figure(run["cost"]),
+        )
+        for run in runs.head(_LISTED_RUNS).to_dict("records")
+    ]
+    print_table(f"Work in {year}", ["line", "work", "from km", "to km", unit.label], rows, left=2)
+    if len(runs) > _LISTED_RUNS:
+        say(f"... and {len(runs) - _LISTED_RUNS:,} more runs. 'planner solve -o works.csv' lists them all.")
+
+
+def _print_verdict(plan: Plan) -> None:
+    currency, late = plan.instance.settings.currency, plan.years[plan.years["overdue_km"] > 0]
+    if late.empty:
+        say("Nothing is left overdue.")
+    else:
+        worst = late.nlargest(1, "overdue_km").to_dict("records")[0]
+        say(
+            f"OVERDUE: track is past its targets in {len(late)} of {len(plan.years)} years, first in "
+            f"{late['year'].iloc[0]}, and most in {worst['year']} ({worst['overdue_km']:,.6g} km).",
+            "bold red",
+        )
+    violations, total = plan.evaluation.violations, money(plan.cost.total, currency)
+    if violations:
+        say(f"The plan costs {total}, and breaks the rules in {len(violations):,} places:", "bold red")
+        for violation in violations[:_LISTED_VIOLATIONS]:
+            say(f"  {violation}")
+        if len(violations) > _LISTED_VIOLATIONS:
+            say(f"  ... and {len(violations) - _LISTED_VIOLATIONS:,} more. --json lists them all.")
+    elif plan.lower_bound is None:
+        say(f"The plan keeps every rule and costs {total}. It comes with no proof of how good it is.", "bold")
+    else:
+        saving = money(plan.cost.total - plan.lower_bound, currency)
+        verdict = "It is optimal" if plan.status == "optimal" else "Proven gap"
+        say(f"The plan keeps every rule and costs {total}.", "bold")
+        say(f"{verdict}: no plan is more than {plan.gap:.2%} ({saving}) cheaper.", "bold")

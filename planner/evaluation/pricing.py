@@ -1,0 +1,138 @@
+"""A programme's life-cycle cost, year by year, with the rules that it breaks."""
+
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from instances.catalogue import BALLAST_RENEWAL, MAINTENANCE
+from instances.instance import Instance, Programme
+from instances.limits import BUDGET_HEADINGS, by_year
+from models.deterioration import used_life
+from planner.evaluation import rules
+from planner.evaluation.condition import conditions
+from planner.evaluation.rules import Violation
+from planner.evaluation.runs import WORK_COLUMNS, list_payments, list_runs
+
+RISK_CAUSES = ("disruption", "derailment", "seismic", "overdue")
+
+
+@dataclass(frozen=True)
+class Cost:
+    """The discounted life-cycle cost, by heading."""
+
+    total: float
+    improvement: float
+    maintenance: float
+    risk: float
+    ballast_used: float
+
+    def to_dict(self) -> dict[str, float]:
+        return asdict(self)
+
+
+@dataclass(frozen=True, eq=False)
+class Evaluation:
+    """What a plan costs and which rules it breaks. Money in the tables is undiscounted."""
+
+    cost: Cost
+    violations: list[Violation]
+    works: pd.DataFrame = field(repr=False)  # a row a run
+    years: pd.DataFrame = field(repr=False)  # cash, budgets, risk, km overdue and km of each work
+    payments: pd.DataFrame = field(repr=False)  # cash and km by line, year and work
+    limits: pd.DataFrame = field(repr=False)  # each budget and capacity, and how much is used
+    programme: Programme = field(repr=False)
+
+    @property
+    def valid(self) -> bool:
+        return not self.violations
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "valid": self.valid,
+            "cost": self.cost.to_dict(),
+            "violations": [asdict(violation) for violation in self.violations],
+            "years": records(self.years),
+        }
+
+
+def records(table: pd.DataFrame) -> list[dict[Any, Any]]:
+    """A table as JSON records, with `null` for what is missing."""
+    return table.astype(object).where(table.notna(), None).to_dict("records")
+
+
+def evaluate_programme(instance: Instance, programme: Programme) -> Evaluation:
+    programme = {key: programme[key] for key in sorted(programme) if len(programme[key])}
+    runs = list_runs(instance, programme)
+    payments = list_payments(instance, runs)
+    limits = rules.limit_use(instance, payments)
+    risk, ballast_used, overdue = _follow_lots(instance, programme)
+    years = pd.concat([_cash(instance, payments), risk, _lengths(instance, payments)], axis=1)
+    headings = [float(years[key] @ instance.discounts[:-1]) for key in ("improvement", "maintenance", "risk")]
+    violations = [
+        *rules.short_runs(instance, runs),
+        *rules.barred_works(instance, programme),
+        *rules.clashing_works(instance, programme),
+        *rules.repeated_works(instance, programme),
+        *rules.ballast_work_after_its_end(instance, programme),
+        *rules.broken_commitments(instance, programme),
+        *rules.exceeded_limits(instance, limits),
+        *overdue,
+    ]
+    return Evaluation(
+        Cost(sum(headings) + ballast_used, headings[0], headings[1], headings[2], ballast_used),
+        sorted(dict.fromkeys(violations), key=lambda violation: violation.year),
+        runs[WORK_COLUMNS],
+        years.rename_axis("year").reset_index(),
+        payments,
+        limits,
+        programme,
+    )
+
+
+def _follow_lots(instance: Instance, programme: Programme) -> tuple[pd.DataFrame, float, list[Violation]]:
+    """Risk and km overdue by year, the discounted ballast used, and any breach of hard targets."""
+    per_year = instance.settings.periods_per_year
+    risk = np.zeros((len(instance.years), len(RISK_CAUSES)))
+    late = np.zeros((len(instance.years), len(instance.lots)), dtype=bool)
+    violations: list[Violation] = []
+    for now in conditions(instance, programme):
+        exposures = now.exposures()
+        causes = now.yearly_risk(exposures)
+        risk[now.period // per_year] += [causes[cause].sum() / per_year for cause in RISK_CAUSES]
+        for part, lots in now.overdue(exposures).items():
+            late[now.period // per_year] |= lots
+            if not instance.settings.allow_overdue:
+                message = f"{part} is overdue, and allow_overdue is false"
+                violations += rules.on_lots(instance, np.flatnonzero(lots), now.period, "overdue", message)
+    renewal = instance.catalogue[BALLAST_RENEWAL].cost_per_100m * instance.priced_100m
+    ballast_used = float(renewal @ used_life(now.lots, now.wear) * instance.discounts[-1])
+    table = pd.DataFrame(risk, index=instance.years, columns=[f"{cause}_risk" for cause in RISK_CAUSES])
+    table.insert(0, "risk", risk.sum(axis=1))
+    return table.assign(overdue_km=(late.sum(axis=1) * instance.lot_km).round(6)), ballast_used, violations
+
+
+def _by_year(instance: Instance, payments: pd.DataFrame, column: str) -> "pd.Series[float]":
+    return payments.groupby("year")[column].sum().reindex(instance.years, fill_value=0.0).astype(float)
+
+
+def _cash(instance: Instance, payments: pd.DataFrame) -> pd.DataFrame:
+    cash = pd.DataFrame({"spent": _by_year(instance, payments, "cost")})
+    for heading in ("improvement", "maintenance"):
+        cash[heading] = _by_year(instance, payments[payments["heading"] == heading], "cost")
+    for heading in BUDGET_HEADINGS:
+        granted = by_year(getattr(instance.settings.budget, heading), len(instance.years))
+        cash[f"{heading}_budget"] = np.array(granted, dtype=float)
+    return cash
+
+
+def _lengths(instance: Instance, payments: pd.DataFrame) -> pd.DataFrame:
+    used = {*MAINTENANCE, *payments["work"]}
+    return pd.DataFrame(
+        {
+            f"{work}_km": _by_year(instance, payments[payments["work"] == work], "km").round(6)
+            for work in instance.catalogue.names
+            if work in used
+        }
+    )

@@ -1,0 +1,94 @@
+"""Instances that the tests share."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+
+import planner
+
+DATA = Path(__file__).parent / "data"
+SMALL = sorted(path.name.removesuffix(".plan.json") for path in (DATA / "small").glob("*.plan.json"))
+
+
+def small(name):
+    """A reference instance, and its proven optimal plan as a dictionary."""
+    plan = json.loads((DATA / "small" / f"{name}.plan.json").read_text(encoding="utf-8"))
+    return planner.load(DATA / "small" / f"{name}.json"), plan
+
+
+def tiny_document(lots=8, **changes):
+    """A short mid-class line that needs tamping every other year. `defaults` and `line` merge in."""
+    defaults = {"level_growth_mm": 4, "level_mm": 9, "allowed_improvements": ["concrete_sleepers"]}
+    line = {"id": "A", "lots": [{} for _ in range(lots)] if isinstance(lots, int) else lots}
+    return {
+        "start_year": 2027,
+        "horizon_years": 5,
+        "defaults": defaults | changes.pop("defaults", {}),
+        "lines": [line | changes.pop("line", {})],
+    } | changes
+
+
+def tiny(lots=8, **changes):
+    return planner.load(tiny_document(lots, **changes))
+
+
+def work(name, year, first=0, last=7, **more):
+    return {"line": "A", "first_lot": first, "last_lot": last, "year": year, "work": name} | more
+
+
+def random_document(seed, lots=3, periods=3):
+    """An instance small enough for brute force, on a random mix of every rule."""
+    random = np.random.default_rng(seed)
+
+    def between(low, high):
+        return round(float(random.uniform(low, high)), 2)
+
+    def chance(odds):
+        return bool(random.random() < odds)
+
+    def prices(highest):
+        length = 25 * int(random.integers(1, 4))
+        return {"cost_per_100m": between(0, highest), "setup_cost": between(0, highest / 2), "min_length_m": length}
+
+    per_year = 2 if periods % 2 == 0 and chance(0.5) else 1
+    flags = ("resets_ballast", "ends_ballast_work", "holds_gauge", "renews_rail")
+    improvement = prices(2e6) | {flag: chance(0.5) for flag in flags}
+    improvement |= {"growth_ratio": between(0, 0.8), "upkeep_cost_per_100m": between(0, 2e5), "upkeep_years": 1}
+    records = [
+        {
+            "km": 0.025 * lot + (1.0 if lot == lots - 1 and seed % 5 == 0 else 0.0),
+            "level_mm": between(4, 13),
+            "level_growth_mm": between(1, 6) * per_year,
+            "tampings": int(random.integers(0, 4)),
+            "gauge_mm": between(1, 14),
+            "roughness": between(0.3, 1),
+            "radius_m": 300 * chance(0.4),
+            "cost_factor": between(0.7, 1.5),
+            "sleeper": "timber" if chance(0.8) else "concrete",
+            "forbidden_works": ["tamping"] * chance(0.1),
+            "seismic_loss": between(0, 3e5) * (seed % 3 == 0),
+        }
+        for lot in range(lots)
+    ]
+    document = {
+        "start_year": 2027,
+        "horizon_years": periods // per_year,
+        "periods_per_year": per_year,
+        "one_work_per_period": chance(0.3),
+        "allow_overdue": chance(0.75),
+        "works": {name: prices(3e5) for name in ("tamping", "gauge_correction", "grinding", "derailment_guard")}
+        | {"ballast_renewal": prices(1e6)},
+        "improvements": {"better": improvement},
+        "defaults": {"ballast_life": 3, "allowed_improvements": ["better"], "overdue_cost": between(1e5, 1e6)},
+        "lines": [{"id": "A", "lots": records}],
+    }
+    if chance(0.6):
+        heading = str(random.choice(["total", "total", "maintenance", "improvement", "whole_horizon"]))
+        document["budget"] = {heading: between(1e5, 1.2e6), "carry_over": chance(0.3)}
+    if chance(0.3):
+        document["capacity_km"] = {"tamping": 0.05}
+    if chance(0.3):
+        rule = {"rule": "must" if chance(0.6) else "never", "work": str(random.choice(["grinding", "better"]))}
+        document["commitments"] = [rule | {"line": "A", "from_km": 0.0, "to_km": 0.025, "year": 2027}]
+    return document
