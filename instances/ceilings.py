@@ -11,6 +11,8 @@ MAX_BALLAST_LIFE = 250
 MAX_MONEY = 1e18
 MAX_FILE_BYTES = 1_000_000_000
 MAX_JSON_DEPTH = 32
+MAX_ROWS = 20_000_000  # of one table
+MAX_COLUMNS = 1000
 
 
 def free_memory() -> int:

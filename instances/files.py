@@ -1,6 +1,5 @@
 """Reading users' text and JSON files, and writing files so that a failure loses nothing."""
 
-import codecs
 import json
 import os
 import secrets
@@ -12,6 +11,7 @@ from typing import Any
 
 from instances.ceilings import MAX_FILE_BYTES, MAX_JSON_DEPTH
 from instances.faults import Fault, InputError, raise_if_any, refusal, shown
+from instances.reading.encodings import decode
 
 StrPath = str | os.PathLike[str]
 
@@ -30,13 +30,8 @@ def read_bytes(path: Path) -> bytes:
 
 
 def read_text(path: Path) -> str:
-    """A file in UTF-8, or in UTF-16 with its byte-order mark."""
-    data = read_bytes(path)
-    try:
-        return data.decode("utf-16" if data[:2] in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE) else "utf-8-sig")
-    except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-        raise refusal(f"{path}, line {line}", "the text is not UTF-8", "Save the file as UTF-8") from None
+    """A file in UTF-8, UTF-16, Shift_JIS or Windows-1252."""
+    return decode(read_bytes(path), path)
 
 
 def read_json(path: Path) -> Any:

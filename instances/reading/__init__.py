@@ -1,0 +1,1 @@
+"""The parts of the one table reader, `instances.tabular`: encodings, layouts, headers, numbers and dates."""

@@ -1,0 +1,61 @@
+"""Text from bytes in UTF-8, UTF-16, Shift_JIS (cp932) or Windows-1252."""
+
+import codecs
+import re
+
+from instances.faults import refusal
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_SAMPLE = 200_000
+_NOT_ASCII = re.compile(r"[^\x00-\x7f]+")
+_NOT_WESTERN = re.compile(r"[\xa1-\xff]{4}")  # no Western word has four accented letters in a row
+_REMEDY = "Save the file as UTF-8"
+
+
+def decode(data: bytes, place: object) -> str:
+    """The encoding is the one that the file marks, else UTF-8, else the code page in which it reads as words."""
+    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None) or _unmarked_utf16(data)
+    try:
+        return data.decode(marked or "utf-8").lstrip("\ufeff")
+    except UnicodeDecodeError as error:
+        start = error.start
+    rest = data[start : start + _SAMPLE]
+    damaged_utf8 = not data[:start].isascii() and len(data[:start].decode("utf-8", "ignore")) < start - 8
+    if not marked and not damaged_utf8:
+        japanese, western = _decoded(data, "cp932"), _decoded(data, "cp1252")
+        if japanese is not None and (western is None or _reads_as_japanese(japanese)):
+            return japanese
+        if western is not None and not _NOT_WESTERN.search(rest.decode("cp1252")):
+            return western
+    line = data.count(b"\n", 0, start) + 1
+    raise refusal(f"{place}, line {line}", "the encoding is not UTF-8, UTF-16, Shift_JIS or Windows-1252", _REMEDY)
+
+
+def _unmarked_utf16(data: bytes) -> str | None:
+    even, odd = data[:2000:2].count(0), data[1:2000:2].count(0)
+    if max(even, odd) <= len(data[:2000]) / 8:
+        return None
+    return "utf-16-le" if odd > even else "utf-16-be"
+
+
+def _decoded(data: bytes, encoding: str) -> str | None:
+    try:
+        return data.decode(encoding)
+    except UnicodeDecodeError:
+        return None
+
+
+def _reads_as_japanese(text: str) -> bool:
+    """Western accents, misread as Shift_JIS, come out as lone rare kanji or half-width kana inside Latin words."""
+    votes = 0
+    for _, found in zip(range(1000), _NOT_ASCII.finditer(text), strict=False):
+        word, after = found.group(), text[found.end() : found.end() + 1]
+        common = b"\x81" <= word[0].encode("cp932", "replace")[:1] <= b"\x98"
+        votes += 1 if len(word) > 2 or (common and not after.islower()) else -1
+    return votes > 0

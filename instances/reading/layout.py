@@ -1,0 +1,157 @@
+"""Finding the table among a sheet's rows: past titles, units, empty rows and columns, and a total."""
+
+import unicodedata
+from collections import Counter
+from collections.abc import Iterator, Set
+from dataclasses import dataclass
+from itertools import chain, islice, zip_longest
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from instances.ceilings import MAX_COLUMNS
+from instances.faults import Fault, raise_if_any, refusal, shown
+from instances.reading.headers import as_unit, name_key, readings
+from instances.reading.numbers import is_number
+
+FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+_HEAD_ROWS = 60  # the header is among so many filled rows
+_CHUNK_CELLS = 200_000
+_TOTALS = {"total", "totals", "grandtotal", "sum", "summe", "合計", "総計", "計"}
+_INVISIBLE = " \t\r\n\u00a0\u3000\u200b\ufeff\u2009\u202f"
+
+Row = tuple[int, list[str]]  # its number in the file, and its cells
+
+
+@dataclass(frozen=True)
+class Head:
+    """A sheet's header, and the rows on either side of it."""
+
+    names: list[str]
+    recognised: int  # how many of the names the caller knows
+    titles: list[Row]
+    body: Iterator[Row]
+
+
+def find_head(rows: Iterator[list[str]], known: Set[str], place: str) -> Head | None:
+    """The header is the first row with the most known names or, failing those, with the most words."""
+    filled = ((number, row) for number, row in enumerate(rows, 1) if any(row))
+    first = [(number, _trimmed(row, f"{place}, row {number}")) for number, row in islice(filled, _HEAD_ROWS)]
+    if not (first := [row for row in first if row[1]]):
+        return None
+
+    def score(row: Row) -> tuple[int, int]:
+        words = [cell for cell in row[1] if cell and not is_number(cell)]
+        return sum(any(key in known for key, _ in readings(word)) for word in words if known), len(words)
+
+    scores = [score(row) for row in first]
+    at = scores.index(max(scores))
+    names, below = first[at][1], first[at + 1 :]
+    if below and _is_units(below[0][1]):
+        units = [as_unit(cell) if cell else None for cell in below.pop(0)[1]]
+        names = [f"{name} ({unit})" if name and unit else name or "" for name, unit in zip_longest(names, units)]
+    elif below and len(below[0][1]) > 1 and _is_second_tier(names, below[0][1]):
+        names = _joined(names, below.pop(0)[1])
+    elif at and _repeated(names) and _is_second_tier(first[at - 1][1], names):
+        at -= 1
+        names = _joined(first[at][1], names)
+    return Head(names, max(scores)[0], first[:at], chain(below, filled))
+
+
+def read_cells(head: Head, place: str, notes: list[str]) -> pd.DataFrame:
+    """The body as trimmed text. What is left out is told in `notes`."""
+    names = head.names
+    raise_if_any([Fault(place, f"column {shown(name)} appears twice", "Keep one of them") for name in _repeated(names)])
+    numbers: list[int] = []
+    blocks = [np.empty((0, len(names)), dtype=object)]
+    while chunk := list(islice(head.body, _CHUNK_CELLS // len(names))):
+        numbers += [number for number, _ in chunk]
+        blocks.append(_block(chunk, len(names), place))
+    cells = pd.DataFrame(np.concatenate(blocks), index=numbers, columns=names, dtype=object, copy=False)
+    if head.titles:
+        notes.append(f"{place}: rows up to {head.titles[-1][0]} stand above the header, and were not read")
+    return _without_unnamed(_without_furniture(cells, place, notes), place, notes)
+
+
+def _clean(cell: str) -> str:
+    text = cell.strip(_INVISIBLE)
+    if text[:1] == "'" and text[1:].startswith(FORMULA_STARTS):  # the mark that `write_csv` adds
+        return text[1:]
+    if text.startswith('="') and text.endswith('"'):  # how exports keep leading zeros from Excel
+        return text[2:-1]
+    return text if text.isascii() else unicodedata.normalize("NFC", text)
+
+
+def _trimmed(row: list[str], place: str) -> list[str]:
+    width = next((len(row) - at for at, cell in enumerate(reversed(row)) if cell.strip(_INVISIBLE)), 0)
+    if width > MAX_COLUMNS:
+        raise refusal(place, f"has {width:,} columns, over the limit of {MAX_COLUMNS:,}", "Remove those not needed")
+    return [_clean(cell) for cell in row[:width]]
+
+
+def _is_units(row: list[str]) -> bool:
+    units = [as_unit(cell) for cell in row if cell]
+    return all(units) and set(units) != {"-"}
+
+
+def _is_second_tier(upper: list[str], lower: list[str]) -> bool:
+    """Headers merged across `left` and `right`, say, leave holes above words that repeat."""
+    holes = len(lower) > len(upper) or "" in upper
+    sides = {name_key(cell) for cell in lower if cell} <= {"left", "right", "l", "r", "左", "右"}
+    return holes and (sides or (bool(_repeated(lower)) and all(lower) and not any(map(is_number, lower))))
+
+
+def _joined(upper: list[str], lower: list[str]) -> list[str]:
+    names, group = [], ""
+    for above, below in zip_longest(upper, lower, fillvalue=""):
+        group = above or (group if below else "")
+        names.append(f"{group} {below}".strip())
+    return names
+
+
+def _repeated(names: list[str]) -> list[str]:
+    return [name for name, count in Counter(names).items() if name and count > 1]
+
+
+def _block(rows: list[Row], width: int, place: str) -> NDArray[Any]:
+    """Equal cells share one string, which keeps a long recording small in memory."""
+    remedy = "Give each a header, and quote a cell that holds the separator"
+    raise_if_any(
+        [
+            Fault(f"{place}, row {number}", f"{len(row)} cells under {width} headers", remedy)
+            for number, row in rows
+            if len(row) > width and any(map(_clean, row[width:]))
+        ]
+    )
+    even = (row if len(row) == width else (row + [""] * width)[:width] for _, row in rows)
+    codes, distinct = pd.factorize(np.array(list(chain.from_iterable(even)), dtype=object))
+    return np.array([_clean(cell) for cell in distinct], dtype=object)[codes].reshape(-1, width)
+
+
+def _without_furniture(cells: pd.DataFrame, place: str, notes: list[str]) -> pd.DataFrame:
+    """Drop blank rows, the header repeated where files were joined, and a last row of totals."""
+    values, first = cells.to_numpy(), next((at for at, name in enumerate(cells.columns) if name), 0)
+    keep = np.ones(len(cells), dtype=bool)
+    for filler in ([""] * cells.shape[1], list(cells.columns)):
+        suspects = np.flatnonzero(values[:, first] == filler[first])
+        keep[suspects] &= (values[suspects] != np.array(filler, dtype=object)).any(axis=1)
+    for last in np.flatnonzero(keep)[-1:]:
+        if name_key(next(filter(None, values[last]))) in _TOTALS:
+            keep[last] = False
+            notes.append(f"{place}: row {cells.index[last]} holds totals, and was not read")
+    return cells if keep.all() else cells[keep]
+
+
+def _without_unnamed(cells: pd.DataFrame, place: str, notes: list[str]) -> pd.DataFrame:
+    """A column without a header may be empty, or count the rows as a data frame's index does."""
+    for at in np.flatnonzero(cells.columns == "").tolist():
+        column = cells.iloc[:, at]
+        if any(column.tolist() == [str(row + start) for row in range(len(column))] for start in (0, 1)):
+            notes.append(f"{place}: column {at + 1} numbers the rows, and was not read")
+        elif len(filled := column[column != ""]):
+            problem = f"column {at + 1} has no header, but holds {shown(filled.iloc[0])}"
+            raise refusal(f"{place}, row {filled.index[0]}", problem, "Give it a header, or remove it")
+    return cells.loc[:, cells.columns != ""] if "" in cells.columns else cells
