@@ -10,6 +10,8 @@ from planner.cli import options
 if TYPE_CHECKING:
     from instances.instance import Instance
 
+LineClass = Annotated[str, typer.Option("--class", metavar="CLASS", help="low, mid or high.")]
+
 
 def open_instance(path: Path) -> "Instance":
     """Load an instance, and show its warnings."""
@@ -24,7 +26,7 @@ def open_instance(path: Path) -> "Instance":
 
 def new(
     path: Annotated[Path, typer.Argument(metavar="FILE", help="Where to write it.")] = Path("instance.json"),
-    line_class: Annotated[str, typer.Option("--class", metavar="CLASS", help="low, mid or high.")] = "mid",
+    line_class: LineClass = "mid",
     force: options.Force = False,
     as_json: options.AsJson = False,
 ) -> None:
@@ -42,6 +44,33 @@ def new(
         print_json({"files": [str(file) for file in files]})
     else:
         say(f"Wrote {' and '.join(map(str, files))}, a synthetic line to edit. Next: planner solve {path}")
+
+
+def generate(
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="The instance to write.")],
+    km: Annotated[float, typer.Option("--km", metavar="KM", help="The length of each line.")] = 40,
+    lines: Annotated[int, typer.Option(metavar="N", help="How many lines.")] = 1,
+    line_class: LineClass = "mid",
+    years: Annotated[int, typer.Option(metavar="N", help="The horizon.")] = 30,
+    periods_per_year: Annotated[int, typer.Option(metavar="N", help="Chances to work in a year.")] = 1,
+    budget: Annotated[float | None, typer.Option(metavar="FACTOR", help="Yearly budget, over a mean year's need.")] = None,
+    capacity: Annotated[float | None, typer.Option(metavar="FACTOR", help="Tamping capacity, likewise.")] = None,
+    setup: Annotated[float, typer.Option(metavar="FACTOR", help="Multiplies the set-up costs.")] = 1,
+    euros: Annotated[bool, typer.Option("--euros", help="All amounts in euros, at 150 yen each.")] = False,
+    seed: options.Seed = 0,
+    force: options.Force = False,
+    as_json: options.AsJson = False,
+) -> None:
+    """Write a seeded synthetic instance of any size, for trials and benchmarks."""
+    from instances.files import write_json
+    from instances.generator import synthetic_document
+    from planner.cli.output import check_output, print_json, say
+
+    check_output(output, overwrite=force)
+    document = synthetic_document(km=km, lines=lines, line_class=line_class, years=years, periods_per_year=periods_per_year, budget=budget, capacity=capacity, setup=setup, euros=euros, seed=seed)
+    write_json(output, document)
+    lots = sum(len(line["lots"]) for line in document["lines"])
+    print_json({"files": [str(output)], "lots": lots}) if as_json else say(f"Wrote {output}: {lots:,} synthetic lots.")
 
 
 def check(
@@ -106,5 +135,5 @@ def schema(
 
 
 def register(app: typer.Typer) -> None:
-    for command in (new, check, export, schema):
+    for command in (new, generate, check, export, schema):
         app.command()(command)
