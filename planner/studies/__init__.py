@@ -1,0 +1,1 @@
+"""Questions about plans: how much better, what if, why, what moved, and how sure."""

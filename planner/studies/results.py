@@ -1,0 +1,144 @@
+"""What `compare` and the budget studies return. Every cost in them is the evaluator's, and discounted."""
+
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+import pandas as pd
+
+from instances.catalogue import MAINTENANCE
+from instances.instance import Instance
+from planner.evaluation.pricing import Cost, records
+from planner.plan import Plan
+
+COST_COLUMNS = [heading.name for heading in fields(Cost)]
+PRICE_COLUMNS = ["limit", "line", "year", "saving"]
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """Plans for one instance by name: the optimiser's first, then the heuristics', then those given."""
+
+    plans: dict[str, Plan]
+    failures: dict[str, str]  # why a heuristic has no plan
+
+    @property
+    def optimised(self) -> Plan:
+        return next(iter(self.plans.values()))
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """A row a plan. `saving` is what the optimiser saves against it, and `saving_share` that over its total."""
+        best = self.optimised.cost.total
+        rows = [
+            {"method": name, "status": plan.status}
+            | plan.cost.to_dict()
+            | {"saving": plan.cost.total - best, "saving_share": 1 - best / plan.cost.total if plan.cost.total else 0.0}
+            | _overdue(plan)
+            | {"violations": len(plan.evaluation.violations)}
+            | {"lower_bound": plan.lower_bound, "gap": plan.gap, "seconds": plan.seconds}
+            for name, plan in self.plans.items()
+        ]
+        return pd.DataFrame(rows).astype(dict.fromkeys(["lower_bound", "gap", "seconds"], float))
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "currency": self.optimised.instance.settings.currency,
+            "plans": _with_cost_nested(self.table),
+            "failures": [{"method": method, "reason": reason} for method, reason in self.failures.items()],
+        }
+
+
+@dataclass(frozen=True, eq=False)
+class Scenario:
+    """One variant of an instance, and its plan. Without a plan, `reason` says why."""
+
+    label: str
+    value: Any  # the scale, the amount, or the value of the varied key
+    instance: Instance = field(repr=False)
+    plan: Plan | None = field(repr=False)
+    status: str  # optimal, feasible, infeasible (proved) or no plan
+    # The discounted `saving` from one more unit (of money, or km) of each `limit`, by `line` and `year`.
+    prices: pd.DataFrame = field(repr=False)
+    reason: str | None = None
+    resumed: bool = False  # read from an earlier run's folder
+
+
+@dataclass(frozen=True, eq=False)
+class BudgetStudy:
+    """Scenarios of one instance, in rising order of their value where that is a number."""
+
+    instance: Instance
+    varied: str  # scale, amount, or the varied key
+    scenarios: list[Scenario]
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """A row a scenario: cost by heading, bound, undiscounted cash, km overdue and km of each work."""
+        lengths = [_lengths(scenario.plan) for scenario in self.scenarios]
+        used = {*(f"{work}_km" for work in MAINTENANCE), *(key for km in lengths for key in km)}
+        catalogues = (scenario.instance.catalogue.names for scenario in self.scenarios)
+        works = list(dict.fromkeys(key for names in catalogues for name in names if (key := f"{name}_km") in used))
+        figures = [*COST_COLUMNS, "lower_bound", "gap", "spent", "overdue_km", "overdue_km_years", *works, "seconds"]
+        rows = []
+        for scenario, km in zip(self.scenarios, lengths, strict=True):
+            row = {"scenario": scenario.label, "value": scenario.value, "status": scenario.status}
+            if plan := scenario.plan:
+                row |= plan.cost.to_dict() | _overdue(plan) | dict.fromkeys(works, 0.0) | km
+                row |= {"lower_bound": plan.lower_bound, "gap": plan.gap, "seconds": plan.seconds}
+                row |= {"spent": plan.years["spent"].sum()}
+            rows.append(row)
+        table = pd.DataFrame(rows, columns=["scenario", "value", "status", *figures])
+        return table.astype(dict.fromkeys(figures, float))
+
+    @property
+    def prices(self) -> pd.DataFrame:
+        """Every scenario's `prices` in one table."""
+        tables = [scenario.prices.assign(scenario=scenario.label) for scenario in self.scenarios]
+        return pd.concat(tables, ignore_index=True)[["scenario", *PRICE_COLUMNS]]
+
+    def to_dict(self) -> dict[str, Any]:
+        scenarios = [
+            {key: scenario.value if key == self.varied else None for key in ("scale", "amount")}
+            | row
+            | {"value": scenario.value, "reason": scenario.reason, "resumed": scenario.resumed}
+            | {"prices": records(scenario.prices)}
+            for scenario, row in zip(self.scenarios, _with_cost_nested(self.table), strict=True)
+        ]
+        return {"currency": self.instance.settings.currency, "varied": self.varied, "scenarios": scenarios}
+
+
+@dataclass(frozen=True, eq=False)
+class MinimumBudget:
+    """The smallest level yearly budget found that leaves nothing overdue. None below `lower_bound` can."""
+
+    budget: float
+    lower_bound: float
+    plan: Plan = field(repr=False)  # its instance has that budget, and hard targets
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "currency": self.plan.instance.settings.currency,
+            "budget": self.budget,
+            "lower_bound": self.lower_bound,
+            "plan": self.plan.to_dict(),
+        }
+
+
+def _overdue(plan: Plan) -> dict[str, float]:
+    """The km overdue in the worst year, and summed over the years."""
+    late = plan.years["overdue_km"]
+    return {"overdue_km": float(late.max()), "overdue_km_years": round(float(late.sum()), 6)}
+
+
+def _lengths(plan: Plan | None) -> dict[str, float]:
+    by_work = plan.evaluation.payments.groupby("work")["km"].sum().items() if plan else ()
+    return {f"{work}_km": round(float(km), 6) for work, km in by_work}
+
+
+def _with_cost_nested(table: pd.DataFrame) -> list[dict[str, Any]]:
+    """Records whose `cost` is an object, as in the plan file."""
+    return [
+        {key: value for key, value in row.items() if key not in COST_COLUMNS}
+        | {"cost": None if row["total"] is None else {key: row[key] for key in COST_COLUMNS}}
+        for row in records(table)
+    ]
