@@ -101,7 +101,9 @@ def _yearly_need(instance: Instance) -> tuple[float, float]:
         GAUGE_CORRECTION: widening_mm / (lots["gauge_target_mm"] - lots["gauge_new_mm"]),
         GRINDING: lots["roughness_growth"],
     }
-    cash = sum(instance.catalogue[work].cost_per_100m * (times @ instance.priced_100m) for work, times in times_a_year.items())
+    cash = sum(
+        instance.catalogue[work].cost_per_100m * (times @ instance.priced_100m) for work, times in times_a_year.items()
+    )
     return float(cash), float(tampings.sum() * instance.lot_km)
 
 

@@ -2,7 +2,10 @@
 
 from dataclasses import dataclass
 
-_UNITS = ((1e9, "billion"), (1e6, "million"), (1e3, "thousand"))
+_UNITS = {
+    "en": ((1e9, "billion "), (1e6, "million "), (1e3, "thousand ")),
+    "ja": ((1e12, "兆"), (1e8, "億"), (1e6, "百万"), (1e3, "千")),  # the units of Japanese budget papers
+}
 
 
 @dataclass(frozen=True)
@@ -11,21 +14,22 @@ class MoneyUnit:
 
     size: float
     label: str  # such as "million JPY"
+    space: str = " "  # between a figure and the label
 
     def figure(self, amount: float) -> str:
-        return "-" if amount != amount else f"{amount / self.size:,.1f}"
+        return "-" if amount != amount else f"{amount / self.size:z,.1f}"
 
     def text(self, amount: float) -> str:
-        return f"{self.figure(amount)} {self.label}"
+        return f"{self.figure(amount)}{self.space}{self.label}"
 
 
-def money_unit(typical: float, currency: str) -> MoneyUnit:
+def money_unit(typical: float, currency: str, lang: str = "en") -> MoneyUnit:
     """The largest unit in which `typical` still has two digits before the point."""
-    for size, word in _UNITS:
-        if abs(typical) >= 10 * size:
-            return MoneyUnit(size, f"{word} {currency}")
-    return MoneyUnit(1.0, currency)
+    size, word = next(((size, word) for size, word in _UNITS[lang] if abs(typical) >= 10 * size), (1.0, ""))
+    if lang == "ja":
+        return MoneyUnit(size, word + ("円" if currency.upper() in ("JPY", "YEN") else currency), space="")
+    return MoneyUnit(size, word + currency)
 
 
-def money(amount: float, currency: str) -> str:
-    return money_unit(amount, currency).text(amount)
+def money(amount: float, currency: str, lang: str = "en") -> str:
+    return money_unit(amount, currency, lang).text(amount)

@@ -53,7 +53,9 @@ def generate(
     line_class: LineClass = "mid",
     years: Annotated[int, typer.Option(metavar="N", help="The horizon.")] = 30,
     periods_per_year: Annotated[int, typer.Option(metavar="N", help="Chances to work in a year.")] = 1,
-    budget: Annotated[float | None, typer.Option(metavar="FACTOR", help="Yearly budget, over a mean year's need.")] = None,
+    budget: Annotated[
+        float | None, typer.Option(metavar="FACTOR", help="Yearly budget, over a mean year's need.")
+    ] = None,
     capacity: Annotated[float | None, typer.Option(metavar="FACTOR", help="Tamping capacity, likewise.")] = None,
     setup: Annotated[float, typer.Option(metavar="FACTOR", help="Multiplies the set-up costs.")] = 1,
     euros: Annotated[bool, typer.Option("--euros", help="All amounts in euros, at 150 yen each.")] = False,
@@ -67,7 +69,18 @@ def generate(
     from planner.cli.output import check_output, print_json, say
 
     check_output(output, overwrite=force)
-    document = synthetic_document(km=km, lines=lines, line_class=line_class, years=years, periods_per_year=periods_per_year, budget=budget, capacity=capacity, setup=setup, euros=euros, seed=seed)
+    document = synthetic_document(
+        km=km,
+        lines=lines,
+        line_class=line_class,
+        years=years,
+        periods_per_year=periods_per_year,
+        budget=budget,
+        capacity=capacity,
+        setup=setup,
+        euros=euros,
+        seed=seed,
+    )
     write_json(output, document)
     lots = sum(len(line["lots"]) for line in document["lines"])
     print_json({"files": [str(output)], "lots": lots}) if as_json else say(f"Wrote {output}: {lots:,} synthetic lots.")

@@ -7,6 +7,7 @@ import typer
 
 from planner.cli import options
 from planner.cli.instance_commands import open_instance
+from planner.cli.report_commands import Language, ReportPath, check_report_output
 from solvers.methods import METHODS
 
 
@@ -23,6 +24,8 @@ def solve(
     threads: options.Threads = None,
     solver: Annotated[str, typer.Option(metavar="NAME", help="The Pyomo solver of the whole MIP.")] = "highs",
     start: Annotated[Path | None, typer.Option(metavar="PLAN", help="Go on from this plan.")] = None,
+    report: ReportPath = None,
+    lang: Language = "en",
     as_json: options.AsJson = False,
 ) -> None:
     """Find the plan of least life-cycle cost, and prove how good it is."""
@@ -31,11 +34,13 @@ def solve(
     from planner.cli.progress import live_progress
     from planner.cli.summary import print_summary
     from planner.plan import plan_suffix
+    from planner.reporting import writing
 
     if output:
         plan_suffix(output)
     instance = open_instance(instance_path)
     check_output(output, *instance.files)
+    check_report_output(report, lang, start, *instance.files)
     with live_progress(instance.settings.currency) as progress:
         plan = planner.solve(
             instance,
@@ -56,6 +61,10 @@ def solve(
         print_json(plan.to_dict()) if as_json else print_summary(plan)
     if output and not as_json:
         note(f"Wrote {output}")
+    if report:
+        writing.report(plan, report, lang=lang)
+        if not as_json:
+            note(f"Wrote {report}")
 
 
 def evaluate(instance_path: options.InstancePath, plan_path: options.PlanPath, as_json: options.AsJson = False) -> None:

@@ -1,0 +1,80 @@
+// The figures that Python packed into the page, and how they are written. No script forecasts or prices anything.
+
+const byId = (id) => document.getElementById(id);
+const readJson = (id) => JSON.parse(byId(id).textContent);
+const general = readJson("data-general");
+const { colours, firstYear, perYear, lotKm } = general;
+const periods = general.years * perYear;
+
+// The inverse of `pack` in payload.py. A lot's periods lie together: value = array[lot * periods + period].
+async function unpack({ fields, bytes, ...others }) {
+  const text = atob(bytes);
+  const packed = new Uint8Array(text.length);
+  for (let at = 0; at < text.length; at++) packed[at] = text.charCodeAt(at);
+  const stream = new Blob([packed]).stream().pipeThrough(new DecompressionStream("deflate"));
+  const planes = new Uint8Array(await new Response(stream).arrayBuffer());
+  const arrays = {};
+  let start = 0;
+  for (const { name, size, run, width, decimals } of fields) {
+    const values = (arrays[name] = new Float64Array(size));
+    const scale = 10 ** decimals;
+    for (let at = 0, whole = 0; at < size; at++) {
+      let folded = 0;
+      for (let plane = width; plane > 0; plane--) folded = folded * 256 + planes[start + plane * size + at];
+      whole = (at % run ? whole : 0) + (folded % 2 ? -(folded + 1) / 2 : folded / 2);
+      values[at] = planes[start + at] ? NaN : whole / scale;
+    }
+    start += (width + 1) * size;
+  }
+  return { ...arrays, ...others };
+}
+
+const indices = (count) => Array.from({ length: count }, (_, at) => at);
+
+async function loadLine(index, runs) {
+  const line = await unpack(readJson(`data-line-${index}`));
+  const order = indices(line.x.length).sort((one, other) => line.x[one] - line.x[other]);
+  const own = indices(runs.line.length).filter((run) => runs.line[run] === index);
+  return { ...line, index, order, runs: own, extent: [line.x[order[0]], line.x[order.at(-1)] + lotKm] };
+}
+
+// The lot whose middle is nearest to this place on `axis`: the line's `x` or its `km`.
+function nearestLot(axis, place) {
+  const distance = (lot) => Math.abs(axis[lot] + lotKm / 2 - place - 1e-7);
+  return axis.reduce((best, _, lot) => (distance(lot) < distance(best) ? lot : best), 0);
+}
+
+const runsOnLot = (runs, line, lot) =>
+  line.runs.filter((run) => runs.first[run] <= lot && lot < runs.first[run] + runs.lots[run]);
+
+// The inverse of `risk_codes` in payload.py.
+const riskOf = (code) => (code ? (((code - 1) % 90) + 10) * 10 ** (Math.floor((code - 1) / 90) - 4) : 0);
+
+const say = (key, values = {}) => general.words[key].replace(/\{(\w+)\}/g, (_, name) => values[name]);
+const formats = [0, 1, 2, 3].map(
+  (digits) => new Intl.NumberFormat("en", { minimumFractionDigits: digits, maximumFractionDigits: digits }),
+);
+const figure = (value, decimals = 0) => formats[decimals].format(value);
+const yearOf = (period) => firstYear + Math.floor(period / perYear);
+const when = (period) =>
+  say(perYear > 1 ? "year_and_period" : "year", { year: yearOf(period), period: (period % perYear) + 1 });
+
+const unitOf = (amount) => general.moneyUnits.findLast(({ size }) => amount >= 10 * size) ?? general.moneyUnits[0];
+
+function money(amount, write = (value) => figure(value, 1)) {
+  const unit = unitOf(amount);
+  return write(amount / unit.size) + unit.space + unit.label;
+}
+
+const roughMoney = (amount) => money(amount, (value) => value.toLocaleString("en", { maximumSignificantDigits: 2 }));
+
+const placeOf = (line, lot) =>
+  say("place", { line: general.lines[line.index], from: line.km[lot].toFixed(3), to: (line.km[lot] + lotKm).toFixed(3) });
+
+const structureOf = (line, lot) =>
+  [
+    line.radius[lot] ? say("radius", { radius: figure(line.radius[lot]) }) : say("straight"),
+    say(line.timber[lot] ? "timber" : "concrete"),
+    say(line.jointed[lot] ? "jointed" : "welded"),
+    ...(line.restricted[lot] ? [say("restricted")] : []),
+  ].join(" · ");

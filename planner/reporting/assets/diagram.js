@@ -1,0 +1,303 @@
+// The plan as track people read it: kilometre across, year down, and the line's structure in a band above.
+
+const MARGIN = { l: 70, r: 10, t: 4, b: 44, autoexpand: false };
+const BAND_HEIGHT = 74;
+const MOST_COLUMNS = 1600; // beyond this a column stands for several lots, and shows the worst of them
+const RAMP = ["#F7F9FB", "#C9DCEA", "#7FA8C9", "#3D6591", "#14264A"]; // darker is worse, for every eye
+const RISK_DECADES = 4;
+const STRUCTURE = [
+  { label: "sleeper", key: "timber", names: ["concrete", "timber"], colours: ["#D5DAE0", "#C2A684"] },
+  { label: "joints", key: "jointed", names: ["welded", "jointed"], colours: ["#6B7785", "#E9E3CF"] },
+  { label: "restrictions", key: "restricted", names: [null, "restricted"], colours: [null, colours.ink] },
+];
+
+// Cut lots, given in order of x, wherever there is a gap or `belongs(group, lot)` is false.
+function groupLots(line, lots, belongs) {
+  const groups = [];
+  for (const lot of lots) {
+    const group = groups.at(-1);
+    if (group && line.x[lot] - line.x[group.at(-1)] < lotKm + 0.001 && belongs(group, lot)) group.push(lot);
+    else groups.push([lot]);
+  }
+  return groups.map((group) => ({ lots: group, left: line.x[group[0]], right: line.x[group.at(-1)] + lotKm }));
+}
+
+const alike = (line, values) => groupLots(line, line.order, (group, lot) => values[lot] === values[group[0]]);
+
+// Curvature from 1.2 to 0 on the band's axis, and under it a strip for each side of the structure.
+function structureBand(line) {
+  const curves = alike(line, line.radius).filter(({ lots }) => line.radius[lots[0]]);
+  const sharpest = curves.reduce((least, { lots }) => Math.min(least, line.radius[lots[0]]), 600);
+  const boxes = curves.map(({ lots, left, right }) => [left, right, 0.1 + (1.9 * sharpest) / line.radius[lots[0]], 0]);
+  const traces = [rectangles(boxes, colours.muted, { yaxis: "y2" })];
+  const legend = curves.length ? [legendItem(colours.muted, say("curve"))] : [];
+  const strips = STRUCTURE.filter(({ key, names }) => names[0] || line[key].includes(1));
+  strips.forEach(({ key, names, colours: fills }, at) => {
+    for (const value of [0, 1].filter((each) => names[each] && line[key].includes(each))) {
+      const spans = alike(line, line[key]).filter(({ lots }) => line[key][lots[0]] === value);
+      traces.push(rectangles(spans.map(({ left, right }) => [left, right, -at - 0.2, -at - 0.9]), fills[value], { yaxis: "y2" }));
+      legend.push(legendItem(fills[value], say(names[value])));
+    }
+  });
+  const axis = {
+    range: [-strips.length, 2.1],
+    tickvals: [1, ...strips.map((_, at) => -at - 0.55)],
+    ticktext: [say("curves"), ...strips.map(({ label }) => say(label))],
+  };
+  return { traces, legend, axis };
+}
+
+// Where each lane lies in a period's row. Ballast work and improvements get the broad one.
+function laneEdges() {
+  const lanes = [...new Set(general.works.map(({ lane }) => lane))].sort();
+  const whole = lanes.length + (lanes.includes(0) ? 1.4 : 0);
+  let top = 0.07;
+  return new Map(lanes.map((lane) => [lane, [top, (top += (0.86 * (lane ? 1 : 2.4)) / whole)]]));
+}
+
+// For each period and column, the highest of `values` (after `read`) among the lots in view.
+function heatmap(line, range, values, read, more) {
+  const lots = line.order.filter((lot) => line.x[lot] + lotKm > range[0] && line.x[lot] < range[1]);
+  const size = Math.ceil(lots.length / MOST_COLUMNS);
+  const [x, z] = [[], indices(periods).map(() => [])];
+  for (const column of groupLots(line, lots, (group) => group.length < size)) {
+    if (!x.length) x.push(column.left);
+    if (column.left > x.at(-1) + 0.001) x.push(column.left), z.forEach((row) => row.push(null));
+    x.push(column.right);
+    z.forEach((row, period) => {
+      let worst = -Infinity;
+      for (const lot of column.lots) {
+        const value = read(values[lot * periods + period]);
+        if (value > worst) worst = value;
+      }
+      row.push(worst > -Infinity ? worst : null);
+    });
+  }
+  return { type: "heatmap", x, y: indices(periods + 1).map(timeOf), z, showscale: false, hoverinfo: "skip", ...more };
+}
+
+const evenScale = (ramp) => ramp.map((colour, at) => [at / (ramp.length - 1), colour]);
+
+function rampItem(name, low, high) {
+  const ramp = element("i", { className: "ramp", style: `background: linear-gradient(to right, ${RAMP})` });
+  return element("li", {}, element("b", {}, name), "\u2003", low, ramp, high);
+}
+
+class Diagram {
+  view = "works";
+  hiddenWorks = new Set();
+  plot = byId("diagram");
+  height = BAND_HEIGHT + MARGIN.t + MARGIN.b + Math.min(Math.max(17 * periods, 32 * Math.min(general.years, 10), 60), 820);
+
+  constructor(runs) {
+    this.runs = runs;
+  }
+
+  async open(index, lot) {
+    byId("line").value = index;
+    if (this.line?.index !== index) {
+      const line = await loadLine(index, this.runs);
+      if (Number(byId("line").value) !== index) return; // another line was chosen meanwhile
+      Object.assign(this, { line, band: structureBand(line), range: line.extent, years: undefined });
+    }
+    await this.select(lot ?? this.riskiestLot());
+  }
+
+  riskiestLot() {
+    const totals = new Float64Array(this.line.x.length);
+    this.line.risk.forEach((code, at) => (totals[Math.floor(at / periods)] += riskOf(code)));
+    return totals.reduce((best, total, lot) => (total > totals[best] ? lot : best), 0);
+  }
+
+  async select(lot) {
+    this.lot = Math.min(Math.max(lot, 0), this.line.x.length - 1);
+    const x = this.line.x[this.lot] + lotKm / 2;
+    if (x < this.range[0] || x > this.range[1]) this.range = this.window(x, this.range[1] - this.range[0]);
+    await this.draw();
+    await showLot(this.runs, this.line, this.lot);
+  }
+
+  // A range of this width about this middle, kept on the line.
+  window(middle, width) {
+    const [low, high] = this.line.extent;
+    const kept = Math.min(Math.max(width, 4 * lotKm), high - low);
+    const left = Math.min(Math.max(middle - kept / 2, low), high - kept);
+    return [left, left + kept];
+  }
+
+  move(shift, factor) {
+    const width = this.range[1] - this.range[0];
+    const chosen = this.line.x[this.lot] + lotKm / 2;
+    const nearer = factor < 1 && chosen > this.range[0] && chosen < this.range[1];
+    this.range = this.window(nearer ? chosen : this.range[0] + width * (0.5 + shift), width * factor);
+    if (factor === Infinity) this.years = undefined;
+    return this.draw();
+  }
+
+  overdueLayer(bits, colour) {
+    const read = (flags) => (flags & bits ? 1 : NaN);
+    if (!this.line.overdue.some((flags) => flags & bits)) return { traces: [], legend: [] };
+    const trace = heatmap(this.line, this.range, this.line.overdue, read, { colorscale: evenScale([colour, colour]), zmin: 0, zmax: 1 });
+    return { traces: [trace], legend: [legendItem(colour, say("overdue"))] };
+  }
+
+  worksLayer() {
+    const { runs, line } = this;
+    const [lanes, boxes] = [laneEdges(), general.works.map(() => [])];
+    for (const run of line.runs) {
+      const ends = [line.x[runs.first[run]], line.x[runs.first[run] + runs.lots[run] - 1]];
+      const rows = lanes.get(general.works[runs.work[run]].lane).map((edge) => timeOf(runs.period[run] + edge));
+      boxes[runs.work[run]].push([Math.min(...ends), Math.max(...ends) + lotKm, ...rows]);
+    }
+    const present = indices(boxes.length).filter((work) => boxes[work].length);
+    const toggle = (work) => () => {
+      this.hiddenWorks.delete(work) || this.hiddenWorks.add(work);
+      this.draw();
+    };
+    const trace = (work) => {
+      const { colour, rare } = general.works[work]; // an outline keeps an improvement of one lot in sight
+      return rectangles(boxes[work], colour, rare ? { line: { width: 1, color: colour, simplify: false } } : {});
+    };
+    return {
+      traces: present.filter((work) => !this.hiddenWorks.has(work)).map(trace),
+      legend: present.map((work) => {
+        const { colour, name } = general.works[work];
+        const button = element("button", { onclick: toggle(work) }, swatch(colour), name);
+        button.setAttribute("aria-pressed", !this.hiddenWorks.has(work));
+        return element("li", {}, button);
+      }),
+    };
+  }
+
+  layers() {
+    const { line, range } = this;
+    const colorscale = evenScale(RAMP);
+    if (this.view === "works") return [this.worksLayer(), this.overdueLayer(0xff, colours.overdueTint)];
+    if (this.view === "risk") {
+      const zmax = Math.ceil(Math.log10(general.topRisk || 1));
+      const zmin = zmax - RISK_DECADES;
+      const read = (code) => Math.max(Math.log10(riskOf(code)), zmin);
+      const legend = [rampItem(say("risk"), `≤ ${roughMoney(10 ** zmin)}`, roughMoney(10 ** zmax))];
+      return [{ traces: [heatmap(line, range, line.risk, read, { colorscale, zmin, zmax })], legend }];
+    }
+    const { key, name, top, bit, decimals } = general.measures.find((measure) => measure.key === this.view);
+    const trace = heatmap(line, range, line[key], (value) => value, { colorscale, zmin: 0, zmax: top });
+    return [{ traces: [trace], legend: [rampItem(name, "0", `≥ ${figure(top, decimals)}`)] }, this.overdueLayer(bit, colours.overdueBright)];
+  }
+
+  draw() {
+    const layers = this.layers();
+    const view = byId("views").querySelector(`[data-view="${this.view}"]`).textContent;
+    byId("diagram-title").textContent = say("line_title", { line: general.lines[this.line.index], view });
+    byId("diagram-legend").replaceChildren(...layers.flatMap(({ legend }) => legend));
+    byId("band-legend").replaceChildren(...this.band.legend);
+    return draw(this.plot, [...this.band.traces, ...layers.flatMap(({ traces }) => traces)], this.layout());
+  }
+
+  layout() {
+    const split = 1 - BAND_HEIGHT / (this.height - MARGIN.t - MARGIN.b);
+    const x = this.line.x[this.lot] + lotKm / 2;
+    const labelled = indices(general.years).filter((at) => general.years <= 54 || (firstYear + at) % 2 === 0);
+    return {
+      height: this.height,
+      margin: MARGIN,
+      hovermode: false,
+      dragmode: "zoom",
+      xaxis: {
+        range: [...this.range],
+        fixedrange: false,
+        automargin: false,
+        showgrid: true,
+        tickformat: "~f",
+        nticks: 14,
+        title: { text: say(this.line.overlaps ? "distance_axis" : "km_axis"), standoff: 6, font: { size: 12 } },
+      },
+      yaxis: {
+        domain: [0, split],
+        range: [...(this.years ?? [timeOf(periods), timeOf(0)])],
+        fixedrange: false,
+        automargin: false,
+        showgrid: false,
+        tickvals: labelled.map((at) => firstYear + at + 0.5),
+        ticktext: labelled.map((at) => String(firstYear + at)),
+        tickfont: { size: 11 },
+        minor: { tick0: firstYear, dtick: 1, showgrid: true, gridcolor: "#CDD4DB" },
+      },
+      yaxis2: { ...this.band.axis, domain: [split + 0.012, 1], anchor: "x", automargin: false, showgrid: false, tickfont: { size: 11 } },
+      shapes: [{ type: "line", x0: x, x1: x, yref: "paper", y0: 0, y1: 1, line: { color: colours.ink, width: 1, dash: "3px,3px" } }],
+    };
+  }
+
+  // The lot and period under the pointer. Over the band there is no period.
+  locate({ clientX, clientY }) {
+    const frame = this.plot.getBoundingClientRect();
+    const across = (clientX - frame.left - MARGIN.l) / (frame.width - MARGIN.l - MARGIN.r);
+    const down = (clientY - frame.top - MARGIN.t - BAND_HEIGHT) / (this.height - MARGIN.t - MARGIN.b - BAND_HEIGHT);
+    const x = this.range[0] + across * (this.range[1] - this.range[0]);
+    const lot = nearestLot(this.line.x, x);
+    if (across < 0 || across > 1 || down >= 1 || Math.abs(this.line.x[lot] + lotKm / 2 - x) > lotKm) return null;
+    const [last, first] = this.plot.layout.yaxis.range;
+    const period = Math.floor((first + down * (last - first) - firstYear) * perYear);
+    return { lot, period: down >= 0 && period >= 0 && period < periods ? period : null };
+  }
+
+  tipLines({ lot, period }) {
+    const { runs, line } = this;
+    const row = (className, ...children) => element("div", { className }, ...children);
+    const head = [row("", element("b", {}, placeOf(line, lot))), row("muted", structureOf(line, lot))];
+    if (period === null) return head;
+    const at = lot * periods + period;
+    const works = runsOnLot(runs, line, lot).filter((run) => runs.period[run] === period).map((run) => {
+      const { colour, name } = general.works[runs.work[run]];
+      return row("", swatch(colour), `${name} ${runs.from[run].toFixed(3)}–${runs.to[run].toFixed(3)} km, ${money(runs.cost[run])}`);
+    });
+    const readings = general.measures.filter(({ key }) => !Number.isNaN(line[key][at])).map(({ key, name, decimals, bit }) => {
+      const late = line.overdue[at] & bit && line[key][at] >= line[`${key}_target`][lot];
+      return row(late ? "alert" : "muted", `${name}: ${figure(line[key][at], decimals)} ${late ? say("overdue") : ""}`);
+    });
+    const risk = row("muted", `${say("risk")}: ${say("about", { amount: roughMoney(riskOf(line.risk[at])) })}`);
+    return [...head, row("", element("b", {}, when(period))), ...(works.length ? works : [row("", say("no_work"))]), ...readings, risk];
+  }
+
+  hover(event) {
+    const [tip, found] = [byId("tip"), event.buttons ? null : this.locate(event)];
+    tip.hidden = !found;
+    if (!found) return;
+    tip.replaceChildren(...this.tipLines(found));
+    const beside = (at, size, room) => `${Math.max(0, at + 16 + size > room ? at - 16 - size : at + 16)}px`;
+    tip.style.left = "0"; // so that it is measured unsqueezed
+    tip.style.left = beside(event.clientX, tip.offsetWidth, innerWidth - 20);
+    tip.style.top = beside(event.clientY, tip.offsetHeight, innerHeight);
+  }
+
+  listen() {
+    const { plot } = this;
+    plot.addEventListener("mousemove", (event) => this.hover(event));
+    plot.addEventListener("mouseleave", () => (byId("tip").hidden = true));
+    addEventListener("scroll", () => (byId("tip").hidden = true));
+    plot.addEventListener("click", (event) => {
+      const found = this.locate(event);
+      if (found) this.select(found.lot);
+    });
+    plot.on("plotly_doubleclick", () => this.move(0, Infinity));
+    plot.on("plotly_relayout", (change) => {
+      if (!Object.keys(change).some((key) => key.includes("range"))) return;
+      [this.range, this.years] = [[...plot.layout.xaxis.range], [...plot.layout.yaxis.range]];
+      this.draw();
+    });
+    byId("line").onchange = (event) => this.open(Number(event.target.value));
+    for (const button of byId("views").children) {
+      button.onclick = () => {
+        for (const other of byId("views").children) other.setAttribute("aria-pressed", other === button);
+        this.view = button.dataset.view;
+        this.draw();
+      };
+    }
+    const moves = { earlier: [-0.5, 1], later: [0.5, 1], zoom_in: [0, 0.4], zoom_out: [0, 2.5], whole_line: [0, Infinity] };
+    for (const [id, move] of Object.entries(moves)) byId(id).onclick = () => this.move(...move);
+    const step = (by) => () => this.select(this.line.order[this.line.order.indexOf(this.lot) + by] ?? this.lot);
+    byId("previous_lot").onclick = step(-1);
+    byId("next_lot").onclick = step(1);
+    byId("lot-km").onchange = ({ target }) => target.value && this.select(nearestLot(this.line.km, target.valueAsNumber));
+  }
+}

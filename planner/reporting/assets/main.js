@@ -1,0 +1,41 @@
+// Draws the page from the top down, and marks the body `data-ready` when all is drawn.
+
+async function drawCharts(figures) {
+  for (const figure of figures) {
+    const { data, layout } = JSON.parse(figure.querySelector("script").textContent);
+    await draw(figure.querySelector(".plot"), data, layout);
+  }
+}
+
+// Lets the browser paint. Unlike a timer or a frame, a message also arrives in a tab that is not in view.
+const breathe = () =>
+  new Promise((resume) => {
+    const { port1, port2 } = new MessageChannel();
+    port1.onmessage = resume;
+    port2.postMessage(null);
+  });
+
+async function start() {
+  const runs = await unpack(readJson("data-runs"));
+  const diagram = new Diagram(runs);
+  const workList = new WorkList(runs, async (run) => {
+    await diagram.open(runs.line[run], runs.first[run] + Math.floor(runs.lots[run] / 2));
+    byId("plan").scrollIntoView();
+  });
+  await drawCharts(document.querySelectorAll("#answer .chart"));
+  await diagram.open(0);
+  diagram.listen();
+  for (const figure of document.querySelectorAll("section:not(#answer) .chart")) {
+    await breathe();
+    await drawCharts([figure]);
+  }
+  byId("print").onclick = () => print();
+  addEventListener("beforeprint", () => (scalePlots(true), workList.fillForPaper()));
+  addEventListener("afterprint", () => (scalePlots(false), workList.turn(0)));
+  document.body.dataset.ready = "";
+}
+
+start().catch((error) => {
+  byId("failed").hidden = false;
+  throw error;
+});

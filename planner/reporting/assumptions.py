@@ -1,0 +1,87 @@
+"""What the plan rests on: settings, versions, prices and the lots' values."""
+
+from datetime import date
+from importlib.metadata import version
+
+import numpy as np
+
+from instances.catalogue import GUARD
+from instances.lots import with_defaults
+from planner.reporting.contents import Contents
+from planner.reporting.tables import Table, column
+from planner.version import __version__
+
+_LIBRARIES = ("pyomo", "highspy", "numba", "numpy", "scipy")
+_LOT_VALUES = (
+    *("level_mm", "level_growth_mm", "growth_cv", "level_new_mm", "level_target_mm", "level_limit_mm"),
+    *("gauge_mm", "gauge_target_mm", "gauge_limit_mm", "roughness_growth", "tampings", "ballast_life"),
+    *("disruption_loss", "derailment_loss", "overdue_cost"),
+)
+
+
+def assumption_tables(contents: Contents) -> list[Table]:
+    return [_settings(contents), _lot_values(contents), _prices(contents)]
+
+
+def _settings(contents: Contents) -> Table:
+    say, plan, instance = contents.words, contents.plan, contents.instance
+    settings = instance.settings
+    facts = {
+        "horizon": f"{instance.years[0]}–{instance.years[-1]}",
+        "periods_per_year": settings.periods_per_year,
+        "discount_rate": f"{settings.discount_rate * 100:g}%",
+        "lot_length_m": f"{settings.lot_length_m:g} m",
+        **{
+            key: say("facts.yes" if flag else "facts.no")
+            for key, flag in (
+                ("allow_overdue", settings.allow_overdue),
+                ("one_work_per_period", settings.one_work_per_period),
+                ("carry_over", settings.budget.carry_over),
+            )
+        },
+        "commitments": len(instance.commitments),
+        "method": say.name("methods", plan.method),
+        "seed": plan.seed,
+        "seconds": None if plan.seconds is None else f"{plan.seconds:,.1f}",
+        "fingerprint": instance.fingerprint,
+        "presets": settings.presets,
+        "version": f"track-planner {__version__}",
+        "libraries": ", ".join(f"{name} {version(name)}" for name in _LIBRARIES),
+        "date": date.today().isoformat(),
+    }
+    known = {say(f"facts.{key}"): str(value) for key, value in facts.items() if value is not None}
+    return Table("settings", say("tables.settings"), [column("", "text", known), column("", "text", known.values())])
+
+
+def _lot_values(contents: Contents) -> Table:
+    say, instance = contents.words, contents.instance
+    values = instance.lots[list(_LOT_VALUES)].replace(np.inf, np.nan)
+    from_presets = with_defaults(instance.settings, instance.given)[list(_LOT_VALUES)].isna().mean()
+    currency = say.unit(0).label
+    columns = [
+        column("", "text", [say(f"values.{key}", currency=currency) for key in _LOT_VALUES]),
+        *(column(say(f"columns.{which}"), "number", values.agg(which)) for which in ("min", "median", "max")),
+        column(say("columns.from_presets"), "share", from_presets),
+    ]
+    return Table("lot_values", say("tables.lot_values"), columns, say("tables.lot_values_note"))
+
+
+def _prices(contents: Contents) -> Table:
+    say, instance = contents.words, contents.instance
+    catalogue, guarded = instance.catalogue, instance.arrays["seismic_loss"].any()
+    offered = [name for name in catalogue.names if instance.permitted(name).any() and (guarded or name != GUARD)]
+    names = [name for name in catalogue.names if name in offered or name in contents.works]
+
+    def entries(key: str) -> list[float | None]:
+        return [getattr(catalogue[name], key, None) for name in names]
+
+    columns = [
+        column(say("columns.work"), "text", map(say.work, names)),
+        column(say("columns.cost_per_100m"), "money", entries("cost_per_100m")),
+        column(say("columns.setup_cost"), "money", entries("setup_cost")),
+        column(say("columns.min_length_m"), "count", entries("min_length_m")),
+        column(say("columns.growth_ratio"), "hundredths", entries("growth_ratio")),
+        column(say("columns.upkeep_cost"), "money", entries("upkeep_cost_per_100m")),
+        column(say("columns.upkeep_years"), "count", entries("upkeep_years")),
+    ]
+    return Table("prices", say("tables.prices"), columns)

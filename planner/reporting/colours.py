@@ -1,0 +1,40 @@
+"""The one colour of each work, in every chart of every report.
+
+The four kinds of maintenance have Okabe and Ito's colours. The others were picked in turn to lie farthest from all
+before them under simulated protanopia, deuteranopia and tritanopia, the improvements most often chosen first.
+"""
+
+from itertools import cycle
+
+from instances.catalogue import BALLAST_RENEWAL, GAUGE_CORRECTION, GRINDING, GUARD, TAMPING, Catalogue
+
+WORK_COLOURS = {
+    TAMPING: "#56B4E9",
+    GAUGE_CORRECTION: "#E69F00",
+    GRINDING: "#009E73",
+    BALLAST_RENEWAL: "#0072B2",
+    "grouted_ballast": "#000000",
+    "polymer_stabilisation": "#882200",
+    "concrete_sleepers": "#550055",
+    "elastic_sleepers": "#222299",
+    "thicker_ballast": "#554444",
+    "welded_rail": "#DD6633",
+    "low_cost_welded_rail": "#99DD77",
+    "ballast_granulation": "#9977FF",
+    "heavier_rail": "#997799",
+    "heavier_rail_on_concrete": "#AA5544",
+    "wide_sleepers": "#551100",
+    GUARD: "#883377",
+}
+SPARE_COLOURS = ("#88AA66", "#6655CC", "#99DDFF", "#220066")  # for a user's own improvements
+
+INK, MUTED, GRID, UPKEEP = "#1B2733", "#5B6875", "#E3E7EB", "#B8B8B8"
+OVERDUE = "#C8401A"
+OVERDUE_TINT, OVERDUE_BRIGHT = "#FAD4CC", "#FF7F2A"  # behind the works, and on the dark end of a condition scale
+HEADING_COLOURS = {"improvement": "#1B2733", "maintenance": "#5F7891", "risk": "#E8A48F", "ballast_used": "#CFD6DD"}
+RISK_COLOURS = {"disruption": "#8FA3B6", "derailment": "#1B2733", "seismic": "#DDCC77", "overdue": OVERDUE}
+
+
+def work_colours(catalogue: Catalogue) -> dict[str, str]:
+    own = sorted(name for name in catalogue.names if name not in WORK_COLOURS)
+    return WORK_COLOURS | dict(zip(own, cycle(SPARE_COLOURS)))

@@ -1,0 +1,76 @@
+"""What a report is about."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TypeAlias
+
+import pandas as pd
+
+from instances.catalogue import MAINTENANCE
+from instances.instance import Instance
+from planner.plan import Plan
+from planner.reporting.colours import work_colours
+from planner.reporting.histories import Histories, follow
+from planner.reporting.language import Words
+from planner.studies.results import BudgetStudy, Comparison, MinimumBudget
+
+Study: TypeAlias = Comparison | BudgetStudy | MinimumBudget
+
+CURRENT_PRACTICE = "threshold"  # the method that stands for it
+UPKEEP = ""  # in place of a work's name, which is never empty
+
+
+@dataclass(frozen=True)
+class Baseline:
+    """What the saving is measured against. `plan` is None if current practice found no valid plan."""
+
+    plan: Plan | None
+    is_current_practice: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Contents:
+    plan: Plan
+    words: Words
+    baseline: Baseline | None = None
+    study: Study | None = None  # of which `plan` is one
+
+    @property
+    def instance(self) -> Instance:
+        return self.plan.instance
+
+    @property
+    def other(self) -> Plan | None:
+        """The plan that this one is compared with."""
+        return self.baseline.plan if self.baseline else None
+
+    @property
+    def other_name(self) -> str:
+        usual = self.baseline is None or self.baseline.is_current_practice
+        return self.words("answer.current_practice" if usual else "answer.given_baseline")
+
+    @cached_property
+    def histories(self) -> Histories:
+        return follow(self.plan)
+
+    @cached_property
+    def works(self) -> list[str]:
+        """The works in the plan, maintenance first."""
+        used = set(self.plan.works["work"].unique())
+        return [work for work in dict.fromkeys([*MAINTENANCE, *self.instance.catalogue.names]) if work in used]
+
+    @cached_property
+    def colours(self) -> dict[str, str]:
+        return work_colours(self.instance.catalogue)
+
+    def by_year_and_work(self, column: str) -> pd.DataFrame:
+        """The payments' `cost` or `km`: a row a year, and a column for each work and for `UPKEEP`."""
+        payments = self.plan.evaluation.payments
+        work = payments["work"].where(~payments["upkeep"].astype(bool), UPKEEP)
+        table = payments.groupby([payments["year"], work])[column].sum().unstack(fill_value=0)
+        return table.reindex(index=self.instance.years, columns=[*self.works, UPKEEP], fill_value=0.0).astype(float)
+
+
+def overdue_charge(plan: Plan) -> float:
+    """The part of the discounted risk that is the price of being overdue."""
+    return float(plan.years["overdue_risk"] @ plan.instance.discounts[:-1])

@@ -1,0 +1,47 @@
+"""The report's words, which stand in `words/LANG.toml`."""
+
+import tomllib
+from dataclasses import dataclass
+from importlib.resources import files
+
+from instances.faults import refusal, suggest
+from planner.money import MoneyUnit, money, money_unit
+
+LANGUAGES = ("en", "ja")
+
+
+@dataclass(frozen=True)
+class Words:
+    """One language's phrases by section and key, and its way of writing the instance's money."""
+
+    lang: str
+    currency: str
+    sections: dict[str, dict[str, str]]
+
+    def __call__(self, path: str, /, **values: object) -> str:
+        """The phrase at `section.key`, with its blanks filled."""
+        section, key = path.split(".")
+        return self.sections[section][key].format(**values)
+
+    def name(self, section: str, key: str) -> str:
+        """What a work, method or rule is called. A user's own keeps its name."""
+        return self.sections[section].get(key, key)
+
+    def work(self, key: str) -> str:
+        return self.name("works", key)
+
+    def money(self, amount: float) -> str:
+        return money(amount, self.currency, self.lang)
+
+    def unit(self, typical: float) -> MoneyUnit:
+        return money_unit(typical, self.currency, self.lang)
+
+
+def check_language(lang: str) -> None:
+    if lang not in LANGUAGES:
+        raise refusal("lang", f"'{lang}' is not a language of the report", suggest(lang, LANGUAGES))
+
+
+def load_words(lang: str, currency: str) -> Words:
+    text = (files("planner.reporting") / "words" / f"{lang}.toml").read_text(encoding="utf-8")
+    return Words(lang, currency, tomllib.loads(text))

@@ -1,0 +1,64 @@
+"""The report as one HTML page that needs nothing else."""
+
+from importlib.resources import files
+
+import jinja2
+from markupsafe import Markup
+from plotly.offline import get_plotlyjs
+
+from planner.reporting import answer, payload, plan_charts, plan_tables
+from planner.reporting.assumptions import assumption_tables
+from planner.reporting.contents import Contents
+from planner.reporting.studies import study_section
+from planner.reporting.tables import cell_text
+
+_SCRIPTS = ("data.js", "drawing.js", "lot.js", "diagram.js", "worklist.js", "main.js")
+_LISTED_VIOLATIONS = 20
+_LISTED_OVERDUE = 6
+
+
+def render_page(contents: Contents) -> str:
+    instance = contents.instance
+    return _template().render(
+        say=contents.words,
+        contents=contents,
+        instance=instance,
+        scope=answer.scope(contents),
+        scenario=answer.scenario(contents),
+        study=study_section(contents),
+        overdue_places=plan_tables.overdue_table(contents, _LISTED_OVERDUE),
+        findings=answer.findings(contents),
+        violations=plan_tables.violations_table(contents, _LISTED_VIOLATIONS),
+        cost_table=plan_tables.cost_table(contents),
+        cost_chart=plan_charts.cost_chart(contents),
+        spending=list(plan_charts.spending_charts(contents)),
+        machines=list(plan_charts.machine_charts(contents)),
+        limits=plan_tables.limits_table(contents),
+        outlook=[plan_charts.condition_chart(contents), plan_charts.risk_chart(contents)],
+        overdue=list(plan_charts.overdue_charts(contents)),
+        years=plan_tables.years_table(contents),
+        assumptions=assumption_tables(contents),
+        general=payload.general(contents),
+        runs=payload.packed_runs(contents),
+        lines=(payload.packed_line(contents, rows) for rows in instance.line_rows.values()),
+        style=_asset("page.css"),
+        plotly=Markup(get_plotlyjs()),
+        script=Markup("\n").join(map(_asset, _SCRIPTS)),
+    )
+
+
+def _template() -> jinja2.Template:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("planner.reporting", "assets"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.policies["json.dumps_kwargs"] = {"allow_nan": False, "separators": (",", ":")}
+    environment.globals["cell_text"] = cell_text
+    return environment.get_template("page.html")
+
+
+def _asset(name: str) -> Markup:
+    return Markup((files("planner.reporting") / "assets" / name).read_text(encoding="utf-8"))

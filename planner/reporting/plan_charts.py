@@ -1,0 +1,132 @@
+"""The plan in charts: cost, spending, machines, condition and risk."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+import pandas as pd
+
+from instances.catalogue import BALLAST_RENEWAL, GAUGE_CORRECTION, GRINDING, MAINTENANCE, TAMPING, heading_of
+from instances.limits import BUDGET_HEADINGS, by_year
+from planner.evaluation.pricing import RISK_CAUSES
+from planner.plan import Plan
+from planner.reporting import colours
+from planner.reporting.contents import UPKEEP, Contents
+from planner.reporting.figures import Chart, Dash, Series, bars_across, chart, limit_series
+from planner.reporting.language import Words
+
+# Each measure has the colour of the work that restores it.
+_MEASURE_STYLES: dict[str, tuple[str, Dash]] = {
+    "level": (TAMPING, "solid"),
+    "alignment": (TAMPING, "dash"),
+    "twist": (TAMPING, "dot"),
+    "gauge": (GAUGE_CORRECTION, "solid"),
+    "roughness": (GRINDING, "dot"),
+    "wear": (BALLAST_RENEWAL, "dash"),
+}
+
+
+def cost_chart(contents: Contents) -> Chart:
+    plans = [(contents.words("answer.this_plan"), contents.plan)]
+    if contents.other:
+        plans.append((contents.other_name, contents.other))
+    return headings_chart("cost", contents.words, plans)
+
+
+def headings_chart(key: str, say: Words, plans: list[tuple[str, Plan]]) -> Chart:
+    unit = say.unit(np.median([plan.cost.total / 4 for _, plan in plans]))
+    series = [
+        Series(say(f"headings.{heading}"), colour, [getattr(plan.cost, heading) / unit.size for _, plan in plans])
+        for heading, colour in colours.HEADING_COLOURS.items()
+    ]
+    return bars_across(key, say("charts.cost"), unit.label, [name for name, _ in plans], series)
+
+
+def spending_charts(contents: Contents) -> Iterator[Chart]:
+    """All spending by work, then each heading that has a budget of its own, then running totals."""
+    say, years, cash = contents.words, contents.plan.years, contents.by_year_and_work("cost")
+    carry_over = contents.instance.settings.budget.carry_over
+    for heading in BUDGET_HEADINGS:
+        budget = years[f"{heading}_budget"]
+        if heading == "total" or budget.notna().any():
+            works = [work for work in cash if heading in ("total", _heading(str(work))) and cash[work].any()]
+            unit = say.unit(max(cash[works].sum(axis=1).max(), 0) or budget.fillna(0).max())
+            series = [work_series(contents, str(work), cash[work] / unit.size) for work in works]
+            if budget.notna().any():
+                series.append(limit_series(say(f"budgets.{heading}"), budget / unit.size))
+            note = say("charts.carry_over_note") if carry_over and budget.notna().any() else ""
+            title = say(f"charts.spending_{heading}")
+            yield chart(f"spending-{heading}", title, unit.label, contents.instance.years, series, note=note)
+    if carry_over:
+        yield from _running_totals(contents)
+
+
+def _heading(work: str) -> str:
+    return "maintenance" if work == UPKEEP else heading_of(work)
+
+
+def work_series(contents: Contents, work: str, values: "pd.Series[float]") -> Series:
+    if work == UPKEEP:
+        return Series(contents.words("headings.upkeep"), colours.UPKEEP, values)
+    return Series(contents.words.work(work), contents.colours[work], values)
+
+
+def _running_totals(contents: Contents) -> Iterator[Chart]:
+    say, limits = contents.words, contents.plan.evaluation.limits
+    for heading in BUDGET_HEADINGS:
+        if len(rows := limits[(limits["key"] == f"budget.{heading}") & limits["line"].isna()]):
+            rows = rows.set_index("last_year").reindex(contents.instance.years)
+            unit = say.unit(rows["amount"].max())
+            series = [
+                Series(say(f"spent.{heading}"), colours.HEADING_COLOURS["maintenance"], rows["used"] / unit.size),
+                limit_series(say(f"budgets.{heading}"), rows["amount"] / unit.size),
+            ]
+            yield chart(f"running-{heading}", say("charts.running"), unit.label, contents.instance.years, series)
+
+
+def machine_charts(contents: Contents) -> Iterator[Chart]:
+    say, instance, lengths = contents.words, contents.instance, contents.by_year_and_work("km")
+    capacities: Mapping[str, float | list[float | None] | None] = instance.settings.capacity_km
+    for at, work in enumerate(instance.catalogue.names):
+        capacity = by_year(capacities.get(work), len(instance.years))
+        limited = any(km is not None for km in capacity)
+        if limited or (work in MAINTENANCE and work in lengths):
+            series = [Series(say.work(work), contents.colours[work], lengths.get(work, []))]
+            series += [limit_series(say("charts.capacity"), capacity)] if limited else []
+            unit = say("charts.km_a_year" if limited else "charts.km_unlimited")
+            yield chart(f"machine-{at}", say.work(work), unit, instance.years, series, decimals=3, height=190)
+
+
+def condition_chart(contents: Contents) -> Chart:
+    say, histories, series = contents.words, contents.histories, []
+    for measure in histories.measures:
+        shares = histories.share_of_target(measure, contents.instance.settings.periods_per_year)
+        if np.isfinite(shares).any():
+            work, dash = _MEASURE_STYLES[measure.name]
+            series.append(Series(say(f"views.{measure.name}"), contents.colours[work], 100 * shares, "line", dash))
+    years = contents.instance.years
+    series.append(limit_series(say("script.target"), [100] * len(years)))
+    return chart("condition", say("charts.condition"), say("charts.condition_unit"), years, series, decimals=0)
+
+
+def risk_chart(contents: Contents) -> Chart:
+    say, years = contents.words, contents.plan.years
+    unit = say.unit(years["risk"].max())
+    series = [
+        Series(say(f"causes.{cause}"), colours.RISK_COLOURS[cause], years[f"{cause}_risk"] / unit.size)
+        for cause in RISK_CAUSES
+        if years[f"{cause}_risk"].any()
+    ]
+    if contents.other:
+        series.append(
+            Series(contents.other_name, colours.MUTED, contents.other.years["risk"] / unit.size, "line", "dot")
+        )
+    return chart("risk", say("charts.risk"), unit.label, contents.instance.years, series)
+
+
+def overdue_charts(contents: Contents) -> Iterator[Chart]:
+    say = contents.words
+    series = [Series(say("answer.this_plan"), colours.OVERDUE, contents.plan.years["overdue_km"])]
+    if contents.other:
+        series.append(Series(contents.other_name, colours.MUTED, contents.other.years["overdue_km"], "line", "dot"))
+    if any(any(each.values) for each in series):
+        yield chart("overdue", say("charts.overdue"), "km", contents.instance.years, series, decimals=3, height=190)

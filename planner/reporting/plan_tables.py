@@ -1,0 +1,184 @@
+"""The plan in tables: its cost, years, limits, broken rules, runs and lots."""
+
+import numpy as np
+import pandas as pd
+
+from instances.limits import BUDGET_HEADINGS
+from instances.lot_values import USER_PREFIX
+from planner.evaluation.condition import PARTS
+from planner.evaluation.runs import locate, spans
+from planner.plan import Plan
+from planner.reporting.contents import Contents, overdue_charge
+from planner.reporting.language import Words
+from planner.reporting.tables import Kind, Table, column
+
+NEARLY_FULL = 0.98  # a limit used to this share counts as reached
+_BY_DECIMALS: tuple[Kind, ...] = ("count", "tenths", "hundredths")
+
+
+def cost_table(contents: Contents) -> Table:
+    say, own = contents.words, _headings(contents.plan)
+    columns = [
+        column("", "text", [say(f"headings.{key}") for key in own.index]),
+        column(say("answer.this_plan"), "money", own),
+    ]
+    if contents.other:
+        other = _headings(contents.other)
+        columns += [column(contents.other_name, "money", other), column(say("columns.saving"), "money", other - own)]
+    return Table("cost", say("tables.cost"), columns, say("tables.cost_note"), strong_rows=(len(own) - 1,))
+
+
+def _headings(plan: Plan) -> "pd.Series[float]":
+    cost = plan.cost.to_dict() | {"overdue_charge": overdue_charge(plan)}
+    return pd.Series(cost)[["improvement", "maintenance", "risk", "overdue_charge", "ballast_used", "total"]]
+
+
+def years_table(contents: Contents) -> Table:
+    say, years = contents.words, contents.plan.years
+    columns = [column(say("columns.year"), "year", years["year"])]
+    for heading in BUDGET_HEADINGS:
+        columns.append(column(say(f"spent.{heading}"), "money", years["spent" if heading == "total" else heading]))
+        if (budget := years[f"{heading}_budget"]).notna().any():
+            columns.append(column(say(f"budgets.{heading}"), "money", budget))
+    columns.append(column(say("headings.risk"), "money", years["risk"]))
+    lengths = contents.by_year_and_work("km").round(6)
+    columns += [
+        column(say("columns.work_km", work=say.work(work)), "km", lengths[work], contents.colours[work])
+        for work in contents.works
+    ]
+    columns.append(column(say("columns.overdue_km"), "km", years["overdue_km"], alert=True))
+    return Table("years", say("tables.years"), columns, say("tables.years_note"))
+
+
+def limits_table(contents: Contents) -> Table:
+    """A row for each budget or capacity, with how near the plan comes to it."""
+    say, limits = contents.words, contents.plan.evaluation.limits
+    share = (limits["used"] / limits["amount"].where(limits["amount"] > 0)).astype(float)
+    limits = limits.assign(line=limits["line"].fillna(""), share=share, full=~(share < NEARLY_FULL))
+    rows = limits.groupby(["key", "line"], sort=False).agg(share=("share", "max"), full=("full", "sum")).reset_index()
+    columns = [
+        column(say("columns.limit"), "text", [limit_name(say, key) for key in rows["key"]]),
+        column(say("columns.line"), "text", [line or say("columns.all_lines") for line in rows["line"]]),
+        column(say("columns.highest_use"), "share", rows["share"]),
+        column(say("columns.years_full", share=NEARLY_FULL), "count", rows["full"]),
+    ]
+    return Table("limits", say("tables.limits"), columns)
+
+
+def limit_name(say: Words, key: str) -> str:
+    kind, name = key.split(".", 1)
+    return say(f"budgets.{name}") if kind == "budget" else say("budgets.capacity", work=say.work(name))
+
+
+def violations_table(contents: Contents, most: int | None = None) -> Table:
+    say, found = contents.words, contents.plan.evaluation.violations
+    shown = found[:most]
+    columns = [
+        column(say("columns.year"), "year", [each.year for each in shown]),
+        column(say("columns.line"), "text", [each.line for each in shown]),
+        column(say("columns.from_km"), "chainage", [each.from_km for each in shown]),
+        column(say("columns.to_km"), "chainage", [each.to_km for each in shown]),
+        column(say("columns.rule"), "text", [say.name("rules", each.rule) for each in shown]),
+        column(say("columns.detail"), "text", [each.message for each in shown]),
+    ]
+    note = say("tables.violations_more", count=len(found) - len(shown)) if len(shown) < len(found) else ""
+    return Table("violations", say("tables.violations", count=len(found)), columns, note)
+
+
+def overdue_table(contents: Contents, most: int | None = None) -> Table:
+    """A row for each row of neighbours that are ever overdue, the earliest first."""
+    say, instance = contents.words, contents.instance
+    flags = np.bitwise_or.reduce(
+        contents.histories.overdue.reshape(len(instance.years), -1, len(instance.lots)), axis=1
+    )
+    first, last = spans(instance, np.flatnonzero(flags.any(axis=0)))
+    by_year = np.bitwise_or.reduceat(flags, first, axis=1)  # the lots between two spans add no flag
+    rows = locate(instance, first, last).assign(
+        first_year=instance.years[0] + (by_year > 0).argmax(axis=0),
+        years=(by_year > 0).sum(axis=0),
+        parts=np.bitwise_or.reduce(by_year, axis=0),
+    )
+    shown = rows.sort_values("first_year", kind="stable").iloc[:most]
+    parts = [[say(f"parts.{part}") for bit, part in enumerate(PARTS) if bits >> bit & 1] for bits in shown["parts"]]
+    columns = [
+        column(say("columns.line"), "text", shown["line"]),
+        column(say("columns.part"), "text", map(say("answer.list_gap").join, parts)),
+        column(say("columns.from_km"), "chainage", shown["from_km"]),
+        column(say("columns.to_km"), "chainage", shown["to_km"]),
+        column(say("columns.first_overdue"), "year", shown["first_year"]),
+        column(say("columns.years_overdue"), "count", shown["years"]),
+    ]
+    note = say("tables.overdue_more", count=len(rows) - len(shown)) if len(shown) < len(rows) else ""
+    return Table("overdue", say("tables.overdue"), columns, note)
+
+
+def work_list(contents: Contents) -> Table:
+    say, runs, settings = contents.words, contents.plan.works, contents.instance.settings
+    columns = [
+        column(say("columns.year"), "year", runs["year"]),
+        *([column(say("columns.period"), "count", runs["period"])] if settings.periods_per_year > 1 else []),
+        column(say("columns.line"), "text", runs["line"]),
+        column(say("columns.from_km"), "chainage", runs["from_km"]),
+        column(say("columns.to_km"), "chainage", runs["to_km"]),
+        column(say("columns.length_m"), "count", (runs["last_lot"] - runs["first_lot"] + 1) * settings.lot_length_m),
+        column(say("columns.work"), "text", runs["work"].map(say.work)),
+        column(say("columns.cost"), "money", runs["cost"]),
+        column(say("columns.first_lot"), "count", runs["first_lot"]),
+        column(say("columns.last_lot"), "count", runs["last_lot"]),
+    ]
+    return Table("works", say("tables.works"), columns)
+
+
+def lots_table(contents: Contents) -> Table:
+    """A row a lot: what it is, how it starts and ends, what it takes, and the user's own columns."""
+    say, instance, histories = contents.words, contents.instance, contents.histories
+    lots, per_year, first_year = instance.lots, instance.settings.periods_per_year, instance.years[0]
+    columns = [
+        column(say("columns.line"), "text", lots["line"]),
+        column(say("columns.lot"), "count", lots["lot"]),
+        column(say("columns.from_km"), "chainage", lots["km"]),
+        column(say("values.radius_m"), "count", lots["radius_m"].where(lots["radius_m"] > 0)),
+        column(say("script.sleeper"), "text", lots["sleeper"].map(lambda kind: say(f"script.{kind}"))),
+    ]
+    for measure in histories.measures:
+        kind, name = _BY_DECIMALS[measure.decimals], say(f"measures.{measure.name}")
+        columns += [
+            column(say("columns.now", measure=name), kind, measure.now),
+            column(
+                say("columns.at_end", measure=name, year=instance.years[-1]), kind, histories.values[measure.name][-1]
+            ),
+        ]
+    visits = _visits(contents)
+    late = histories.overdue.reshape(-1, per_year, len(lots)).any(axis=1)
+    columns += [
+        column(say("columns.first_work_year"), "year", visits["first_year"]),
+        *(
+            column(say("columns.times", work=say.work(work)), "count", visits[work], contents.colours[work])
+            for work in contents.works
+            if work not in instance.catalogue.improvements
+        ),
+        column(say("headings.improvement"), "text", visits["improvement"]),
+        column(say("columns.improved_in"), "year", visits["improved_in"]),
+        column(say("columns.years_overdue"), "count", late.sum(axis=0), alert=True),
+        column(
+            say("columns.first_overdue"), "year", np.where(late.any(axis=0), first_year + late.argmax(axis=0), np.nan)
+        ),
+        column(say("columns.discounted_risk"), "money", instance.discounts[:-1].repeat(per_year) @ histories.risk),
+        *(column(key, "text", lots[key]) for key in lots.columns if key.startswith(USER_PREFIX)),
+    ]
+    return Table("lots", say("tables.lots"), columns)
+
+
+def _visits(contents: Contents) -> dict[str, np.ndarray]:
+    """For each lot: how often it takes each work, the year of its first, and its improvement."""
+    instance, count = contents.instance, len(contents.instance.lots)
+    visits: dict[str, np.ndarray] = {work: np.zeros(count) for work in instance.catalogue.works}
+    visits |= {"first_year": np.full(count, np.nan), "improved_in": np.full(count, np.nan)}
+    visits["improvement"] = np.full(count, None)
+    for (period, work), rows in sorted(contents.plan.evaluation.programme.items(), key=lambda item: -item[0][0]):
+        visits["first_year"][rows] = year = instance.years[period // instance.settings.periods_per_year]
+        if work in instance.catalogue.works:
+            visits[work][rows] += 1
+        else:
+            visits["improvement"][rows], visits["improved_in"][rows] = contents.words.work(work), year
+    return visits

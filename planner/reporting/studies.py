@@ -1,0 +1,136 @@
+"""The section that a study adds: methods side by side, or cost and risk against the budget."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import cycle
+
+import pandas as pd
+
+from planner.reporting import colours
+from planner.reporting.answer import varied
+from planner.reporting.contents import Contents
+from planner.reporting.figures import Chart, Dash, Series, chart, inert
+from planner.reporting.language import Words
+from planner.reporting.plan_charts import headings_chart
+from planner.reporting.plan_tables import limit_name
+from planner.reporting.tables import Column, Table, column
+from planner.studies.results import BudgetStudy, Comparison
+
+_HEADINGS = ("improvement", "maintenance", "risk", "ballast_used", "total")
+_PLAN_STYLES: tuple[tuple[str, Dash], ...] = (
+    (colours.INK, "solid"),
+    (colours.OVERDUE, "dot"),
+    ("#8FA3B6", "solid"),
+    ("#AA4499", "dash"),
+    ("#999933", "dash"),
+)
+
+
+@dataclass(frozen=True)
+class StudySection:
+    title: str
+    charts: list[Chart]
+    table: Table
+    remarks: list[str]  # why a method or scenario has no plan
+
+
+def study_section(contents: Contents) -> StudySection | None:
+    if isinstance(contents.study, Comparison):
+        return _comparison(contents.words, contents.study)
+    if isinstance(contents.study, BudgetStudy):
+        return _budget_study(contents, contents.study)
+    return None
+
+
+def _comparison(say: Words, study: Comparison) -> StudySection:
+    plans, rows = [(say.name("methods", name), plan) for name, plan in study.plans.items()], study.table
+    columns = [
+        column(say("facts.method"), "text", [name for name, _ in plans]),
+        *_cost_columns(say, rows),
+        column(say("study.saving"), "money", rows["saving"]),
+        column(say("study.saving_share"), "share", rows["saving_share"].where(rows["saving"] != 0)),
+        column(say("study.overdue_km"), "km", rows["overdue_km"], alert=True),
+        *(
+            [column(say("sheets.violations"), "count", rows["violations"], alert=True)]
+            if rows["violations"].any()
+            else []
+        ),
+        column(say("facts.seconds"), "tenths", rows["seconds"]),
+    ]
+    unit = say.unit(study.optimised.years["risk"].max())
+    risks = [
+        Series(name, colour, plan.years["risk"] / unit.size, "line", dash)
+        for (name, plan), (colour, dash) in zip(plans, cycle(_PLAN_STYLES))
+    ]
+    charts = [
+        headings_chart("methods", say, plans),
+        chart("methods-risk", say("charts.risk"), unit.label, study.optimised.instance.years, risks, height=240),
+    ]
+    remarks = [f"{say.name('methods', method)}: {reason}" for method, reason in study.failures.items()]
+    return StudySection(
+        say("study.methods"), charts, Table("study", say("tables.cost"), columns, strong_rows=(0,)), remarks
+    )
+
+
+def _cost_columns(say: Words, rows: pd.DataFrame) -> list[Column]:
+    return [column(say(f"headings.{heading}"), "money", rows[heading]) for heading in _HEADINGS]
+
+
+def _budget_study(contents: Contents, study: BudgetStudy) -> StudySection:
+    say, rows = contents.words, study.table
+    columns = [
+        column(varied(say, study), "text", rows["scenario"]),
+        column(say("study.status"), "text", [say.name("statuses", status) for status in rows["status"]]),
+        *_cost_columns(say, rows),
+        column(say("columns.lower_bound"), "money", rows["lower_bound"]),
+        column(say("study.gap"), "gap", rows["gap"]),
+        column(say("study.cash"), "money", rows["spent"]),
+        column(say("study.overdue_km"), "km", rows["overdue_km"], alert=True),
+    ]
+    shown = tuple(at for at, scenario in enumerate(study.scenarios) if scenario.plan is contents.plan)
+    table = Table("study", say("tables.cost"), columns, say("study.shown_note"), shown)
+    charts = [*_scenario_charts(say, study, rows), *_price_charts(say, study.scenarios[shown[0]].prices)]
+    remarks = [f"{scenario.label}: {scenario.reason}" for scenario in study.scenarios if scenario.reason]
+    return StudySection(
+        say("study.budgets" if study.varied in ("scale", "amount") else "study.scenarios"), charts, table, remarks
+    )
+
+
+def _scenario_charts(say: Words, study: BudgetStudy, rows: pd.DataFrame) -> Iterator[Chart]:
+    values = [scenario.value for scenario in study.scenarios]
+    numeric = all(isinstance(value, int | float) and not isinstance(value, bool) for value in values)
+    x = values if numeric else list(range(len(values)))
+    ticks = {"tickvals": x, "ticktext": [inert(label) for label in rows["scenario"]]}
+    axis = ticks | {"title": {"text": inert(varied(say, study)), "standoff": 6, "font": {"size": 12}}}
+    unit = say.unit(rows["total"].min())
+    costs = [Series(say("answer.cost"), colours.INK, rows["total"] / unit.size, "points")]
+    if rows["lower_bound"].notna().any():
+        costs.append(Series(say("study.bound"), "#8FA3B6", rows["lower_bound"] / unit.size, "points", "dash"))
+    from_data = {"hoverformat": ",.1f"}  # the differences matter here, so the axis does not start at 0
+    yield chart("study-cost", say("answer.cost"), unit.label, x, costs, xaxis=axis, yaxis=from_data)
+    unit = say.unit(rows["risk"].min())
+    risks = [Series(say("headings.risk"), colours.INK, rows["risk"] / unit.size, "points")]
+    yield chart("study-risk", say("study.risk"), unit.label, x, risks, xaxis=axis)
+    if rows["overdue_km"].any():
+        late = [Series(say("study.overdue_km"), colours.OVERDUE, rows["overdue_km"], "points")]
+        yield chart("study-overdue", say("charts.overdue"), "km", x, late, decimals=3, xaxis=axis, height=220)
+
+
+def _price_charts(say: Words, prices: pd.DataFrame) -> Iterator[Chart]:
+    """What more money is worth in each year, for the budgets of all lines together."""
+    cash = prices[prices["limit"].isin(["budget.total", "budget.improvement", "budget.maintenance"])]
+    table = cash[cash["line"].isna()].pivot_table(index="year", columns="limit", values="saving")
+    if table.to_numpy().any():
+        series = [
+            Series(limit_name(say, str(key)), colour, table[key], "line", dash)
+            for key, (colour, dash) in zip(table, cycle(_PLAN_STYLES))
+        ]
+        yield chart(
+            "study-prices",
+            say("study.prices"),
+            say("study.prices_unit"),
+            table.index.tolist(),
+            series,
+            decimals=2,
+            height=220,
+        )

@@ -1,0 +1,183 @@
+"""The report as a workbook. Figures are numbers in whole units of the currency, and text is never a formula."""
+
+import io
+import json
+import unicodedata
+from collections.abc import Sequence
+from functools import cache
+from typing import Any
+
+import xlsxwriter
+
+from planner.reporting import answer, colours, plan_tables
+from planner.reporting.assumptions import assumption_tables
+from planner.reporting.contents import Contents
+from planner.reporting.studies import study_section
+from planner.reporting.tables import Column, Table, cell_text, column
+
+SHEET_ROWS = 1_048_575  # under the header; a longer table goes on in further sheets
+_NUMBER_FORMATS = {
+    "text": "General",
+    "year": "0",
+    "count": "#,##0",
+    "number": "General",
+    "tenths": "#,##0.0",
+    "hundredths": "#,##0.00",
+    "km": "#,##0.000",
+    "chainage": "0.000",
+    "share": "0.0%",
+    "gap": "0.00%",
+    "money": "#,##0",
+}
+_SAMPLED_ROWS = 500  # for a column's width
+_SUMMARY_WIDTHS = (40, 22, 22, 22, 22, 22)
+
+
+def render_workbook(contents: Contents) -> bytes:
+    book = _Book(contents)
+    book.add_summary()
+    if study := study_section(contents):
+        book.add_list(study.table, frozen_columns=1)
+    book.add_list(plan_tables.work_list(contents), frozen_columns=0)
+    book.add_list(plan_tables.years_table(contents), frozen_columns=1)
+    book.add_list(plan_tables.lots_table(contents), frozen_columns=3)
+    for table in filter(len, (plan_tables.overdue_table(contents), plan_tables.violations_table(contents))):
+        book.add_list(table, frozen_columns=0)
+    book.add_assumptions()
+    return book.close()
+
+
+class _Book:
+    def __init__(self, contents: Contents) -> None:
+        self.contents, self.say, self.buffer = contents, contents.words, io.BytesIO()
+        self.book = xlsxwriter.Workbook(self.buffer, {"constant_memory": True, "use_zip64": True})
+        self.book.set_properties({"title": contents.instance.name})
+        font = {"font_name": self.say("sheets.font"), "valign": "top"}
+        self.style = cache(lambda **style: self.book.add_format(font | style))
+
+    def close(self) -> bytes:
+        self.book.close()
+        return self.buffer.getvalue()
+
+    def add_summary(self) -> None:
+        contents, sheet = self.contents, self._sheet(self.say("sheets.summary"), _SUMMARY_WIDTHS)
+        sheet.hide_gridlines(2)
+        self._text(sheet, 0, 0, contents.instance.name, self.style(bold=True, font_size=16))
+        self._text(
+            sheet,
+            1,
+            0,
+            f"{answer.scope(contents)}\u3000{answer.scenario(contents)}".strip(),
+            self.style(font_color=colours.MUTED),
+        )
+        if violations := contents.plan.evaluation.violations:
+            broken = self.say("tables.violations", count=len(violations))
+            self._text(sheet, 2, 0, broken, self.style(bold=True, font_color=colours.OVERDUE))
+        for row, finding in enumerate(answer.findings(contents), 3):
+            colour = colours.OVERDUE if finding.tone == "alert" else colours.INK
+            sheet.set_row(row, 34)
+            self._text(sheet, row, 0, finding.label, self.style())
+            self._text(sheet, row, 1, finding.headline, self.style(bold=True, font_color=colour))
+            sheet.merge_range(row, 2, row, 5, "", self.style(text_wrap=True))
+            self._text(sheet, row, 2, finding.detail, self.style(text_wrap=True))
+        self._stack(
+            sheet, row + 2, [plan_tables.cost_table(contents), self._proof(), plan_tables.limits_table(contents)]
+        )
+
+    def add_assumptions(self) -> None:
+        sheet = self._sheet(self.say("sheets.assumptions"), (44, *[18] * 6))
+        sheet.hide_gridlines(2)
+        self._stack(sheet, 0, assumption_tables(self.contents))
+
+    def add_list(self, table: Table, frozen_columns: int) -> None:
+        """A sheet of its own, with a header that stays in view, filters, and prints on every page."""
+        for part, first in enumerate(range(0, max(len(table), 1), SHEET_ROWS)):
+            name = self.say(f"sheets.{table.key}") + (f" {part + 1}" if part else "")
+            sheet = self._sheet(name, [self._width(each) for each in table.columns])
+            rows = range(first, min(first + SHEET_ROWS, len(table)))
+            sheet.set_row(0, 48)
+            self._header(sheet, 0, table)
+            self._body(sheet, 1, table, rows)
+            sheet.freeze_panes(1, frozen_columns)
+            sheet.autofilter(0, 0, len(rows), len(table.columns) - 1)
+            sheet.repeat_rows(0)
+
+    def _proof(self) -> Table:
+        plan, say = self.contents.plan, self.say
+        bounds = [] if plan.lower_bound is None else [plan.lower_bound]
+        columns = [
+            column("", "text", [say("answer.this_plan") for _ in bounds]),
+            column(say("columns.lower_bound"), "money", bounds),
+            column(say("answer.gap"), "money", [plan.cost.total - bound for bound in bounds]),
+            column(say("answer.gap"), "gap", [plan.gap for _ in bounds]),
+        ]
+        return Table("proof", say("answer.gap"), columns)
+
+    def _sheet(self, name: str, widths: Sequence[float]) -> Any:
+        sheet = self.book.add_worksheet(name)
+        sheet.set_paper(9)  # A4
+        sheet.set_landscape()
+        sheet.fit_to_pages(1, 0)
+        for at, width in enumerate(widths):
+            sheet.set_column(at, at, width)
+        return sheet
+
+    def _stack(self, sheet: Any, row: int, tables: Sequence[Table]) -> None:
+        for table in filter(len, tables):
+            self._text(sheet, row, 0, table.title, self.style(bold=True, font_size=12))
+            if any(each.header for each in table.columns):
+                sheet.set_row(row := row + 1, 32)
+                self._header(sheet, row, table)
+            self._body(sheet, row + 1, table, range(len(table)))
+            row += len(table) + 1
+            if table.note:
+                self._text(sheet, row, 0, table.note, self.style(font_color=colours.MUTED))
+            row += 2
+
+    def _header(self, sheet: Any, row: int, table: Table) -> None:
+        for at, each in enumerate(table.columns):
+            edge = {"bottom": 5, "bottom_color": each.colour} if each.colour else {"bottom": 1}
+            align = "left" if each.kind == "text" else "right"
+            style = self.style(bold=True, text_wrap=True, bg_color=colours.GRID, align=align, **edge)
+            self._text(sheet, row, at, self._title(each), style)
+
+    def _body(self, sheet: Any, top: int, table: Table, rows: range) -> None:
+        styles = [self.style(num_format=_NUMBER_FORMATS[each.kind]) for each in table.columns]
+        for row, source in enumerate(rows, top):
+            for at, each in enumerate(table.columns):
+                if (value := each.values[source]) is None:
+                    continue
+                style = styles[at]
+                if each.kind == "number" and value >= 1000:
+                    style = self.style(num_format=_NUMBER_FORMATS["count"])
+                elif source in table.strong_rows:
+                    style = self.style(num_format=_NUMBER_FORMATS[each.kind], bold=True, top=1)
+                elif each.alert and value:
+                    style = self.style(num_format=_NUMBER_FORMATS[each.kind], bold=True, font_color=colours.OVERDUE)
+                if isinstance(value, str | bool | list | dict):
+                    self._text(sheet, row, at, value, style)
+                else:
+                    sheet.write_number(row, at, value, style)
+
+    def _text(self, sheet: Any, row: int, at: int, value: object, style: Any) -> None:
+        text = value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+        if text.startswith("<r>") and text.endswith("</r>"):
+            text += " "  # XlsxWriter would take it for its own rich text, and write it unescaped
+        sheet.write_string(row, at, text, style)
+
+    def _title(self, each: Column) -> str:
+        return (
+            self.say("columns.with_unit", name=each.header, unit=self.say.unit(0).label)
+            if each.kind == "money"
+            else each.header
+        )
+
+    def _width(self, each: Column) -> float:
+        kind = "count" if each.kind == "money" else each.kind
+        sample = each.values[:: len(each.values) // _SAMPLED_ROWS + 1]
+        widest = max((_columns_wide(cell_text(value, kind, None)) for value in sample), default=0)
+        return min(max(widest + 3, _columns_wide(self._title(each)) / 2 + 4, 11), 70)
+
+
+def _columns_wide(text: str) -> int:
+    return sum(2 if unicodedata.east_asian_width(character) in "WF" else 1 for character in text)
