@@ -1,7 +1,7 @@
 """The probability that random growth uses up a margin."""
 
 import numpy as np
-from scipy.special import gammaincc, ndtr
+from scipy.special import gammaincc, gdtrib, ndtr
 
 from models.arrays import Floats, Numbers
 
@@ -32,3 +32,10 @@ def gamma_exceedance(margin: Numbers, shape: Numbers, scale: Numbers) -> Floats:
     grows = np.greater(shape, 0) & np.greater(scale, 0)
     tail = gammaincc(np.where(grows, shape, 1.0), np.maximum(margin, 0) / np.where(grows, scale, 1.0))
     return np.where(np.less(margin, 0), 1.0, np.where(grows, tail, 0.0))
+
+
+def gamma_years_until(probability: float, margin: float, shape: float, scale: float) -> float:
+    """When gamma growth, of this shape a year, has passed the margin with this probability."""
+    if margin <= 0:
+        return 0.0
+    return float(gdtrib(1 / scale, 1 - probability, margin)) / shape

@@ -1,0 +1,1 @@
+"""The five source papers' own analyses, each usable without a plan."""

@@ -1,0 +1,230 @@
+"""One lot's risk of disruption and derailment, and how it rises with irregularity (Matsumoto et al. 2020)."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from instances import presets
+from instances.faults import Fault, raise_if_any, refusal
+from instances.files import StrPath
+from instances.loading import load
+from instances.records import TableLike, positive_in, read_records
+from models import assumptions, losses
+from models.arrays import Floats, LotArrays
+from models.assumptions import Accident
+from models.deterioration import gauge_exposure, geometry_exposure, geometry_growth, measured_geometry
+from models.distribution_fits import DURATION_DISTRIBUTIONS, FEWEST_DISTINCT, FEWEST_VALUES, Fit, can_fit, rank_fits
+from models.exceedance import lognormal_exceedance
+from models.flange_climb import curve_margin, fitted_climb_probability, margin_used
+from planner.analyses.arguments import each_within, one_of, within
+from planner.analyses.fits import draw_fits, fits_table
+from planner.analyses.plotting import panels
+from planner.analyses.results import INTERNAL, Result
+
+CLIMB_METHODS = ("margin", "fit")  # eq. (1) with the growth distribution, and eq. (2)
+ACCIDENT_NAMES = {"fall": "fall", "structure": "collision with a structure", "train": "collision with a train"}
+# Each curve: a cause, and the irregularity that is varied.
+_CURVES = (
+    *((f"{p}_disruption", p) for p in ("level", "alignment", "twist", "gauge")),
+    *(("flange_climb", "alignment"), ("flange_climb", "twist"), ("gauge_derailment", "gauge")),
+)
+_CURVE_MM = np.arange(0, 60.25, 0.5)
+
+
+@dataclass(frozen=True, eq=False)
+class Risk(Result):
+    """Money is in yen."""
+
+    total: float
+    years: float
+    accident: str  # the one that `causes` prices
+    disruption_loss: float
+    derailment_loss: float
+    disruption_minutes: float
+    climb_margin: float | None  # y of eq. (1) now; None on straight track
+    lot: dict[str, Any]  # the values that matter most
+    causes: pd.DataFrame = field(repr=False)  # `cause`, `probability`, `loss`, `risk`
+    accidents: pd.DataFrame = field(repr=False)  # casualties and loss by heading, a row for each kind
+    curves: pd.DataFrame = field(repr=False)  # `cause`, `irregularity`, `mm`, `probability`, `risk`
+    duration_fits: pd.DataFrame = field(repr=False)  # empty without incidents
+    notes: list[str]
+    _incidents: tuple[Floats, list[Fit]] | None = field(repr=False, metadata=INTERNAL)
+
+    def plot(self, path: StrPath) -> None:
+        """Risk against each irregularity, with the others as they are now."""
+        stops = self.curves[self.curves["cause"].str.endswith("disruption")]
+        derailments = list(self.curves.drop(stops.index).groupby(["cause", "irregularity"]))
+        count = 1 + len(derailments) + (self._incidents is not None)
+        with panels(path, f"Risk of one lot within {self.years:g} year{'s' * (self.years != 1)}", count) as axes:
+            for name, curve in stops.groupby("irregularity", sort=False):
+                axes[0].plot(curve["mm"], curve["risk"] / 1e6, label=name)
+            axes[0].set(title="Disruption", xlabel="Irregularity now, mm", ylabel="Million yen", xlim=(0, 40))
+            for panel, ((cause, name), curve) in zip(axes[1:], derailments, strict=False):
+                for accident, loss in zip(self.accidents["accident"], self.accidents["loss"], strict=True):
+                    panel.plot(curve["mm"], curve["probability"] * loss / 1e6, label=ACCIDENT_NAMES[accident])
+                title = str(cause).replace("_", " ").capitalize()
+                panel.set(title=title, xlabel=f"{str(name).capitalize()} now, mm", ylabel="Million yen")
+                if 0 < curve["probability"].max() < 1e-3:
+                    panel.set_yscale("log")
+            if self._incidents:
+                draw_fits(axes[-1], *self._incidents)
+                axes[-1].set(title="Length of a disruption", xlabel="Minutes")
+
+
+def lot_risk(
+    *,
+    line_class: str = presets.DEFAULT_CLASS,
+    values: Mapping[str, Any] | None = None,
+    years: float = 1.0,
+    flange_climb: str = "margin",
+    accident: str = assumptions.PRESET_ACCIDENT,
+    long_seats: bool = False,
+    casualty_coefficients: Sequence[float] | None = None,
+    death_rate: float = assumptions.DEATH_RATE,
+    repair_cost: float | None = None,
+    closure_minutes: float | None = None,
+    time_value: float = losses.YEN_PER_PASSENGER_MINUTE,
+    disruption_minutes: float | None = None,
+    incidents: TableLike | None = None,
+) -> Risk:
+    """The expected loss on one lot if it is left for `years`.
+
+    The lot is its class's preset, on a curve, with any lot `values` of an instance file. The
+    `casualty_coefficients` (a, b, c of eq. 3), `repair_cost` and `closure_minutes` are those of `accident`.
+    A disruption lasts `disruption_minutes` on average, or as the lognormal fitted to `incidents` says.
+    """
+    faults = [
+        *one_of("class", line_class, presets.CLASSES.index),
+        *within("years", years, 0, 100),
+        *one_of("flange climb", flange_climb, CLIMB_METHODS),
+        *one_of("accident", accident, assumptions.ACCIDENTS),
+        *_coefficient_faults(casualty_coefficients),
+        *within("death rate", death_rate, 0, 1),
+        *within("repair cost", repair_cost, 0, 1e15),
+        *within("closure minutes", closure_minutes, 0, 1e7),
+        *within("time value", time_value, 0, 1e6),
+        *within("disruption minutes", disruption_minutes, 0, 1e7),
+    ]
+    if incidents is not None and disruption_minutes is not None:
+        faults.append(Fault("disruption minutes", "are given, and so are incidents", "Give one of the two"))
+    raise_if_any(faults)
+    values = {"class": line_class, "radius_m": assumptions.RISK_RADIUS_M, **(values or {})}
+    instance = load({"defaults": values, "lines": [{"id": "lot", "lots": [{}]}]})
+    lot, timber = instance.lots.iloc[0], instance.lots["sleeper"].iloc[0] == "timber"
+
+    fitted = None if incidents is None else _fit_durations(incidents)
+    minutes = _mean_minutes(fitted, disruption_minutes)
+    kinds = assumptions.ACCIDENTS | {accident: _changed(accident, casualty_coefficients, repair_cost, closure_minutes)}
+    accidents = _accidents(kinds, lot, long_seats=long_seats, death_rate=death_rate, time_value=time_value)
+    stop = float(values.get("disruption_loss", losses.disruption_loss(lot["affected_passengers"], minutes, time_value)))
+    derailment = float(values.get("derailment_loss", accidents["loss"].iloc[list(kinds).index(accident)]))
+
+    def priced(lots: LotArrays) -> dict[str, dict[str, Any]]:
+        chances = _probabilities(lots, timber, years, flange_climb)
+        loss = {cause: stop if cause.endswith("disruption") else derailment for cause in chances}
+        return {c: {"probability": p, "loss": loss[c], "risk": p * loss[c]} for c, p in chances.items()}
+
+    now = priced(instance.arrays)
+    causes = pd.concat([pd.DataFrame({"cause": cause, **row}) for cause, row in now.items()], ignore_index=True)
+    curves = [
+        pd.DataFrame({"cause": cause, "irregularity": p, "mm": _CURVE_MM})
+        .assign(**priced({**instance.arrays, f"{p}_mm": _CURVE_MM})[cause])
+        .drop(columns="loss")
+        for cause, p in _CURVES
+        if cause in now
+    ]
+    shown = ["class", "radius_m", "cant_mm", "sleeper", "level_mm", "alignment_mm", "twist_mm", "gauge_mm"]
+    return Risk(
+        total=float(causes["risk"].sum()),
+        years=years,
+        accident=accident,
+        disruption_loss=stop,
+        derailment_loss=derailment,
+        disruption_minutes=minutes,
+        climb_margin=float(_climb_margin(instance.arrays)[0]) if lot["radius_m"] else None,
+        lot=dict(lot[shown]),
+        causes=causes,
+        accidents=accidents,
+        curves=pd.concat(curves, ignore_index=True) if curves else pd.DataFrame(columns=_CURVE_COLUMNS),
+        duration_fits=fits_table(fitted[1]) if fitted else pd.DataFrame(),
+        notes=_notes(flange_climb, fitted),
+        _incidents=fitted,
+    )
+
+
+_CURVE_COLUMNS = ["cause", "irregularity", "mm", "probability", "risk"]
+
+
+def _probabilities(lots: LotArrays, timber: bool, years: float, flange_climb: str) -> dict[str, Floats]:
+    """The probability of each cause that can arise on the lot, by the formulas that plans are priced with."""
+    start, growth = measured_geometry(lots), geometry_growth(lots, 1.0, years)
+    found: dict[str, Any] = {
+        f"{p}_disruption": lognormal_exceedance(lots[f"{p}_limit_mm"] - start[p], growth[p], lots["growth_cv"])
+        for p in start
+        if np.isfinite(lots[f"{p}_limit_mm"]).all()
+    }
+    gauge = gauge_exposure(lots, lots["gauge_mm"], years)
+    if timber:
+        found["gauge_disruption"] = gauge.disruptions
+    if lots["radius_m"] > 0 and flange_climb == "fit":
+        found["flange_climb"] = fitted_climb_probability(_climb_margin(lots))
+    elif lots["radius_m"] > 0:
+        found["flange_climb"] = geometry_exposure(lots, start, growth, 0).derailments
+    if timber and 0 < lots["radius_m"] <= lots["sharp_curve_m"]:
+        found["gauge_derailment"] = gauge.derailments
+    return found or {"level_disruption": np.zeros_like(start["level"])}
+
+
+def _climb_margin(lots: LotArrays) -> Floats:
+    perfect = curve_margin(lots["wheel_load_ratio"], lots["cant_mm"], lots["radius_m"])
+    return perfect - margin_used(lots["alignment_mm"], lots["twist_mm"], lots["spring_kn_per_mm"])
+
+
+def _coefficient_faults(coefficients: Sequence[float] | None) -> list[Fault]:
+    if coefficients is not None and len(coefficients) != 3:
+        return [Fault("casualty coefficients", f"are {len(coefficients)}", "Give three: a, b and c")]
+    return [] if coefficients is None else each_within("casualty coefficients", coefficients, -10, 10, most=3)
+
+
+def _changed(name: str, coefficients: Sequence[float] | None, repair: float | None, minutes: float | None) -> Accident:
+    changes: dict[str, Any] = dict(zip(Accident._fields, coefficients or (), strict=False))
+    changes |= {"repair_yen": repair, "closure_minutes": minutes}
+    return assumptions.ACCIDENTS[name]._replace(**{key: value for key, value in changes.items() if value is not None})
+
+
+def _accidents(kinds: Mapping[str, Accident], lot: "pd.Series[Any]", **options: Any) -> pd.DataFrame:
+    rows = []
+    for name, kind in kinds.items():
+        loss = losses.accident_loss(kind, lot["passengers"], lot["affected_passengers"], lot["speed_kmh"], **options)
+        rate = losses.casualty_rate(kind, lot["speed_kmh"], options["long_seats"])
+        figures = {"casualty_rate": rate, **loss._asdict(), "loss": loss.total}
+        rows.append({"accident": name} | {key: float(value) for key, value in figures.items()})
+    return pd.DataFrame(rows)
+
+
+def _fit_durations(incidents: TableLike) -> tuple[Floats, list[Fit]]:
+    columns = {"minutes": ["duration", "duration_minutes", "duration (min)", "運転支障時間", "支障時間"]}
+    table = read_records(incidents, "incidents", columns, required=["minutes"])
+    if not can_fit(minutes := positive_in(table, "minutes", 1e7)):
+        remedy = f"Give {FEWEST_VALUES} or more, of {FEWEST_DISTINCT} lengths or more, or give --disruption-minutes"
+        raise refusal(table.path, f"{len(minutes):,} incidents are too few or too alike to fit", remedy)
+    return minutes, rank_fits(minutes, DURATION_DISTRIBUTIONS)
+
+
+def _mean_minutes(fitted: tuple[Floats, list[Fit]] | None, given: float | None) -> float:
+    if fitted:
+        return next(float(fit.distribution.mean()) for fit in fitted[1] if fit.name == "lognormal")
+    return assumptions.DISRUPTION_MINUTES if given is None else given
+
+
+def _notes(flange_climb: str, fitted: tuple[Floats, list[Fit]] | None) -> list[str]:
+    notes = ["The paper gives no casualty rates, repair bills or durations: those that you did not give are assumed."]
+    if flange_climb == "fit":
+        notes.append("Eq. (2) is a curve fit that ignores the years and never falls below 0.0044. Plans use eq. (1).")
+    if fitted and fitted[1][0].name != "lognormal":
+        best, mean = fitted[1][0].name, fitted[0].mean()
+        notes.append(f"The lognormal is used, though the {best} fits better. The records' mean is {mean:,.0f} minutes.")
+    return notes
