@@ -51,7 +51,9 @@ def names_in(table: Table, column: str, *, blanks: bool = False) -> NDArray[Any]
     return table.cells[column].to_numpy()
 
 
-def choices_in(table: Table, column: str, choices: Iterable[str], aliases: Mapping[str, str] | None = None) -> list[str]:
+def choices_in(
+    table: Table, column: str, choices: Iterable[str], aliases: Mapping[str, str] | None = None
+) -> list[str]:
     """A column of words from a list, in any case. An empty cell, or an absent column, gives ""."""
     known = {folded(choice): choice for choice in choices}
 

@@ -56,7 +56,9 @@ def count_derailed(
         size = min(batch, trials - done)
         trial = np.repeat(np.arange(size), int(trains) + (random.random(size) < trains % 1))
         moment = random.integers(len(journey.km), size=len(trial))
-        limit_gal, mrad_per_gal = _structures_under(_draw_kinds(route, ranges[moment], random), limits, spectrum, random)
+        limit_gal, mrad_per_gal = _structures_under(
+            _draw_kinds(route, ranges[moment], random), limits, spectrum, random
+        )
         shaking, share_per_gal = journey.shaking[moment], rotation * mrad_per_gal / rotation_limit[moment]
         for row, peak in zip(counts, peaks_gal, strict=True):
             derailed = trial[derails(peak * shaking, limit_gal, share_per_gal, exponent)]

@@ -101,7 +101,11 @@ DURATION_DISTRIBUTIONS = ("lognormal", "gamma", "loglogistic", "weibull")  # Mat
 
 
 def can_fit(sample: Floats) -> bool:
-    return len(sample) >= FEWEST_VALUES and len(np.unique(sample)) >= FEWEST_DISTINCT and sample.std() > 1e-3 * sample.mean()
+    return (
+        len(sample) >= FEWEST_VALUES
+        and len(np.unique(sample)) >= FEWEST_DISTINCT
+        and sample.std() > 1e-3 * sample.mean()
+    )
 
 
 def class_edges(sample: Floats) -> Floats:

@@ -88,7 +88,9 @@ def assumed_limits() -> Limits:
     return limits
 
 
-def draw_structures(grid: LimitGrid, structure: str, ground: str, first_rank: Floats, second_rank: Floats) -> Structures:
+def draw_structures(
+    grid: LimitGrid, structure: str, ground: str, first_rank: Floats, second_rank: Floats
+) -> Structures:
     if structure == "bridge":
         frequency_hz = FREQUENCY_HZ.at(first_rank)
         return Structures(grid.at(frequency_hz, YIELD_COEFFICIENT.at(second_rank)), _mrad_per_gal(frequency_hz, ground))

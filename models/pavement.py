@@ -58,7 +58,9 @@ def failure_probability(beta: Numbers) -> Floats:
     return np.asarray(ndtr(-beta))
 
 
-def sample_passes(regression: Regression, values: Floats, cv: Floats, trials: int, random: np.random.Generator) -> Floats:
+def sample_passes(
+    regression: Regression, values: Floats, cv: Floats, trials: int, random: np.random.Generator
+) -> Floats:
     """Eq. (2) on random values. They are lognormal: at the paper's CVs, normal moduli would often be negative."""
     sigma = lognormal_sigma(cv)
     return regression.passes(values * np.exp(sigma * random.standard_normal((trials, len(values))) - sigma**2 / 2))

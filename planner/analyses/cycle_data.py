@@ -11,7 +11,13 @@ from models.cycle import fit_effort, fit_growth
 from models.p_index import p_index
 
 # The smallest and the largest value of each input.
-RANGES = {"setup_cost": (1e-9, 1e15), "effort": (1e-9, 1e15), "limit": (0.01, 100), "growth": (1e-6, 1e5), "patrol_cost": (0, 1e15)}
+RANGES = {
+    "setup_cost": (1e-9, 1e15),
+    "effort": (1e-9, 1e15),
+    "limit": (0.01, 100),
+    "growth": (1e-6, 1e5),
+    "patrol_cost": (0, 1e15),
+}
 
 _IRREGULARITIES = {"gauge_mm": ["軌間"], "cross_level_mm": ["水準"], "alignment_mm": ["通り"], "level_mm": ["高低"]}
 _KEYS = {"section": ["区間"], "date": ["日付"]}

@@ -57,13 +57,14 @@ class Risk(Result):
         """Risk against each irregularity, with the others as they are now."""
         stops = self.curves[self.curves["cause"].str.endswith("disruption")]
         derailments = list(self.curves.drop(stops.index).groupby(["cause", "irregularity"]))
+        loss_of = dict(zip(self.accidents["accident"], self.accidents["loss"], strict=True))
         count = 1 + len(derailments) + (self._incidents is not None)
         with panels(path, f"Risk of one lot within {self.years:g} year{'s' * (self.years != 1)}", count) as axes:
-            for name, curve in stops.groupby("irregularity", sort=False):
-                axes[0].plot(curve["mm"], curve["risk"] / 1e6, label=name)
-            axes[0].set(title="Disruption", xlabel="Irregularity now, mm", ylabel="Million yen", xlim=(0, 40))
+            for stopper, curve in stops.groupby("irregularity", sort=False):
+                axes[0].plot(curve["mm"], curve["risk"] / 1e6, label=stopper)
+            axes[0].set(title="Disruption", xlabel="Irregularity now, mm", ylabel="Million yen")
             for panel, ((cause, name), curve) in zip(axes[1:], derailments, strict=False):
-                for accident, loss in zip(self.accidents["accident"], self.accidents["loss"], strict=True):
+                for accident, loss in (loss_of | {self.accident: self.derailment_loss}).items():
                     panel.plot(curve["mm"], curve["probability"] * loss / 1e6, label=ACCIDENT_NAMES[accident])
                 title = str(cause).replace("_", " ").capitalize()
                 panel.set(title=title, xlabel=f"{str(name).capitalize()} now, mm", ylabel="Million yen")

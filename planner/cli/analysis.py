@@ -77,7 +77,9 @@ def check_outputs(plot: Path | None, output: Path | None, *inputs: Path | None, 
     check_output(output, *inputs)
 
 
-def finish(result: Shown, show: Callable[[Shown], None], plot: Path | None, as_json: bool, *written: Path | None) -> None:
+def finish(
+    result: Shown, show: Callable[[Shown], None], plot: Path | None, as_json: bool, *written: Path | None
+) -> None:
     """Draw and print the result, and name the files made."""
     from planner.cli.output import note, print_json
 

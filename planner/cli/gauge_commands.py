@@ -46,7 +46,8 @@ def fit(
     radii: Annotated[str | None, flag("M,M", "Pool lots under the nearest of these radii.")] = None,
     instance: Annotated[Path | None, flag("FILE", "An instance whose lots are to take the parameters.")] = None,
     output: Annotated[
-        Path | None, flag("FILE", "Write the parameters as CSV or, with --instance, the new instance.", "--output", "-o")
+        Path | None,
+        flag("FILE", "Write the parameters as CSV or, with --instance, the new instance.", "--output", "-o"),
     ] = None,
     plot: analysis.Plot = None,
     as_json: options.AsJson = False,

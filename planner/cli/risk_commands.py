@@ -19,7 +19,9 @@ def risk(
     flange_climb: Annotated[str, flag("METHOD", "margin (eq. 1) or fit (eq. 2).")] = "margin",
     accident: Annotated[str | None, flag("KIND", "What follows a derailment: fall, structure or train.")] = None,
     long_seats: Annotated[bool, typer.Option("--long-seats", help="The cars have seats along their sides.")] = False,
-    casualty_coefficients: Annotated[str | None, flag("A,B,C", "Casualty rate = A x km/h + B x long seats + C.")] = None,
+    casualty_coefficients: Annotated[
+        str | None, flag("A,B,C", "Casualty rate = A x km/h + B x long seats + C.")
+    ] = None,
     death_rate: Annotated[float | None, flag("SHARE", "Deaths among the casualties.")] = None,
     repair_cost: Annotated[float | None, flag("YEN", "Repairs after the accident.")] = None,
     closure_minutes: Annotated[float | None, flag("N", "Closure after the accident.")] = None,
@@ -84,7 +86,8 @@ def _show(result: "Risk") -> None:
     analysis.print_notes(
         [
             f"The risk is {result.total:,.0f} yen in all.{margin}",
-            f"For an instance: disruption_loss {result.disruption_loss:.0f} ({result.disruption_minutes:,.0f} minutes), "
+            f"For an instance: disruption_loss {result.disruption_loss:.0f} "
+            f"({result.disruption_minutes:,.0f} minutes), "
             f"derailment_loss {result.derailment_loss:.0f} ({ACCIDENT_NAMES[result.accident]}).",
             *result.notes,
         ]
