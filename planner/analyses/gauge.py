@@ -11,7 +11,7 @@ from models.exceedance import gamma_exceedance, gamma_years_until
 from models.gauge_growth import gamma_parameters
 from planner.analyses.arguments import within
 from planner.analyses.plotting import MARK, panels
-from planner.analyses.results import Result
+from planner.analyses.results import Result, years_text
 
 _LONGEST_YEARS = 100
 
@@ -34,7 +34,7 @@ class GaugeExceedance(Result):
         margin = self.limit_mm - self.now_mm
         with panels(path, f"Gauge widening from {self.now_mm:g} mm to the limit of {self.limit_mm:g} mm", 1) as (axes,):
             axes.plot(years, gamma_exceedance(margin, self.gauge_shape * years, self.gauge_scale_mm))
-            axes.plot(self.years, self.probability, "o", label=f"{self.probability:.3g} after {self.years:g} years")
+            axes.plot(self.years, self.probability, "o", label=f"{self.probability:.3g} after {years_text(self.years)}")
             reached = f"{self.until_probability:g} after {self.years_until:.1f} years"
             axes.axhline(self.until_probability, label=reached, **MARK)
             axes.set(xlabel="Years", ylabel="Probability of passing the limit", ylim=(-0.02, 1.02))

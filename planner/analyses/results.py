@@ -26,6 +26,10 @@ class Result(ABC):
 INTERNAL = {"internal": True}  # the metadata of a field that stays out of the JSON
 
 
+def years_text(years: float) -> str:
+    return "1 year" if years == 1 else f"{years:g} years"
+
+
 def jsonable(value: Any) -> Any:
     if isinstance(value, pd.DataFrame):
         return jsonable(value.to_dict("records"))

@@ -22,7 +22,7 @@ from models.flange_climb import curve_margin, fitted_climb_probability, margin_u
 from planner.analyses.arguments import each_within, one_of, within
 from planner.analyses.fits import draw_fits, fits_table
 from planner.analyses.plotting import panels
-from planner.analyses.results import INTERNAL, Result
+from planner.analyses.results import INTERNAL, Result, years_text
 
 CLIMB_METHODS = ("margin", "fit")  # eq. (1) with the growth distribution, and eq. (2)
 ACCIDENT_NAMES = {"fall": "fall", "structure": "collision with a structure", "train": "collision with a train"}
@@ -59,7 +59,7 @@ class Risk(Result):
         derailments = list(self.curves.drop(stops.index).groupby(["cause", "irregularity"]))
         loss_of = dict(zip(self.accidents["accident"], self.accidents["loss"], strict=True))
         count = 1 + len(derailments) + (self._incidents is not None)
-        with panels(path, f"Risk of one lot within {self.years:g} year{'s' * (self.years != 1)}", count) as axes:
+        with panels(path, f"Risk of one lot within {years_text(self.years)}", count) as axes:
             for stopper, curve in stops.groupby("irregularity", sort=False):
                 axes[0].plot(curve["mm"], curve["risk"] / 1e6, label=stopper)
             axes[0].set(title="Disruption", xlabel="Irregularity now, mm", ylabel="Million yen")

@@ -72,11 +72,13 @@ def fit(
 
 
 def _show_exceedance(result: "GaugeExceedance") -> None:
+    from planner.analyses.results import years_text
+
     columns = {"years": ("Years", "g"), "mean_mm": ("Mean, mm", ".1f"), "probability": ("Probability", ".6f")}
     analysis.print_frame(f"Passing {result.limit_mm:g} mm from {result.now_mm:g} mm", result.by_year, columns, left=0)
     analysis.print_notes(
         [
-            f"The probability is {result.probability:.6g} after {result.years:g} year{'s' * (result.years != 1)}, "
+            f"The probability is {result.probability:.6g} after {years_text(result.years)}, "
             f"and reaches {result.until_probability:g} after {result.years_until:,.2f}.",
             f"A year's widening has shape {result.gauge_shape:.3g} and scale {result.gauge_scale_mm:.3g} mm, "
             f"{_BASES[result.basis]}.",

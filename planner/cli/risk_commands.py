@@ -55,6 +55,7 @@ def risk(
 
 
 def _show(result: "Risk") -> None:
+    from planner.analyses.results import years_text
     from planner.analyses.risk import ACCIDENT_NAMES
     from planner.cli.output import say
 
@@ -69,7 +70,7 @@ def _show(result: "Risk") -> None:
         "loss": ("Loss, million yen", millions),
         "risk": ("Risk, yen", ",.0f"),
     }
-    analysis.print_frame(f"Risk within {result.years:g} year{'s' * (result.years != 1)}", result.causes, causes)
+    analysis.print_frame(f"Risk within {years_text(result.years)}", result.causes, causes)
     accidents: dict[str, tuple[str, analysis.Format]] = {
         "accident": ("Accident", ACCIDENT_NAMES.__getitem__),
         "deaths": ("Deaths", ",.1f"),

@@ -1,0 +1,217 @@
+"""How many trains an earthquake derails on a line (Narita, Tokunaga and Sakai 2020, section 4)."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from instances.faults import Fault, raise_if_any, refusal
+from instances.files import StrPath
+from instances.records import TableLike
+from models import assumptions, attenuation
+from models.arrays import Floats, Ints
+from models.derailed_trains import Journey, count_derailed
+from models.fragility import SPECTRA
+from models.run_curve import run_curve, trains_on_line
+from planner.analyses import quake_data
+from planner.analyses.arguments import each_within, one_of, trials_and_seed, within
+from planner.analyses.plotting import panels
+from planner.analyses.quake import earthquake_faults, exponent_faults, magnitude_notes
+from planner.analyses.results import INTERNAL, Result
+
+_SWEEP_GAL = (100, 200, 300, 400, 500, 600, 800, 1000, 1250, 1500)
+_MOST_TRAINS, _MOST_SHAKEN, _LONGEST_KM = 1000, 3e9, 10_000
+_COUNTS_DRAWN = 8
+
+
+@dataclass(frozen=True, eq=False)
+class DerailedTrains(Result):
+    trains: float  # expected on the line: eq. (2)
+    length_km: float
+    mean_speed_kmh: float
+    spectrum: str
+    trials: int
+    seed: int
+    limits_assumed: bool
+    levels: pd.DataFrame = field(repr=False)  # for each `pga_gal`, the `mean` and `probability_any`, with errors
+    distribution: pd.DataFrame = field(repr=False)  # `pga_gal`, `derailed`, `probability`, `standard_error`
+    notes: list[str]
+    _journey: Journey = field(repr=False, metadata=INTERNAL)
+
+    def shares(self, most: int) -> pd.DataFrame:
+        """A row for each PGA, and a column for each count. Those from `most` up are taken together."""
+        counts = self.distribution["derailed"].clip(upper=most)
+        table = self.distribution.groupby(["pga_gal", counts])["probability"].sum().unstack()
+        more = self.distribution["derailed"].max() > most
+        return table.rename(columns=lambda count: f"{count}{'+' if more and count == most else ''}")
+
+    def plot(self, path: StrPath) -> None:
+        shares, journey = self.shares(_COUNTS_DRAWN), self._journey
+        title = f"Derailed trains, of {self.trains:.1f} on the line" + " (assumed limits)" * self.limits_assumed
+        with panels(path, title) as (counts, line):
+            if len(shares) == 1:
+                counts.bar(shares.columns, shares.iloc[0])
+                counts.set(xlabel=f"Trains derailed at {shares.index[0]:,.0f} gal", ylabel="Probability")
+            else:
+                counts.stackplot(shares.index, shares.to_numpy().T, labels=shares.columns)
+                counts.set(xlabel="Largest PGA on the line, gal", ylabel="Probability", ylim=(0, 1), xmargin=0)
+                counts.legend(title="Trains", loc="lower left")
+            top = journey.speed_kmh.max()
+            line.plot(journey.km[::8], 100 * journey.speed_kmh[::8] / top, label=f"speed, of {top:.0f} km/h")
+            line.plot(journey.km[::8], 100 * journey.shaking[::8], label="PGA, of its largest")
+            line.set(xlabel="km", ylabel="%", ylim=(0, 120))
+
+
+def derailed_trains(
+    *,
+    length_km: float | None = None,
+    stations_km: Sequence[float] | None = None,
+    sections: TableLike | None = None,
+    structures: Mapping[str, float] | None = None,
+    grounds: Mapping[str, float] | None = None,
+    speed_kmh: float = assumptions.TOP_SPEED_KMH,
+    headway_minutes: float = assumptions.HEADWAY_MINUTES,
+    dwell_seconds: float = assumptions.DWELL_SECONDS,
+    cars: int = assumptions.CARS,
+    car_length_m: float = assumptions.CAR_LENGTH_M,
+    tracks: int = 1,
+    magnitude: float | None = None,
+    depth_km: float | None = None,
+    distance_km: float | None = None,
+    fault: str = "crustal",
+    nearest_km: float | None = None,
+    pga_gal: Sequence[float] | None = None,
+    uniform: bool = False,
+    spectrum: str | None = None,
+    limits: TableLike | None = None,
+    rotation: bool = True,
+    exponent: float = assumptions.ROTATION_EXPONENT,
+    trials: int = 100_000,
+    seed: int = 0,
+) -> DerailedTrains:
+    """The distribution of the number of derailed trains, by Monte Carlo.
+
+    The line runs between its first and last station, else from 0 to `length_km`, else over its `sections`.
+    Outside the sections, `structures` and `grounds` give shares. An earthquake of `magnitude`, `depth_km` and
+    `distance_km` is nearest at `nearest_km` (default: the middle). `pga_gal` scales its shaking to each of
+    these peaks. Without an earthquake, the design one of the `spectrum` is swept.
+    """
+    raise_if_any(
+        [
+            *within("length", length_km, 0.1, _LONGEST_KM),
+            *([] if stations_km is None else each_within("stations", stations_km, -1e5, 1e5, most=1000)),
+            *within("speed", speed_kmh, 1, 600),
+            *within("headway", headway_minutes, 0.5, 1e5),
+            *within("dwell", dwell_seconds, 0, 3600),
+            *within("cars", cars, 1, 500, whole=True),
+            *within("car length", car_length_m, 1, 100),
+            *within("tracks", tracks, 1, 20, whole=True),
+            *earthquake_faults(magnitude, depth_km, distance_km, fault),
+            *_partial_earthquake(magnitude, depth_km, distance_km),
+            *within("nearest km", nearest_km, -1e5, 1e5),
+            *([] if pga_gal is None else each_within("pga", pga_gal, 0, 1e5, most=200)),
+            *one_of("spectrum", spectrum, SPECTRA),
+            *exponent_faults(exponent),
+            *trials_and_seed(trials, seed),
+        ]
+    )
+    ranges = quake_data.read_sections(sections)
+    route = quake_data.build_route(_one_line(ranges), structures, grounds)
+    stations = _stations(stations_km, length_km, ranges)
+    grids, limit_notes = quake_data.read_limits(limits)
+    curve, length = run_curve(stations, speed_kmh, dwell_seconds), float(np.ptp(stations))
+    trains = tracks * float(trains_on_line(length, cars * car_length_m, headway_minutes, curve.mean_speed_kmh))
+
+    if magnitude is None or depth_km is None or distance_km is None:
+        magnitude, depth_km, distance_km = attenuation.DESIGN_EARTHQUAKES[spectrum or "I"]
+        pga_gal = _SWEEP_GAL if pga_gal is None else pga_gal
+    spectrum = spectrum or attenuation.likely_spectrum(magnitude)
+    centre = stations[[0, -1]].mean() if nearest_km is None else nearest_km
+    along_km = np.r_[np.clip(centre, stations[0], stations[-1]), curve.km] - centre
+    gal = attenuation.acceleration_along(
+        magnitude, depth_km, distance_km, along_km.clip(-_LONGEST_KM, _LONGEST_KM), fault
+    )
+    peaks = gal[:1] if pga_gal is None else np.unique(np.array(pga_gal, dtype=float))
+    journey = Journey(curve.km, curve.speed_kmh, np.ones_like(curve.km) if uniform else gal[1:] / gal[0])
+
+    _check_size(trains, trials, len(peaks))
+    random = np.random.default_rng(seed)
+    counts = count_derailed(
+        route,
+        journey,
+        trains,
+        peaks,
+        grids,
+        spectrum,
+        exponent=exponent,
+        rotation=rotation,
+        trials=trials,
+        random=random,
+    )
+    notes = limit_notes + [quake_data.ASSUMED_ROTATION] * rotation + magnitude_notes(magnitude)
+    notes += quake_data.share_notes(route, curve.km, structures, grounds)
+    tables = _levels(peaks, counts), _distribution(peaks, counts)
+    return DerailedTrains(
+        trains, length, curve.mean_speed_kmh, spectrum, trials, seed, bool(limit_notes), *tables, notes, journey
+    )
+
+
+def _partial_earthquake(*values: float | None) -> list[Fault]:
+    partly = 0 < sum(value is None for value in values) < len(values)
+    return (
+        [Fault("earthquake", "is given in part", "Give --magnitude, --depth and --distance, or none")] if partly else []
+    )
+
+
+def _one_line(ranges: pd.DataFrame) -> pd.DataFrame:
+    if ranges["line"].nunique() > 1:
+        raise refusal("sections", f"are of {ranges['line'].nunique()} lines", "Give those of one line")
+    return ranges
+
+
+def _stations(stations_km: Sequence[float] | None, length_km: float | None, ranges: pd.DataFrame) -> Floats:
+    if stations_km is not None:
+        stations = np.unique(np.r_[stations_km, [0, length_km] if length_km else []].round(3))
+    elif length_km or len(ranges):
+        first, last = (0, length_km) if length_km else (ranges["from_km"].min(), ranges["to_km"].max())
+        stations = np.linspace(first, last, max(round((last - first) / assumptions.STATION_SPACING_KM), 1) + 1)
+    else:
+        raise refusal("line", "has no length", "Give --length, --stations or --sections")
+    if not 0.1 <= np.ptp(stations) <= _LONGEST_KM:
+        raise refusal("line", f"is {np.ptp(stations):,g} km long", f"Put its ends 0.1 to {_LONGEST_KM:,} km apart")
+    quake_data.check_on_line(ranges, "the line", stations[0], stations[-1])
+    return np.asarray(stations)
+
+
+def _check_size(trains: float, trials: int, levels: int) -> None:
+    if trains > _MOST_TRAINS:
+        raise refusal("line", f"has {trains:,.0f} trains on it, over {_MOST_TRAINS:,}", "Check the headway")
+    if max(trains, 1) * trials * levels > _MOST_SHAKEN:
+        raise refusal("trials", f"{trials:,} would take many minutes", "Use fewer trials, or fewer values of PGA")
+
+
+def _share_error(share: Floats, trials: int) -> Floats:
+    return np.asarray(np.sqrt(share * (1 - share) / trials))
+
+
+def _levels(peaks: Floats, counts: Ints) -> pd.DataFrame:
+    trials, derailed = int(counts[0].sum()), np.arange(counts.shape[1])
+    mean, some = counts @ derailed / trials, counts[:, 1:].sum(axis=1) / trials
+    variance = (counts * (derailed - mean[:, None]) ** 2).sum(axis=1) / (trials - 1)
+    return pd.DataFrame(
+        {
+            "pga_gal": peaks,
+            "mean": mean,
+            "standard_error": np.sqrt(variance / trials),
+            "probability_any": some,
+            "probability_any_error": _share_error(some, trials),
+        }
+    )
+
+
+def _distribution(peaks: Floats, counts: Ints) -> pd.DataFrame:
+    trials = int(counts[0].sum())
+    share = counts.ravel() / trials
+    index = pd.MultiIndex.from_product([peaks.tolist(), range(counts.shape[1])], names=["pga_gal", "derailed"])
+    return pd.DataFrame({"probability": share, "standard_error": _share_error(share, trials)}, index).reset_index()
