@@ -53,8 +53,9 @@ def raise_if_any(faults: list[Fault]) -> None:
 def suggest(name: str, known: Iterable[str], otherwise: str | None = None) -> str:
     """A remedy for an unknown name: the nearest known one, else `otherwise`, else the choices."""
     choices = list(known)
-    if nearest := difflib.get_close_matches(name.lower()[:100], choices, n=1):
-        return f"Write '{nearest[0]}' if that is what you mean" + (f", or {otherwise}" if otherwise else "")
+    spelled = {choice.lower(): choice for choice in choices}
+    if nearest := difflib.get_close_matches(name.lower()[:100], spelled, n=1):
+        return f"Write '{spelled[nearest[0]]}' if that is what you mean" + (f", or {otherwise}" if otherwise else "")
     if otherwise:
         return otherwise[0].upper() + otherwise[1:]
     return "Use one of: " + ", ".join(choices[:20]) + (", ..." if len(choices) > 20 else "")

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import secrets
 from collections import Counter
 from collections.abc import Iterator
@@ -9,11 +10,17 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from instances.ceilings import MAX_FILE_BYTES, MAX_JSON_DEPTH
+import numpy as np
+
+from instances.ceilings import MAX_FILE_BYTES, MAX_JSON_DEPTH, MAX_ROWS, require_memory
 from instances.faults import Fault, InputError, raise_if_any, refusal, shown
 from instances.reading.encodings import decode
 
 StrPath = str | os.PathLike[str]
+
+_MEMORY_PER_CHARACTER = 10
+_NOT_STRUCTURE = bytes(set(range(256)) - set(b'"[]{}'))
+_HALF_CHARACTER = re.compile(r"\\ud(?:[89ab]..(?!\\ud[c-f])|(?<!\\ud[89ab]..\\ud)[c-f])", re.IGNORECASE)
 
 
 def read_bytes(path: Path) -> bytes:
@@ -34,7 +41,7 @@ def read_text(path: Path) -> str:
     return decode(read_bytes(path), path)
 
 
-def read_json(path: Path) -> Any:
+def read_json(path: Path, max_objects: int = MAX_ROWS) -> Any:
     """A JSON file. A key given twice is refused: the parser would silently keep the last."""
     faults: list[Fault] = []
 
@@ -46,28 +53,34 @@ def read_json(path: Path) -> Any:
         return merged
 
     text = read_text(path)
-    too_deep = refusal(path, f"the JSON nests more than {MAX_JSON_DEPTH} deep", "Flatten it")
+    if (objects := text.count("{")) > max_objects:
+        problem = f"holds {objects:,} objects, over the limit of {max_objects:,}"
+        raise refusal(path, problem, "Split it, for example by line")
+    if len(text) > 10_000_000:
+        require_memory(len(text) * _MEMORY_PER_CHARACTER, path, "reading it", "Move its lots into CSV files")
+    if _depth(text) > MAX_JSON_DEPTH:
+        raise refusal(path, f"the JSON nests more than {MAX_JSON_DEPTH} deep", "Flatten it")
+    if _HALF_CHARACTER.search(text.replace("\\\\", "")):
+        raise refusal(path, "a \\u escape gives half a character", "Write the character itself")
     try:
         document = json.loads(text, object_pairs_hook=unique)
     except json.JSONDecodeError as error:
         place = f"{path}, line {error.lineno}, column {error.colno}"
         raise refusal(place, f"not JSON ({error.msg})", "Check the commas, quotes and brackets") from None
-    except RecursionError:
-        raise too_deep from None
     except ValueError:
         raise refusal(path, "a number has thousands of digits", "Shorten it") from None
-    if _depth(document) > MAX_JSON_DEPTH:
-        raise too_deep
     raise_if_any(faults)
     return document
 
 
-def _depth(document: Any) -> int:
-    level, depth = [document], 0
-    while level := [item for item in level if isinstance(item, dict | list)]:
-        level = [child for item in level for child in (item.values() if isinstance(item, dict) else item)]
-        depth += 1
-    return depth
+def _depth(text: str) -> int:
+    """How deep the brackets outside strings go, found without parsing."""
+    unescaped = text.encode().replace(b"\\\\", b"").replace(b'\\"', b"")
+    marks = np.frombuffer(unescaped.translate(None, _NOT_STRUCTURE), dtype=np.uint8)
+    quotes = marks == ord('"')
+    brackets = marks[~(quotes | np.logical_xor.accumulate(quotes))]
+    opening = (brackets == ord("[")) | (brackets == ord("{"))
+    return int(np.cumsum(opening.astype(np.int8) * 2 - 1, dtype=np.int32).max(initial=0))
 
 
 def check_writable(path: StrPath) -> None:

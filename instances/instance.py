@@ -18,6 +18,7 @@ from instances.faults import Fault, raise_if_any, suggest
 from instances.limits import Limit, list_limits
 from instances.lot_values import LIST_KEYS, LOT_FIELDS, NUMBER_KEYS, WORD_KEYS
 from instances.lots import complete_lots, permitted, with_defaults
+from instances.network import station_faults, with_routed_passengers
 from instances.schema import InstanceFile
 from models.arrays import Bools, Floats, Ints, LotArrays
 
@@ -138,24 +139,28 @@ def resolve(settings: InstanceFile, given: pd.DataFrame, source: str) -> Instanc
     """An instance from valid settings and its lots' own values. Call it again to vary either."""
     catalogue = build_catalogue(settings, source)
     raise_if_any(reference_faults(settings, catalogue, source))
-    defaulted = with_defaults(settings, given)
+    defaulted, unused = with_routed_passengers(settings, with_defaults(settings, given))
     lots = complete_lots(settings, catalogue, defaulted, source)
     commitments = lay_commitments(settings, catalogue, lots, source)
-    warnings = advise(settings, catalogue, defaulted, lots)
+    warnings = advise(settings, catalogue, defaulted, lots) + unused
     return Instance(source, settings, given, catalogue, lots, list_limits(settings), commitments, warnings)
 
 
 def reference_faults(settings: InstanceFile, catalogue: Catalogue, source: str) -> list[Fault]:
     """Names in the settings that point at nothing, or at two things."""
-    return [
-        Fault(f"{source}, lines", f"{count} lines have the id '{line}'", "Give each line its own id")
-        for line, count in Counter(line.id for line in settings.lines).items()
-        if count > 1
-    ] + [
-        Fault(f"{source}, capacity_km", f"unknown work '{work}'", suggest(work, catalogue.names))
-        for work in settings.capacity_km
-        if work not in catalogue.names
-    ]
+    return (
+        station_faults(settings, source)
+        + [
+            Fault(f"{source}, lines", f"{count} lines have the id '{line}'", "Give each line its own id")
+            for line, count in Counter(line.id for line in settings.lines).items()
+            if count > 1
+        ]
+        + [
+            Fault(f"{source}, capacity_km", f"unknown work '{work}'", suggest(work, catalogue.names))
+            for work in settings.capacity_km
+            if work not in catalogue.names
+        ]
+    )
 
 
 def _lot_record(row: dict[Any, Any]) -> dict[str, Any]:

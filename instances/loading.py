@@ -2,7 +2,9 @@
 
 import copy
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
+from itertools import accumulate
 from pathlib import Path
 from typing import Any
 
@@ -15,10 +17,12 @@ from instances.faults import Fault, InputError, raise_if_any, refusal
 from instances.files import StrPath, read_json
 from instances.instance import Instance, reference_faults, resolve
 from instances.lot_tables import file_lots, inline_lots
+from instances.reading.sources import rows_at_a_glance
 from instances.schema import InstanceFile, Line
 from instances.validation import Location, dotted, validated
 
 _BYTES_PER_LOT = 2000
+_SPARE_RECORDS = 50_000  # objects and rows that are not lots: lines, demand, headers
 
 
 def load(source: StrPath | Mapping[str, Any]) -> Instance:
@@ -29,13 +33,14 @@ def load(source: StrPath | Mapping[str, Any]) -> Instance:
     """
     if isinstance(source, Mapping):
         return _from_document(dict(source), Path(), "instance")
-    return _from_document(read_json(Path(source)), Path(source).parent, str(source))
+    return _from_document(read_json(Path(source), MAX_LOTS + _SPARE_RECORDS), Path(source).parent, str(source))
 
 
 def _from_document(document: Any, folder: Path, source: str) -> Instance:
     faults: list[Fault] = []
     place = partial(_place, document, source)
-    tables = _read_lots(document, folder, source, faults)
+    notes: list[str] = []
+    tables = _read_lots(document, folder, source, faults, notes)
     try:
         settings = validated(InstanceFile, _without_inline_lots(document), place)
         faults += reference_faults(settings, build_catalogue(settings, source), source)
@@ -51,7 +56,8 @@ def _from_document(document: Any, folder: Path, source: str) -> Instance:
     given = pd.concat(frames, ignore_index=True)
     given.insert(0, "line", np.repeat(np.array([line.id for line in settings.lines], dtype=object), counts))
     given.insert(1, "lot", np.concatenate([np.arange(count) for count in counts]))
-    return resolve(settings, given, source)
+    instance = resolve(settings, given, source)
+    return replace(instance, warnings=instance.warnings + notes)
 
 
 def _lines_of(document: Any) -> dict[int, dict[str, Any]]:
@@ -59,15 +65,24 @@ def _lines_of(document: Any) -> dict[int, dict[str, Any]]:
     return {at: line for at, line in enumerate(lines) if isinstance(line, dict)} if isinstance(lines, list) else {}
 
 
-def _read_lots(document: Any, folder: Path, source: str, faults: list[Fault]) -> dict[int, pd.DataFrame]:
+def _read_lots(
+    document: Any, folder: Path, source: str, faults: list[Fault], notes: list[str]
+) -> dict[int, pd.DataFrame]:
     """Lots are checked apart from the settings, so that faults in one do not hide those in the other."""
     tables, total = {}, 0
+    paths = {
+        at: folder / lots.replace("\\", "/")
+        for at, line in _lines_of(document).items()
+        if isinstance(lots := line.get("lots"), str) and lots
+    }
+    for rows in accumulate(map(rows_at_a_glance, paths.values())):
+        _check_size(rows - _SPARE_RECORDS, source)
     for at, line in _lines_of(document).items():
         try:
             if isinstance(lots := line.get("lots"), list):
                 tables[at] = inline_lots(lots, _place(document, source, ("lines", at)))
-            elif isinstance(lots, str) and lots:
-                tables[at] = file_lots(folder / lots.replace("\\", "/"))
+            elif at in paths:
+                tables[at] = file_lots(paths[at], notes)
         except InputError as error:
             faults += error.faults
         total += len(tables.get(at, ()))

@@ -15,7 +15,7 @@ from instances.instance import Instance, Programme
 from instances.lot_values import USER_PREFIX, Kilometre, Section, Whole
 from instances.lots import KM_TOLERANCE
 from instances.schema import Name
-from instances.tabular import read_table
+from instances.tabular import Table, read_table
 from instances.validation import Location, dotted, validated
 from models.arrays import Ints
 
@@ -34,6 +34,9 @@ class PlannedWork(Section):
     period: Whole = Field(default=1, ge=1, description="Counted from 1 in the year")
     work: Name = Field(description="A work or an improvement")
     cost: float | None = Field(default=None, description="Undiscounted, with the set-up; not read")
+
+
+_WORK_COLUMNS = [key for key in PlannedWork.model_fields if key != "x_"]
 
 
 class PlanFile(Section):
@@ -62,9 +65,9 @@ def read_plan(plan: StrPath | Mapping[str, Any] | pd.DataFrame) -> tuple[PlanFil
         document: Any = {"works": [_filled(record) for record in plan.to_dict("records")]}
     elif isinstance(plan, Mapping):
         document = dict(plan)
-    elif Path(source := str(plan)).suffix.lower() in (".csv", ".xlsx"):
-        cells = read_table(Path(plan)).cells
-        document, rows = {"works": [_parsed(record) for record in cells.to_dict("records")]}, cells.index
+    elif Path(source := str(plan)).suffix.lower() in (".csv", ".tsv", ".txt", ".xlsx"):
+        table = read_table(plan, _WORK_COLUMNS, required=("line", "year", "work"))
+        document, rows = {"works": _listed_works(table)}, table.cells.index
     else:
         document = read_json(Path(plan))
 
@@ -97,16 +100,14 @@ def _filled(record: dict[Any, Any]) -> dict[str, Any]:
     return {key: value for key, value in record.items() if not pd.isna(value)}
 
 
-def _parsed(record: dict[Any, str]) -> dict[str, Any]:
-    def value(key: str, cell: str) -> Any:
+def _listed_works(table: Table) -> list[dict[str, Any]]:
+    columns: dict[str, Any] = {}
+    for key in map(str, table.cells):
         if key in ("line", "work") or key.startswith(USER_PREFIX):
-            return cell.removeprefix("'")  # the mark that keeps a spreadsheet from running it
-        try:
-            return float(cell)
-        except ValueError:
-            return cell
-
-    return {key: value(key, cell) for key, cell in record.items() if cell}
+            columns[key] = table.cells[key].where(table.cells[key] != "").to_numpy()
+        elif key != "cost":  # never read, so its spelling cannot matter
+            columns[key] = table.numbers(key, default=np.nan)
+    return [_filled(record) for record in pd.DataFrame(columns).to_dict("records")]
 
 
 def _reference_faults(instance: Instance, entry: PlannedWork, place: str) -> list[Fault]:

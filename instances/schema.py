@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Discriminator, Field, Tag
 
 from instances.ceilings import MAX_PERIODS_PER_YEAR, MAX_YEARS
-from instances.lot_values import Kilometre, Lot, LotValues, Money, Section, Whole, inherited
+from instances.lot_values import Count, Kilometre, Lot, LotValues, Money, Section, Whole, inherited
 
 FORMAT = 1
 
@@ -83,10 +83,20 @@ class Commitment(Section):
     to_year: Year | None = Field(default=None, description="Included. Default: the horizon's last")
 
 
+class Demand(Section):
+    """Journeys between two stations. Entries for the same two, in either direction, add up."""
+
+    from_station: Name = Field(description="The end station of a line")
+    to_station: Name = Field(description="Another")
+    passengers_per_day: Count = Field(description="On an average day")
+
+
 class Line(Section):
     """One track: an ordered list of lots."""
 
     id: Name = Field(description="Unique in the instance")
+    from_station: Name | None = Field(default=None, description="The station at one end, for routing `demand`")
+    to_station: Name | None = Field(default=None, description="The station at the other end")
     start_km: Kilometre = Field(default=0.0, description="Where lots without `km` are counted from")
     defaults: LotValues = Field(default_factory=LotValues, description="Values for the line's lots")
     budget: Budget = Field(default_factory=Budget, description="Limits on this line alone")
@@ -117,6 +127,7 @@ class InstanceFile(Section):
         default_factory=dict, description="Changes and additions to the improvements"
     )
     commitments: list[Commitment] = Field(default_factory=list, description="Work already decided")
+    demand: list[Demand] = Field(default_factory=list, description="Journeys; sets `affected_passengers`")
     defaults: LotValues = Field(default_factory=LotValues, description="Values for all lots")
     lines: list[Line] = Field(min_length=1, description="The tracks")
 

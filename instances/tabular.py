@@ -8,7 +8,7 @@ Every refusal is an `InputError` that names the row, the value and the remedy.
 
 import difflib
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Set
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -34,7 +34,7 @@ Columns = Mapping[str, Iterable[str]] | Iterable[str]
 Others = Literal["refuse", "ignore"]
 Value = TypeVar("Value")
 
-_MOST_FAULTS = 1000  # of one column
+MOST_FAULTS = 1000  # of one column
 _EVIDENCE_CELLS = 2000
 _MISSPELT = 0.8  # an unknown header so like a missing one is taken for a slip
 
@@ -87,8 +87,7 @@ class Table:
                 faults.append(Fault(str(self.path), problem, f"Remove one, or start it with '{USER_PREFIX}'"))
             elif unit := next((unit for key, unit in readings if unit and known.get(key) == name), None):
                 units[name] = unit
-        absent = {key: name for key, name in known.items() if name not in found}
-        faults += self._unknown_faults(unknown, absent, others)
+        faults += self._unknown_faults(unknown, known, found.keys(), others)
         listed = ", ".join(map(shown, self.cells.columns[:20]))
         faults += [
             Fault(str(self.path), f"has no column '{name}' among {listed}", f"Add {name}, or rename the one meant")
@@ -179,13 +178,15 @@ class Table:
     def _decimal_mark(self, column: str) -> str | None:
         """What the column proves, else what the table does, else what the separator suggests."""
         own = pd.unique(self._column(column))
-        own = own[:: len(own) // _EVIDENCE_CELLS + 1]
-        if self.separator is None:  # a workbook's numbers come with points, but its text may not
-            return "." if decimal_mark(own) == "." or not any("," in cell for cell in own) else decimal_mark(own)
-        sample = self.cells.iloc[:: self.cells.size // _EVIDENCE_CELLS + 1]
-        if mark := decimal_mark(own) or decimal_mark(pd.unique(sample.to_numpy().ravel())):
+        commas = "," in "".join(own)
+        if self.separator is None and not commas:  # a workbook's numbers come with points, but its text may not
+            return "."
+        sample = pd.unique(self.cells.iloc[:: self.cells.size // _EVIDENCE_CELLS + 1].to_numpy().ravel())
+        if self.separator != ";" and not commas and "," not in "".join(sample):
+            return "."
+        if mark := decimal_mark(own[:: len(own) // _EVIDENCE_CELLS + 1]) or decimal_mark(sample):
             return mark
-        if any("," in cell for cell in own):
+        if commas:
             return "," if self.separator == ";" else None
         return None if self.separator == ";" else "."
 
@@ -197,19 +198,22 @@ class Table:
             except Unreadable as error:
                 remedies[code] = f"Make {column} {error}"
         faults = []
-        for at in np.flatnonzero(np.isin(codes, list(remedies)))[:_MOST_FAULTS]:
+        for at in np.flatnonzero(np.isin(codes, list(remedies)))[:MOST_FAULTS]:
             problem = f"{column} is {shown(cells[codes[at]]) if cells[codes[at]] else 'empty'}"
             faults.append(Fault(self.place(self.cells.index[at]), problem, remedies[codes[at]]))
         raise_if_any(faults)
         return values
 
-    def _unknown_faults(self, unknown: list[str], absent: dict[str, str], others: Others) -> list[Fault]:
+    def _unknown_faults(
+        self, unknown: list[str], known: dict[str, str], found: Set[str], others: Others
+    ) -> list[Fault]:
         faults, own = [], f"start your own columns with '{USER_PREFIX}'"
         for header in unknown:
             cutoff = _MISSPELT if others == "ignore" else 0.6
-            near = difflib.get_close_matches(headers.readings(header)[-1][0], absent, n=1, cutoff=cutoff)
+            nearest = difflib.get_close_matches(headers.readings(header)[-1][0], known, n=1, cutoff=cutoff)
+            near = [known[key] for key in nearest if known[key] not in found]
             if near or others == "refuse":
-                remedy = f"Write '{absent[near[0]]}' if that is what you mean, or {own}" if near else own.capitalize()
+                remedy = f"Write '{near[0]}' if that is what you mean, or {own}" if near else own.capitalize()
                 faults.append(Fault(str(self.path), f"unknown column {shown(header)}", remedy))
         return faults
 
@@ -221,15 +225,17 @@ def read_table(
     required: Iterable[str] = (),
     others: Others = "refuse",
     renames: Mapping[str, str] | None = None,
+    known: Columns = (),
     max_rows: int = MAX_ROWS,
 ) -> Table:
     """A CSV or xlsx file, as people save them. With `columns`, it is matched to them as `Table.match` does.
 
     Knowing the columns also finds the header more surely, and the right sheet: the first that has most of them.
+    `known` gives that help without the matching.
     """
     path, columns = Path(path), columns if columns is None or isinstance(columns, Mapping) else list(columns)
-    known = _spellings(columns or ()).keys() | {headers.name_key(header) for header in renames or ()}
-    heads = [(sheet, head) for sheet in sheets(path, max_rows) if (head := find_head(sheet.rows, known, str(path)))]
+    keys = _spellings(columns or known).keys() | {headers.name_key(header) for header in renames or ()}
+    heads = [(sheet, head) for sheet in sheets(path, max_rows) if (head := find_head(sheet.rows, keys, str(path)))]
     if not heads:
         raise refusal(path, "the table is empty", "Give it a header row and data")
     sheet, head = max(heads, key=lambda pair: (pair[1].recognised, len(pair[1].names) > 1))

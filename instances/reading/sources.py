@@ -14,13 +14,14 @@ from pathlib import Path
 from typing import Any
 
 from instances.ceilings import MAX_FILE_BYTES, require_memory
-from instances.faults import refusal
+from instances.faults import InputError, refusal
 from instances.files import read_bytes
 from instances.reading.encodings import decode
 
 _SEPARATORS = "\t;,"
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t ]*(?=[\r\n])', re.IGNORECASE)
 _LINE = re.compile(r"[^\r\n]*(?:\r*\n|\r)|[^\r\n]+")
+_WORKBOOK = b"PK\x03\x04"
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _SNIFFED_ROWS = 100
 _MEMORY_PER_BYTE = 8
@@ -41,9 +42,9 @@ def sheets(path: Path, max_rows: int) -> list[Sheet]:
     data = read_bytes(path)
     if data.startswith(_OLD_EXCEL):
         raise refusal(path, "is an old or a password-protected workbook", "Save it as plain xlsx or as CSV")
-    if data.startswith(b"PK\x03\x04"):
+    if data.startswith(_WORKBOOK):
         return _workbook_sheets(path, data)
-    if (lines := count_lines(data)) > max_rows + _SPARE_ROWS:
+    if (lines := _count_lines(data)) > max_rows + _SPARE_ROWS:
         raise refusal(path, f"has {lines:,} rows, over the limit of {max_rows:,}", "Split it, for example by line")
     _require_memory(path, len(data))
     text = decode(data, path).rstrip("\x1a")
@@ -56,7 +57,16 @@ def sheets(path: Path, max_rows: int) -> list[Sheet]:
     return [Sheet(None, separator, _text_rows(path, text, separator))]
 
 
-def count_lines(data: bytes) -> int:
+def rows_at_a_glance(path: Path) -> int:
+    """A text file's rows, counted without parsing it; 0 for a workbook, or a file that cannot be read."""
+    try:
+        data = read_bytes(path)
+    except InputError:
+        return 0
+    return 0 if data.startswith(_WORKBOOK) else _count_lines(data)
+
+
+def _count_lines(data: bytes) -> int:
     return data.count(b"\n") or data.count(b"\r")
 
 
@@ -156,5 +166,5 @@ def _cell_text(cell: object) -> str:
     return "" if cell is None else str(cell)
 
 
-def _damaged(path: Path) -> Exception:
+def _damaged(path: Path) -> InputError:
     return refusal(path, "is not an xlsx workbook, or is damaged", "Save it again as xlsx or CSV")

@@ -1,0 +1,1 @@
+"""From a railway's own files to an instance: recordings, a register and a work history."""

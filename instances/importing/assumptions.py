@@ -1,0 +1,31 @@
+"""Numbers that importing needs and no source gives. docs/importing.md explains each."""
+
+# Cleaning a recording.
+IMPOSSIBLE_MM = 300.0  # no irregularity, versine or cant is so large: it is a code for "no reading"
+SPIKE_MM = 5.0  # a spike stands at least this far off the samples around it...
+SPIKE_MM_PER_M = 10.0  # ...and this far for each metre between samples...
+SPIKE_STEPS = 5.0  # ...and this many times the usual step between samples there
+DESIGN_WINDOW_M = 40.0  # what changes more slowly than this is design: curvature and cant
+TWIST_BASE_M = 5.0  # for twist derived from cross level
+NOMINAL_GAUGES_MM = (600, 762, 914, 1000, 1067, 1372, 1435, 1520, 1600, 1668, 1676)
+
+# Chainage.
+LONGEST_OVERLAP_M = 2000.0  # a longer step back starts a second pass over the same track
+MAX_SHIFT_M = 100.0
+MATCH_WINDOW_M = 200.0
+MATCH_CORRELATION = 0.6  # at which a window is taken to show the same track
+
+# Lots.
+LOT_COVERAGE = 0.5  # the share of a lot that must be recorded for its condition...
+GROWTH_COVERAGE = 0.9  # ...and for its growth
+PEAK_PER_SIGMA = 2.5  # a lot's peak, where only its standard deviation is known
+
+# Growth.
+FALL_SHARE = 0.15  # a fall by this share shows maintenance, if it is also...
+FALL_PEAK_MM = 1.0  # ...this much of a peak...
+FALL_SIGMA_MM = 0.15  # ...or this much of a standard deviation, and well above the noise
+FALL_GAUGE_MM = 0.5  # a fall of a lot's mean gauge that shows a correction
+PEAK_NOISE_MM = 0.3  # of one measured peak, where too few runs show it
+GUIDE_ERROR_SHARE = 0.1  # the error variance of a standard deviation's trend, against a peak's
+SHORTEST_SPAN_DAYS = 30  # growth is not estimated from less
+FEWEST_LOTS = 20  # for `growth_cv`, or an after-tamping value

@@ -1,0 +1,153 @@
+"""A line's lot values from its surveys and its history: condition, growth, wear and after-tamping values."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from instances.catalogue import TAMPING
+from instances.importing.assumptions import FEWEST_LOTS
+from instances.importing.growth import DAYS_A_YEAR, Growth, beside, falls, fit_growth, on_record
+from instances.importing.history import GAUGE_WORKS, GEOMETRY_WORKS, tampings_since_renewal
+from instances.importing.notes import Notes, counted
+from instances.importing.recordings import UNDATED, as_date
+from instances.importing.surveys import Readings, Surveys
+from instances.importing.vocabulary import GEOMETRY
+from instances.presets import COMMON, UNMEASURED_LIFE_USED
+from models.arrays import Bools, Floats, Ints
+from models.gauge_growth import gamma_parameters
+
+
+@dataclass
+class LineValues:
+    """One line, filled in step by step. `lots` starts as the register's values, and measurements replace them."""
+
+    id: str
+    lots: pd.DataFrame
+    works: pd.DataFrame  # as `lay_history` gives them
+    notes: Notes
+    defaults: dict[str, float] = field(default_factory=dict)
+
+    def put(self, key: str, values: Floats) -> None:
+        self.lots[key] = np.where(np.isnan(values), self.get(key, np.nan), values.round(3))
+
+    def get(self, key: str, otherwise: float | Floats) -> Floats:
+        given = self.lots[key].to_numpy(float) if key in self.lots else np.full(len(self.lots), np.nan)
+        return np.where(np.isnan(given), otherwise, given)
+
+    def works_of(self, names: tuple[str, ...]) -> pd.DataFrame:
+        return self.works[self.works["work"].isin(names)]
+
+
+def add_wear(line: LineValues, unrecorded: pd.DataFrame | None = None) -> None:
+    """`unrecorded` are tampings that only the recordings show. They count where the history knows the lot."""
+    if line.works.empty:
+        return
+    known, renewed = tampings_since_renewal(line.works, len(line.lots))
+    tampings, _ = tampings_since_renewal(pd.concat([line.works, unrecorded]), len(line.lots))
+    at_least = ~np.isnan(known) & np.isnan(renewed)
+    tampings = np.where(at_least, np.fmax(tampings, line.get("tampings", np.nan)), tampings)
+    line.put("tampings", np.where(np.isnan(known), np.nan, tampings))
+    line.notes.measured.append(
+        f"Line {line.id}: tampings of {counted((~np.isnan(known)).sum(), 'lot')}, from the history"
+    )
+    if at_least.any():
+        line.notes.assumed.append(
+            f"Line {line.id}: {counted(at_least.sum(), 'lot')} with no renewal on record had no tampings before "
+            "the history begins. If they had, their ballast is more worn than the plan will think"
+        )
+
+
+def add_measurements(line: LineValues, surveys: Surveys) -> None:
+    days, channels = surveys.days, surveys.channels
+    recorded = on_record(line.works_of(GEOMETRY_WORKS), days, len(line.lots))
+    fell = {name: falls(channels[name], days) for name in GEOMETRY if name in channels}
+    detected = next(iter(fell.values()), np.zeros_like(recorded))  # level, if there is any, shows tamping best
+    detected = detected & (beside(detected) | recorded)  # a lone fall is a spot repair
+    unrecorded = detected & ~recorded & ~beside(recorded)
+    if unrecorded.any():
+        beyond = " beyond the history's" * (not line.works.empty)
+        line.notes.measured.append(f"Line {line.id}: {counted(unrecorded.sum(), 'lot tamping')} detected{beyond}")
+    day, lot = np.nonzero(unrecorded)
+    guessed = pd.DataFrame({"lot": lot, "day": (days[day] + days[day - 1]) // 2, "work": TAMPING, "whole": True})
+    add_wear(line, guessed)
+    for name, readings in channels.items():
+        _add_condition(line, name, readings, days)
+        if name == "gauge":
+            corrected = on_record(line.works_of(GAUGE_WORKS), days, len(line.lots)) | falls(readings, days, gauge=True)
+            _add_gauge_growth(line, _growth(line, name, readings, days, corrected))
+        elif name in GEOMETRY and (growth := _growth(line, name, readings, days, recorded | detected | fell[name])):
+            line.put(f"{name}_growth_mm", growth.rates)
+            _add_after_tamping(line, name, readings, days, growth, pd.concat([line.works_of((TAMPING,)), guessed]))
+            if growth.cv is not None and "growth_cv" not in line.defaults:
+                line.defaults["growth_cv"] = round(growth.cv, 2)
+                line.notes.measured.append(f"Line {line.id}: growth_cv {growth.cv:.2f}, from {name}")
+
+
+def _add_condition(line: LineValues, name: str, readings: Readings, days: Ints) -> None:
+    """From each lot's latest reading, unless it has been worked on since."""
+    seen = ~np.isnan(readings.peak)
+    latest, lots = len(days) - 1 - seen[::-1].argmax(axis=0), np.arange(len(line.lots))
+    works = line.works_of(GAUGE_WORKS if name == "gauge" else GEOMETRY_WORKS)
+    last_work = works[works["whole"]].groupby("lot")["day"].max().reindex(lots).to_numpy(float)
+    stale = (last_work > days[latest]) & (days[latest] != UNDATED) & seen.any(axis=0)
+    peak = np.where(stale, np.nan, readings.peak[latest, lots])
+    if name == "gauge":
+        peak = np.maximum(peak - line.get("slack_mm", 0), -100)
+    line.put(f"x_{name}_mm" if name == "cross_level" else f"{name}_mm", peak)
+    for key, table in ((f"x_{name}_sd_mm", readings.sigma), (f"x_{name}_p_index", readings.p_index)):
+        if not np.isnan(table).all():
+            line.put(key, table[latest, lots])
+    if name == "cross_level":
+        return
+    newest = "the one run" if days[0] == UNDATED else as_date(days[latest[seen.any(axis=0)].max()])
+    older = (seen.any(axis=0) & (days[latest] < days[latest[seen.any(axis=0)].max()])).sum()
+    text = f"Line {line.id}: {name} of {counted((~np.isnan(peak)).sum(), 'lot')}, as of {newest}"
+    line.notes.measured.append(text + (f" ({older:,} from earlier runs)" if older else ""))
+    if stale.any():
+        line.notes.dropped.append(
+            f"Line {line.id}: {name} of {counted(stale.sum(), 'lot')} worked on since their last run"
+        )
+
+
+def _growth(line: LineValues, name: str, readings: Readings, days: Ints, maintained: Bools) -> Growth | None:
+    if (growth := fit_growth(readings, days, maintained, gauge=name == "gauge")) is None:
+        reason = "one run alone shows none" if len(days) == 1 else "no lot has a month between runs without work"
+        line.notes.assumed.append(f"Line {line.id}: growth is the preset's or the register's, as {reason}")
+        return None
+    text = f"Line {line.id}: {name} grows {growth.rates.mean():.2f} mm a year on average"
+    thin = (~growth.fitted).sum()
+    line.notes.measured.append(
+        text + (f"; the line's mean stands for {counted(thin, 'lot')} without data" if thin else "")
+    )
+    return growth
+
+
+def _add_gauge_growth(line: LineValues, growth: Growth | None) -> None:
+    """The measured rate sets the scale. A few years of runs cannot tell the shape from the noise."""
+    if growth:
+        preset, _ = gamma_parameters(line.get("radius_m", 0), line.get("rail_kg", COMMON["rail_kg"]))
+        shape = np.maximum(line.get("gauge_shape", preset).round(3), 0.001)
+        line.put("gauge_shape", shape)
+        line.put("gauge_scale_mm", np.minimum(growth.rates / shape, 1000))
+        line.notes.assumed.append("gauge_shape is Konno and Miwa's for the lot; gauge_scale_mm gives the measured rate")
+
+
+def _add_after_tamping(
+    line: LineValues, name: str, readings: Readings, days: Ints, growth: Growth, tampings: pd.DataFrame
+) -> None:
+    """The first reading after each tamping, taken back to the day of the work and to new ballast."""
+    tampings = tampings[tampings["whole"]].sort_values("day")
+    later = tampings.groupby("lot").cumcount(ascending=False).to_numpy()
+    lot, day = tampings["lot"].to_numpy(), tampings["day"].to_numpy()
+    after = np.minimum(np.searchsorted(days, day, "right"), len(days) - 1)
+    life = line.get("ballast_life", COMMON["ballast_life"])
+    wear = line.get("tampings", np.floor(life * UNMEASURED_LIFE_USED))[lot] - later
+    worn = 1 + (line.get("worn_factor", COMMON["worn_factor"])[lot] - 1) * np.clip(wear / life[lot], 0, 1)
+    years = (days[after] - day) / DAYS_A_YEAR
+    new = (readings.peak[after, lot] - growth.rates[lot] * years) / worn
+    last_before_run = ~pd.DataFrame({"lot": lot, "after": after}).duplicated(keep="last").to_numpy()
+    usable = readings.comparable[after, lot] & (years > 0) & (years <= 1) & last_before_run & (wear > 0)
+    if usable.sum() >= FEWEST_LOTS and (value := round(float(np.median(new[usable])), 2)) > 0:
+        line.defaults[f"{name}_new_mm"] = value
+        line.notes.measured.append(f"Line {line.id}: {name}_new_mm {value:g}, from {usable.sum():,} lot tampings")

@@ -1,0 +1,94 @@
+"""What an import gives, and writing it out."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from instances.faults import refusal
+from instances.files import StrPath, check_writable, write_json
+from instances.instance import Instance, resolve
+from instances.lot_tables import NONE_WORD
+from instances.lot_values import LIST_KEYS, WHOLE_KEYS
+from instances.schema import InstanceFile
+from instances.tabular import write_csv
+
+_SUMMARY = "summary.csv"
+
+
+@dataclass(frozen=True, eq=False)
+class Imported:
+    """An instance made from a railway's files, with the account of how."""
+
+    lots: pd.DataFrame = field(repr=False)  # `line`, `km` and what the files gave; NaN is left to the presets
+    runs: pd.DataFrame = field(repr=False)  # `line`, `date`, `file`, `rows`, `shift_m`, `drift_m`, `matched`
+    shifts: pd.DataFrame = field(repr=False)  # `line`, `date`, `file`, `km`, `shift_m`: what was added, where
+    notes: pd.DataFrame = field(repr=False)  # `kind` (measured, assumed, shifted or dropped) and `text`
+    document: dict[str, Any] = field(repr=False)  # the instance file, without its lots
+    sources: tuple[Path, ...]
+
+    @cached_property
+    def instance(self) -> Instance:
+        """Ready to solve, without being saved."""
+        given = self.lots.astype({"line": object})
+        given.insert(1, "lot", given.groupby("line", sort=False).cumcount())
+        return resolve(InstanceFile.model_validate(self.document), given, "import")
+
+    def save(self, path: StrPath, *, force: bool = False) -> list[Path]:
+        """Write the instance and, in a folder beside it, a lots file for each line and the notes. Returns the files."""
+        path, lines = Path(path), self.document["lines"]
+        folder = lots_folder(path)
+        files = [folder / name for name in _file_names(line["id"] for line in lines)]
+        check_destination(path, self.sources, force=force, others=files)
+        try:
+            folder.mkdir(exist_ok=True)
+        except OSError as error:
+            raise refusal(folder, f"cannot be made ({error.strerror})", "Choose another name for the output") from None
+        for file, (_, lots) in zip(files, self.lots.groupby("line", sort=False), strict=True):
+            write_csv(file, _as_cells(lots.drop(columns="line").dropna(axis="columns", how="all")))
+        write_csv(folder / _SUMMARY, self.notes)
+        named = [line | {"lots": f"{folder.name}/{file.name}"} for line, file in zip(lines, files, strict=True)]
+        write_json(path, self.document | {"lines": named})
+        return [path, *files, folder / _SUMMARY]
+
+
+def lots_folder(path: Path) -> Path:
+    return path.parent / f"{path.stem}-lots"
+
+
+def check_destination(path: Path, sources: Iterable[Path], *, force: bool, others: Iterable[Path] = ()) -> None:
+    """Refuse before anything is written, so that a refusal leaves every file as it was."""
+    check_writable(path)
+    inputs = [source for source in sources if source.exists()]
+    for file in (file for file in (path, lots_folder(path) / _SUMMARY, *others) if file.exists()):
+        if any(file.samefile(source) for source in inputs):
+            raise refusal(file, "is also an input", "Choose another name for the output")
+        if not force:
+            raise refusal(file, "exists already", "Choose another name, or add --force")
+        check_writable(file)
+
+
+def _file_names(ids: Iterable[str]) -> list[str]:
+    """Names that are safe and distinct on any system, whatever the ids hold."""
+    names: dict[str, str] = {}
+    for line in ids:
+        stem = "line-" + re.sub(r"[^\w-]+", "_", line)[:50]
+        while stem.casefold() in names:
+            stem += f"-{len(names) + 1}"
+        names[stem.casefold()] = f"{stem}.csv"
+    return list(names.values())
+
+
+def _as_cells(lots: pd.DataFrame) -> pd.DataFrame:
+    cells = lots.astype({key: "Int64" for key in WHOLE_KEYS if key in lots})
+    for key in map(str, lots):
+        if key in LIST_KEYS:
+            cells[key] = lots[key].map(lambda names: "|".join(names) or NONE_WORD, na_action="ignore")
+        elif lots[key].dtype == float and np.isinf(lots[key]).any():
+            cells[key] = lots[key].astype(object).where(lots[key] != np.inf, NONE_WORD)
+    return cells

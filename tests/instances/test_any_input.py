@@ -1,0 +1,156 @@
+"""Whatever a file holds, a reader gives a result or an `InputError`: never a traceback, nor a warning."""
+
+import io
+import json
+from contextlib import suppress
+
+import openpyxl
+import pytest
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
+
+import planner
+from instances import files, loading
+from instances.importing.importer import import_files
+from instances.plan_file import lay_works, read_plan
+from instances.tabular import read_table
+from tests.cases import tiny, tiny_document
+
+pytestmark = pytest.mark.filterwarnings("error")
+quick = settings(
+    max_examples=25, derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
+)
+
+AWKWARD = [
+    *("", " ", "0", "-1", "1e308", "1e-320", "nan", "inf", "none", "1,234", "12k345m", "99999", "２", "٣", "²", "-"),
+    *('"', "\n", ";", "a|b", "Total", "km", "x_", "mm", "2024-02-30", "01/02/2024", "1900-01-01", "R0.0.0", "9" * 400),
+]
+cells = st.sampled_from(AWKWARD) | st.text(max_size=4)
+values = st.recursive(
+    st.none() | st.booleans() | st.floats() | st.integers() | st.sampled_from([10**400, "\ud800", "\0"]) | cells,
+    lambda inner: st.lists(inner, max_size=2) | st.dictionaries(cells, inner, max_size=2),
+    max_leaves=3,
+)
+
+TABLES = {
+    "lots": "km,level_mm,tampings,sleeper,forbidden_works,x_id\n0,5,3,timber,none,a\n0.025,6,4,concrete,tamping,b",
+    "works": "line,first_lot,last_lot,from_km,to_km,year,work\nA,0,1,,,2027,tamping\nA,,,0,0.05,2028,grinding",
+    "register": "line,from,to,radius,rail,speed,to_station\nA,0,0.1,-300,50N,80,\nA,0.1,0.2,0,60,90,",
+    "history": "date,from,to,work\n2020-01-01,0,0.05,tamping\n2021-01-01,0,0.1,renewal",
+    "sections": "date,km,level,level_sd,gauge\n"
+    + "\n".join(f"202{year}-01-01,{km},{5 + year},2,1070" for year in (0, 1) for km in (0, 0.1)),
+    "run": "date,km,level,cross_level,gauge\n"
+    + "\n".join(f"202{year}-01-01,{at * 0.004:g},{at % 3},1,1070" for year in (0, 1) for at in range(7)),
+}
+
+
+def read(kind, path):
+    with suppress(planner.InputError):
+        if kind == "lots":
+            planner.load(tiny_document(str(path)))
+        elif kind == "works":
+            lay_works(tiny(), read_plan(path)[0].works, "plan")
+        else:
+            register = path.with_name("register.csv")
+            register.write_text(TABLES["register"], encoding="utf-8")
+            given = {"register": {"register": path}, "history": {"register": register, "history": path}}
+            imported = import_files(**given.get(kind, {"recordings": path}))
+            return len(imported.lots)
+
+
+@pytest.mark.parametrize("kind", TABLES)
+@quick
+@given(data=st.data())
+def test_a_table_with_awkward_cells(tmp_path, kind, data):
+    rows = [row.split(",") for row in TABLES[kind].split("\n")]
+    for _ in range(data.draw(st.integers(1, 2))):
+        column, cell = data.draw(st.integers(0, len(rows[0]) - 1)), data.draw(cells)
+        for row in data.draw(st.sampled_from([rows[1:], *([row] for row in rows)])):
+            row[column] = cell
+    kept = rows[: data.draw(st.sampled_from([None, None, 1, 2]))]
+    (tmp_path / "t.csv").write_bytes("\n".join(map(",".join, kept)).encode(errors="replace"))
+    assert read(kind, tmp_path / "t.csv") != 0
+
+
+def workbook():
+    book, saved = openpyxl.Workbook(), io.BytesIO()
+    book.active.append(["km", "level_mm"])
+    book.active.append([0, 5])
+    book.save(saved)
+    return saved.getvalue()
+
+
+@pytest.mark.parametrize("sound", [b"", b"\xff\xfe", TABLES["lots"].encode(), workbook()], ids=len)
+@quick
+@given(junk=st.binary(max_size=30), place=st.floats(0, 1))
+def test_a_damaged_file(tmp_path, sound, junk, place):
+    at = int(place * len(sound))
+    (tmp_path / "t").write_bytes(sound[:at] + junk + sound[at + len(junk) :])
+    for reader in (read_table, planner.load, read_plan):
+        with suppress(planner.InputError):
+            assert reader(tmp_path / "t") is not None
+
+
+def places_in(document):
+    for key, value in document.items() if isinstance(document, dict) else enumerate(document):
+        yield document, key
+        if isinstance(value, dict | list):
+            yield from places_in(value)
+
+
+@settings(quick, max_examples=60)
+@given(data=st.data(), value=values, is_plan=st.booleans())
+def test_json_with_any_value_anywhere(tmp_path, data, value, is_plan):
+    line = {"id": "A", "from_station": "X", "to_station": "Y", "lots": [{"km": 0, "level_mm": 5, "x_id": 1}]}
+    instance = {
+        "format": 1,
+        "horizon_years": 2,
+        "budget": {"total": [1]},
+        "improvements": {"mine": {"cost_per_100m": 1, "growth_ratio": 1}},
+        "commitments": [{"work": "tamping", "line": "A", "from_km": 0}],
+        "demand": [{"from_station": "X", "to_station": "Y", "passengers_per_day": 1}],
+        "defaults": {"speed_kmh": 50, "forbidden_works": ["grinding"]},
+        "lines": [line, {"id": "B", "length_km": 0.1}],
+    }
+    plan = {
+        "cost": {"total": 1},
+        "works": [{"line": "A", "first_lot": 0, "last_lot": 1, "year": 2027, "work": "tamping"}],
+    }
+    document = plan if is_plan else instance
+    holder, key = data.draw(st.sampled_from(list(places_in(document))))
+    holder[key] = value
+    path = tmp_path / "d.json"
+    path.write_text(json.dumps(document), encoding="utf-8")
+    with suppress(planner.InputError):
+        if is_plan:
+            assert all(len(lots) for lots in lay_works(tiny(), read_plan(path)[0].works, "plan").values())
+        else:
+            assert json.loads(files.json_text(planner.load(path).expanded()).encode())["lines"]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "cp932"])
+def test_an_instance_in_any_encoding(tmp_path, encoding):
+    text = json.dumps(tiny_document(name="山手線"), ensure_ascii=False)
+    (tmp_path / "i.json").write_bytes(text.encode(encoding))
+    assert planner.load(tmp_path / "i.json").name == "山手線"
+
+
+def test_too_many_lots_are_refused_before_any_is_parsed(write, monkeypatch):
+    monkeypatch.setattr(loading, "file_lots", None)
+    write("a.csv", "km\n" + "1\n" * 700_000)
+    with pytest.raises(planner.InputError, match="over the limit of 2,000,000"):
+        planner.load(write("i.json", {"lines": [{"id": id, "lots": "a.csv"} for id in "ABC"]}))
+    with pytest.raises(planner.InputError, match="objects, over the limit"):
+        planner.load(write("i.json", "[" + "{}," * 2_100_000 + "not even JSON"))
+
+
+def test_depth_counts_brackets_outside_strings_only(write):
+    assert files.read_json(write("a.json", ['\\"' + "[" * 99, "\\", "😀"]))[2] == "😀"
+    with pytest.raises(planner.InputError, match="nests more than 32 deep"):
+        files.read_json(write("a.json", "[" * 33 + "]" * 33))
+
+
+def test_a_file_over_the_limit_is_refused(write, monkeypatch):
+    monkeypatch.setattr(files, "MAX_FILE_BYTES", 5)
+    with pytest.raises(planner.InputError, match="over the limit"):
+        read_table(write("a.csv", "km\n1\n2\n"))
