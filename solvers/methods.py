@@ -12,7 +12,11 @@ METHODS = {
     "auto": "solvers.auto:solve_auto",
     "mip": "solvers.mip.solve:solve_mip",
     "decomposition": "solvers.decomposition.search:solve_by_decomposition",
+    "greedy": "solvers.heuristics.greedy:solve_greedily",
+    "threshold": "solvers.heuristics.triggers:solve_by_threshold",
+    "worst-first": "solvers.heuristics.triggers:solve_worst_first",
 }
+HEURISTICS = ("threshold", "worst-first", "greedy")
 
 
 def find_method(name: str) -> "Callable[[Problem, Options], Outcome]":

@@ -1,0 +1,74 @@
+"""The runs booked so far, what they have spent, and what they rule out."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from instances.instance import Programme
+from models.arrays import Bools
+from solvers.cells import FIRST_IMPROVEMENT, GUARD, RENEW, TAMP
+from solvers.heuristics.ledger import Ledger
+from solvers.heuristics.runs import Runs, Wish, find_runs
+from solvers.problem import Problem
+
+
+class Calendar:
+    """Runs may be booked in any order: each closes every cell that would clash with it, earlier or later."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self._closed = problem.lots.barred.T.copy()  # [word, lot]
+        self._work_of, self._period_of = problem.cells.work_of, problem.cells.period_of
+        self.ledger = Ledger(problem)
+        self.booked: dict[int, list[Runs]] = defaultdict(list)  # by period; each entry is of one work
+
+    def is_open(self, work: int, period: int) -> Bools:
+        word, bit = divmod(work * self._problem.cells.stride + period, 64)
+        return np.asarray(self._closed[word] & np.uint64(1 << bit) == 0)
+
+    def find(self, work: int, period: int, wish: Wish, free: Bools | bool = True) -> Runs:
+        """The runs that could be booked for a wish, among the `free` lots."""
+        lots, min_lots = self._problem.lots, int(self._problem.works.min_lots[work])
+        return find_runs(work, wish, self.is_open(work, period) & free, lots.stretch_start, min_lots)
+
+    def book(self, runs: Runs, period: int) -> None:
+        self.ledger.pay(runs, period)
+        for work in np.unique(runs.work).tolist():
+            self.booked[period].append(alike := runs.pick(runs.work == work))
+            self._close(alike, period)
+
+    def cancel(self, entry: Runs, period: int, which: Bools) -> None:
+        """Refund some runs of an entry of `booked`, and open their lots again."""
+        if which.any():
+            self.ledger.pay(cancelled := entry.pick(which), period, sign=-1)
+            kept = (runs.pick(~which) if runs is entry else runs for runs in self.booked[period])
+            self.booked[period] = [runs for runs in kept if runs.size]
+            self._closed[:, cancelled.lots] = self._problem.lots.barred[cancelled.lots].T
+            for when, entries in self.booked.items():
+                for runs in entries:
+                    self._close(runs, when)
+
+    def programme(self) -> Programme:
+        programme: Programme = {}
+        for period, entries in self.booked.items():
+            for runs in entries:
+                key = period, self._problem.cells.works[runs.work[0]]
+                programme[key] = np.sort(np.concatenate([programme.get(key, runs.first[:0]), runs.lots]))
+        return programme
+
+    def _close(self, runs: Runs, period: int) -> None:
+        self._closed[:, runs.lots] |= self._problem.cells.pack(self._clashes(int(runs.work[0]), period))[:, None]
+
+    def _clashes(self, work: int, period: int) -> Bools:
+        """[cell]: what a lot cannot take as well as this."""
+        works, other, when = self._problem.works, self._work_of, self._period_of
+        improves, on_ballast = other >= FIRST_IMPROVEMENT, (other == TAMP) | (other == RENEW)
+        ends_ballast_work = works.ends_ballast_work[works.regime]
+        clashes = (when == period) & ((other == work) | works.one_per_period)
+        if work == GUARD:
+            clashes |= other == GUARD
+        elif work in (TAMP, RENEW):
+            clashes |= (when == period) & (improves | on_ballast) | (when < period) & ends_ballast_work[other]
+        elif work >= FIRST_IMPROVEMENT:
+            clashes |= improves | on_ballast & (when >= period if ends_ballast_work[work] else when == period)
+        return np.asarray(clashes)

@@ -1,0 +1,114 @@
+"""From what each lot would gain to runs that can be built: close ones joined, short ones lengthened."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from models.arrays import Bools, Floats, Ints
+
+
+class Wish(NamedTuple):
+    """What one work would gain on each lot, net of its price, and what starting a run loses."""
+
+    gain: Floats  # [lot]
+    setup: float
+
+
+class Runs(NamedTuple):
+    """Runs of one period. Each covers the lots from `first` up to, but not including, `stop`."""
+
+    work: Ints
+    first: Ints
+    stop: Ints
+    least: Ints  # the fewest lots to which the run may be cut
+    gain: Floats  # net of the set-up
+
+    @property
+    def size(self) -> int:
+        return len(self.work)
+
+    @property
+    def lengths(self) -> Ints:
+        return self.stop - self.first
+
+    @property
+    def lots(self) -> Ints:
+        """The lots of each run in turn."""
+        return ranges(self.first, self.lengths)
+
+    def pick(self, which: Ints | Bools) -> "Runs":
+        return Runs._make(column[which] for column in self)
+
+    def over_lots(self, combine: np.ufunc, values: Floats) -> Floats:
+        """One value a run, from a value for each of `lots`."""
+        return np.asarray(combine.reduceat(values, np.cumsum(self.lengths) - self.lengths))
+
+
+NO_RUNS = Runs._make([*np.zeros((4, 0), np.int64), np.zeros(0)])
+
+
+def together(parts: Iterable[Runs]) -> Runs:
+    return Runs._make(np.concatenate(columns) for columns in zip(NO_RUNS, *parts, strict=True))
+
+
+def ranges(first: Ints, lengths: Ints) -> Ints:
+    """The ranges of these starts and lengths, end to end."""
+    return np.arange(lengths.sum()) + np.repeat(first - (np.cumsum(lengths) - lengths), lengths)
+
+
+def running_total(values: Floats) -> Floats:
+    """Entry i is the sum of the first i values."""
+    total = np.zeros(len(values) + 1)
+    np.cumsum(values, out=total[1:])
+    return total
+
+
+def find_runs(work: int, wish: Wish, is_open: Bools, stretch_start: Ints, min_lots: int) -> Runs:
+    """The runs that gain more than their set-up, on lots that are open to the work."""
+    wanted = is_open & (wish.gain > 0)
+    if not wanted.any():
+        return NO_RUNS
+    first, stop = _rows(wanted, stretch_start)
+    room_first, room_stop = _rows(is_open, stretch_start)
+    stretch_lots = np.diff(stretch_start)[np.searchsorted(stretch_start, room_first, side="right") - 1]
+    least = np.minimum(min_lots, stretch_lots)
+    room = np.searchsorted(room_first, first, side="right") - 1
+    fits = (room_stop - room_first >= least)[room]
+    if not fits.any():
+        return NO_RUNS
+    total = running_total(np.where(is_open, wish.gain, 0.0))
+    first, stop, room = _join(*_join(first[fits], stop[fits], room[fits], total, wish.setup), total, wish.setup)
+    first, stop = _lengthen(first, stop, least[room], room_first[room], room_stop[room], total)
+    order = np.argsort(first, kind="stable")
+    first, stop, room = _join(first[order], np.maximum.accumulate(stop[order]), room[order], total, wish.setup)
+    gain = total[stop] - total[first] - wish.setup
+    return Runs(np.full(len(first), work), first, stop, least[room], gain).pick(gain > 0)
+
+
+def _rows(flags: Bools, stretch_start: Ints) -> tuple[Ints, Ints]:
+    """The first lot of each row of flagged neighbours, and the one after its last."""
+    linked = np.zeros(len(flags) + 1, dtype=bool)
+    linked[1:-1] = flags[1:] & flags[:-1]
+    linked[stretch_start] = False
+    return np.flatnonzero(flags & ~linked[:-1]), np.flatnonzero(flags & ~linked[1:]) + 1
+
+
+def _join(first: Ints, stop: Ints, room: Ints, total: Floats, setup: float) -> tuple[Ints, Ints, Ints]:
+    """Merge runs that touch, and bridge each gap that loses less than a set-up and than either side gains."""
+    gain, loss = total[stop] - total[first], total[stop[:-1]] - total[first[1:]]
+    pays = loss < np.minimum(setup, np.minimum(gain[:-1], gain[1:]))
+    apart = (room[1:] != room[:-1]) | ~(pays | (first[1:] <= stop[:-1]))
+    starts, ends = np.concatenate(([True], apart)), np.concatenate((apart, [True]))
+    return first[starts], stop[ends], room[starts]
+
+
+def _lengthen(first: Ints, stop: Ints, least: Ints, lowest: Ints, highest: Ints, total: Floats) -> tuple[Ints, Ints]:
+    """Give each short run the window of its minimum length that gains most."""
+    missing = np.maximum(least - (stop - first), 0)
+    length = stop - first + missing
+    latest = best = np.minimum(first, highest - length)
+    for back in range(1, int(missing.max()) + 1):
+        start = np.maximum(latest - back, np.maximum(lowest, first - missing))
+        best = np.where(total[start + length] - total[start] > total[best + length] - total[best], start, best)
+    return best, best + length

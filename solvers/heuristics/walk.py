@@ -1,0 +1,141 @@
+"""One walk through the horizon: in each period a policy says what it wants, and the limits say how much."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from instances.instance import Programme
+from models.arrays import Floats, Ints
+from solvers.cells import CORRECT, GRIND, GUARD, TAMP
+from solvers.heuristics.calendar import Calendar
+from solvers.heuristics.duties import Duties
+from solvers.heuristics.runs import Runs, Wish, together
+from solvers.heuristics.track import Track, miss_penalty
+from solvers.interface import Options
+from solvers.limit_rows import PER_100M, PER_RUN
+from solvers.problem import Problem
+
+ROUTINE = (TAMP, CORRECT, GRIND)  # all other works are major
+_CONTESTS = 3  # how often works that lost some lots to a rival may try again on the rest
+
+
+class OutOfTimeError(Exception):
+    """The deadline came, or a stop was asked for, in the middle of a walk."""
+
+
+@dataclass(frozen=True)
+class Attempt:
+    programme: Programme
+    cost: float
+    faults: float  # missed hard targets; infinite if a commitment found no place
+
+
+class Policy(ABC):
+    """How an engineer chooses. It looks at `track`, which the walk moves on."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem, self.track, self.calendar = problem, Track(problem), Calendar(problem)
+        self.penalty = miss_penalty(problem)
+
+    @abstractmethod
+    def wishes(self) -> dict[int, Wish]:
+        """What each work would gain in this period. Works that are not wanted may be left out."""
+
+    @abstractmethod
+    def priorities(self, runs: Runs) -> Floats:
+        """Runs are paid for from the highest down."""
+
+    def note(self, work: int, lots: Ints) -> None:
+        self.track.apply(work, lots)
+
+    def price(self, work: int) -> tuple[Floats, float]:
+        """The work's discounted price on each lot now, and its set-up."""
+        rates = self.problem.cost[:, work * self.problem.cells.stride + self.track.period]
+        return rates[PER_100M] * self.problem.lots.priced_100m, float(rates[PER_RUN])
+
+    def guard_wish(self, money_price: float = 1.0) -> Wish:
+        """A guard is worth the seismic loss that it saves in the rest of the horizon."""
+        risk, (price, setup) = self.problem.risk, self.price(GUARD)
+        saved = risk.seismic * (1 - risk.seismic_ratio) * risk.discount[self.track.period :].sum()
+        return Wish(saved - money_price * price, money_price * setup)
+
+
+def walk(policy: Policy, options: Options, *, late_duties: bool = True, paced: bool = False) -> Attempt:
+    """With `paced`, a limit on the whole horizon is released evenly, not spent as the need arises."""
+    calendar, track, periods = policy.calendar, policy.track, policy.problem.cells.periods
+    duties = Duties(policy.problem, calendar)
+    if not duties.book(late_duties):
+        return Attempt({}, np.inf, np.inf)
+    for period in range(periods):
+        if options.must_stop:
+            raise OutOfTimeError
+        if paced:
+            calendar.ledger.hold_back(1 - (period + 1) / periods)
+        duties.release(period)
+        for runs in calendar.booked[period]:
+            policy.note(int(runs.work[0]), runs.lots)
+        _plan_period(policy)
+        track.end_period()
+    return Attempt(calendar.programme(), track.cost + calendar.ledger.cost, track.misses)
+
+
+def _plan_period(policy: Policy) -> None:
+    """Major runs are settled first, in a ranking with the routine ones, which then fill in around them."""
+    wishes = policy.wishes()
+    routine = _propose(policy, wishes, ROUTINE)
+    works, changed = {work for work in wishes if work not in ROUTINE}, False
+    while (major := _propose(policy, wishes, sorted(works))).size:
+        funded = _fund(policy, wishes, together([routine, major]))
+        funded = funded.pick(~np.isin(funded.work, ROUTINE))
+        _carry_out(policy, funded)
+        changed |= funded.size > 0
+        # Where a work ran out of money or machines, its rivals get their turn.
+        asked, got = (np.bincount(runs.work, runs.lengths, max(works) + 1) for runs in (major, funded))
+        if not (refused := set(np.flatnonzero(got < asked).tolist())):
+            break
+        works -= refused
+    if changed:
+        wishes = policy.wishes()
+        routine = _propose(policy, wishes, ROUTINE)
+    _carry_out(policy, _fund(policy, wishes, routine))
+
+
+def _propose(policy: Policy, wishes: dict[int, Wish], works: Iterable[int]) -> Runs:
+    """Runs of these works that can all be made together."""
+    wanted = [work for work in works if work in wishes]
+    alone = [] if policy.problem.works.one_per_period else [work for work in wanted if work in (*ROUTINE, GUARD)]
+    found = [policy.calendar.find(work, policy.track.period, wishes[work]) for work in alone]
+    return together([*found, _contest(policy, wishes, [work for work in wanted if work not in alone])])
+
+
+def _contest(policy: Policy, wishes: dict[int, Wish], rivals: list[int]) -> Runs:
+    """Of runs that want the same lot, the one that gains most for its length wins."""
+    free, won = np.ones(policy.problem.size, dtype=bool), []
+    for _ in range(_CONTESTS):
+        runs = together(policy.calendar.find(work, policy.track.period, wishes[work], free) for work in rivals)
+        if not runs.size:
+            break
+        runs = runs.pick(np.argsort(runs.gain / runs.lengths, kind="stable"))
+        lots, place, best = runs.lots, np.arange(runs.size), np.zeros(len(free))
+        np.maximum.at(best, lots, np.repeat(place, runs.lengths).astype(float))
+        wins = runs.over_lots(np.maximum, best[lots]) == place
+        won.append(runs.pick(wins))
+        free[won[-1].lots] = False
+        rivals = np.unique(runs.work[~wins]).tolist()
+    return together(won)
+
+
+def _fund(policy: Policy, wishes: dict[int, Wish], runs: Runs) -> Runs:
+    if not runs.size:
+        return runs
+    ranked = runs.pick(np.argsort(-policy.priorities(runs), kind="stable"))
+    return policy.calendar.ledger.affordable(ranked, policy.track.period, wishes)
+
+
+def _carry_out(policy: Policy, runs: Runs) -> None:
+    if runs.size:
+        policy.calendar.book(runs, policy.track.period)
+        for work in np.unique(runs.work).tolist():
+            policy.note(work, runs.pick(runs.work == work).lots)
