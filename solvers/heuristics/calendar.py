@@ -8,7 +8,8 @@ from instances.instance import Programme
 from models.arrays import Bools
 from solvers.cells import FIRST_IMPROVEMENT, GUARD, RENEW, TAMP
 from solvers.heuristics.ledger import Ledger
-from solvers.heuristics.runs import Runs, Wish, find_runs
+from solvers.heuristics.runs import Runs, Wish, find_runs, together
+from solvers.limit_rows import PER_RUN
 from solvers.problem import Problem
 
 
@@ -47,6 +48,17 @@ class Calendar:
             for when, entries in self.booked.items():
                 for runs in entries:
                     self._close(runs, when)
+
+    def cost(self) -> float:
+        """Discounted. A run that touches a committed one shares its set-up, though the ledger charged both."""
+        problem, cost = self._problem, 0.0
+        for period, entries in self.booked.items():
+            runs = together(entries)
+            offset = runs.work * (problem.size + 1)
+            joined = np.isin(offset + runs.first, offset + runs.stop) & ~np.isin(runs.first, problem.lots.stretch_start)
+            setups = problem.cost[PER_RUN, runs.work[joined] * problem.cells.stride + period]
+            cost += float(self.ledger.prices(runs, period).sum() - setups.sum())
+        return cost
 
     def programme(self) -> Programme:
         programme: Programme = {}

@@ -10,41 +10,67 @@ from models.arrays import Floats, Ints
 from solvers.cells import CORRECT, FIRST_IMPROVEMENT, GRIND, GUARD, RENEW, TAMP
 from solvers.heuristics.outlook import Outlook
 from solvers.heuristics.runs import Runs, Wish
-from solvers.heuristics.tuning import Knob, Settings, tune
-from solvers.heuristics.walk import Policy
+from solvers.heuristics.tuning import Knob, tune
+from solvers.heuristics.walk import Policy, Settings
 from solvers.interface import Options, Outcome
 from solvers.problem import Problem
 from solvers.risk_tables import GAUGE, GEOMETRY, RAIL
 
-KNOBS = {
-    # What later cash counts for: above 1 where money will be short.
+_CUTOFFS = (0.5, 0.6, 0.7, 0.75, 0.8, 0.85, 0.9, 0.95, 0.98, 1, 1.05, 1.2)
+_RUN_FACTORS = (0.25, 0.5, 1, 2, 4, 8)
+_OUTLOOK_KNOBS = {
+    # What later cash counts for: above 1 where money will be short. The excess may fade towards the end.
     "money_price": Knob((1, 1.1, 1.25, 1.5, 2, 3, 5, 10), 1),
-    # The benefit that a run must bring for its cost, as a share of that price.
-    "major_cutoff": Knob((0.7, 0.8, 0.9, 0.95, 0.98, 1, 1.02, 1.05), 1),
-    "routine_cutoff": Knob((0.25, 0.5, 0.7, 0.85, 1, 1.2), 1),
+    "fade": Knob((0, 0.25, 0.5, 1), 0),
     # Later runs are expected to be this many times their minimum length.
-    "run_factor": Knob((0.25, 0.5, 1, 2, 4, 8), 2),
+    "renewal_run": Knob(_RUN_FACTORS, 1),
+    "improvement_run": Knob(_RUN_FACTORS, 1),
+    "routine_run": Knob(_RUN_FACTORS, 2),
 }
+_KNOBS = _OUTLOOK_KNOBS | {
+    # The benefit that a run must bring for its cost, as a share of the price of money.
+    "renewal_cutoff": Knob(_CUTOFFS, 1),
+    "improvement_cutoff": Knob(_CUTOFFS, 1),
+    "routine_cutoff": Knob((0.25, 0.5, 0.7, 0.85, 1, 1.2), 1),
+}
+# Short of money, work that nearly pays is better done now than left to compete for a later year's.
+_STARTS = tuple(
+    {"money_price": price, "renewal_cutoff": cutoff, "improvement_cutoff": cutoff}
+    for price, cutoff in ((1, 0.95), (1.5, 0.8), (3, 0.7))
+)
+_SHORTEST_TYPICAL_RUN = 2  # lots
 
 
 def solve_greedily(problem: Problem, options: Options) -> Outcome:
     problem = problem.tightened()
-    latest: dict[tuple[float, float], Outlook] = {}  # one at a time: a network's is large
+    latest: dict[tuple[float, ...], Outlook] = {}  # one at a time: a network's is large
 
     def make_policy(settings: Settings) -> Greedy:
-        if (key := (settings["money_price"], settings["run_factor"])) not in latest:
+        if (key := tuple(settings[name] for name in _OUTLOOK_KNOBS)) not in latest:
             latest.clear()
-            latest[key] = Outlook(problem, options, *key)
+            latest[key] = _outlook(problem, options, settings)
         return Greedy(problem, latest[key], settings)
 
-    return tune(problem, options, KNOBS, make_policy)
+    return tune(problem, options, _KNOBS, make_policy, _STARTS)
+
+
+def _outlook(problem: Problem, options: Options, settings: Settings) -> Outlook:
+    left = 1 - np.arange(problem.cells.periods) / problem.cells.periods
+    money_price = 1 + (settings["money_price"] - 1) * left ** settings["fade"]
+    shortest = np.maximum(problem.works.min_lots, _SHORTEST_TYPICAL_RUN)
+    return Outlook(problem, options, money_price, shortest * _by_work(problem, settings, "run"))
+
+
+def _by_work(problem: Problem, settings: Settings, setting: str) -> Floats:
+    kinds = ["routine"] * RENEW + ["renewal"] + ["improvement"] * (len(problem.cells.works) - GUARD)
+    return np.array([settings[f"{kind}_{setting}"] for kind in kinds])
 
 
 class Greedy(Policy):
     def __init__(self, problem: Problem, outlook: Outlook, settings: Settings) -> None:
-        super().__init__(problem)
+        super().__init__(problem, settings)
         self._outlook, self._everyone = outlook, np.arange(problem.size)
-        self._major, self._routine = (settings["money_price"] * settings[f"{k}_cutoff"] for k in ("major", "routine"))
+        self._cutoff = np.outer(outlook.money_price, _by_work(problem, settings, "cutoff"))  # [period, work]
         self._improvements = range(FIRST_IMPROVEMENT, len(problem.cells.works))
         # [part, period, lot]: the cost onward if the part's next work is then; the last period is the horizon's end.
         self._next = np.zeros((3, problem.cells.periods + 1, problem.size), np.float32)
@@ -60,32 +86,33 @@ class Greedy(Policy):
             CORRECT: waiting[GAUGE] - outlook.surface[CORRECT][period],
             GRIND: waiting[RAIL] - outlook.surface[GRIND][period],
         }
-        wishes = {work: self._wish(work, benefit, self._routine) for work, benefit in benefits.items()}
+        wishes = {work: self._wish(work, benefit) for work, benefit in benefits.items()}
         geometry, gauge, rail = waiting - [np.maximum(benefits[w] - outlook.price[w, period], 0) for w in benefits]
-        wishes[RENEW] = self._wish(RENEW, geometry - self._cost_after(RENEW), self._major)
+        wishes[RENEW] = self._wish(RENEW, geometry - self._cost_after(RENEW))
         for work in self._improvements:
             benefit = geometry - self._cost_after(work) + works.holds_gauge[work] * gauge
             benefit += works.renews_rail[work] * (rail - outlook.surface[GRIND][period])
-            wishes[work] = self._wish(work, benefit, self._major)
+            wishes[work] = self._wish(work, benefit)
         if self.problem.risk.seismic.any():
-            wishes[GUARD] = self.guard_wish(self._major)
+            wishes[GUARD] = self.guard_wish(self._cutoff[period, GUARD])
         return wishes
 
     def priorities(self, runs: Runs) -> Floats:
         prices = np.maximum(self.calendar.ledger.prices(runs, self.track.period), 1e-9)
-        return runs.gain / prices + np.where(runs.work < RENEW, self._routine, self._major)
+        return np.asarray(runs.gain / prices + self._cutoff[self.track.period, runs.work])
 
     def note(self, work: int, lots: Ints) -> None:
         super().note(work, lots)
         if work not in (CORRECT, GRIND, GUARD):
             self._look_ahead(lots)
 
-    def _wish(self, work: int, benefit: Floats, cutoff: float) -> Wish:
-        price, setup = self.price(work)
+    def _wish(self, work: int, benefit: Floats) -> Wish:
+        (price, setup), cutoff = self.price(work), self._cutoff[self.track.period, work]
         return Wish(benefit - cutoff * price, cutoff * setup)
 
     def _cost_after(self, work: int) -> Floats:
-        return self._outlook.geometry[self.track.period][(self._everyone, *self.track.state_after(work))]
+        regime, wear = self.track.state_after(work)
+        return np.asarray(self._outlook.geometry[self.track.period, self._everyone, regime, wear])
 
     def _cost_of_waiting(self) -> Floats:
         """[part, lot]: the least cost from now on without work in this period."""
@@ -103,7 +130,8 @@ class Greedy(Policy):
 
         def cost(work: int, among: Ints) -> Floats:
             regime, wear = track.state_after(work, among)
-            return self._outlook.price[work, later][:, among] + self._outlook.geometry[later, among, regime, wear]
+            after = self._outlook.geometry[later, among, regime, wear]
+            return np.asarray(self._outlook.price[work, later][:, among] + after)
 
         best = np.minimum(cost(TAMP, lots), cost(RENEW, lots))
         best[:, self.problem.works.ends_ballast_work[track.regime[lots]]] = np.inf

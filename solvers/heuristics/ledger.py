@@ -16,7 +16,6 @@ class Ledger:
         self._priced = running_total(problem.lots.priced_100m)
         self._left = problem.limits.amount.copy()
         self._held_back = np.zeros_like(self._left)
-        self.cost = 0.0  # discounted
 
     def hold_back(self, share: float) -> None:
         """Keep this share of each limit on the whole horizon for later."""
@@ -30,7 +29,6 @@ class Ledger:
         run, entry = self._entries(runs, period)
         use = (self._limits.weight[:, entry] * self._counts(runs.first, runs.stop)[:, run]).sum(axis=0)
         self._left -= sign * np.bincount(self._limits.row[entry], use, len(self._left))
-        self.cost += sign * float(self.prices(runs, period).sum())
 
     def prices(self, runs: Runs, period: int) -> Floats:
         """Each run's discounted cost."""
@@ -68,7 +66,7 @@ class Ledger:
             stop, beyond = np.where(fits, middle, stop), np.where(fits, beyond, middle)
         total = running_total(wish.gain[first])
         gain = np.where(stop - first >= run.least, total[stop - run.first] - total[:-1] - wish.setup, 0.0)
-        best = gain.argmax(keepdims=True)
+        best = np.array([gain.argmax()])
         return Runs(run.work, first[best], stop[best], run.least, gain[best]).pick(gain[best] > 0)
 
     def _scarce(self, runs: Runs, period: int) -> tuple[Floats, Floats]:

@@ -18,18 +18,18 @@ from solvers.problem import Problem
 from solvers.threads import Team
 
 _ENTRIES_AT_ONCE = 300_000
-_SHORTEST_TYPICAL_RUN = 2  # lots
 
 
 class Outlook:
-    """`money_price` is what a unit of cash counts for, and a typical run is `run_factor` times the shortest."""
+    """`money_price` is what a unit of cash counts for in each period, and `run_lots` each work's typical run."""
 
-    def __init__(self, problem: Problem, options: Options, money_price: float, run_factor: float) -> None:
+    def __init__(self, problem: Problem, options: Options, money_price: Floats, run_lots: Floats) -> None:
         self._problem, self._penalty = problem, np.float32(miss_penalty(problem))
         periods, (_, regimes, _, wears) = problem.cells.periods, problem.risk.geometry.shape
         needed = 4.0 * problem.size * periods * (regimes * wears + 2 * len(problem.cells.works))
         require_memory(needed, problem.source, "the greedy method", "Reduce the lots or allowed_improvements")
-        self.price = self._prices(money_price, run_factor)  # [work, period, lot]; infinite where barred
+        self.money_price = money_price
+        self.price = self._prices(money_price, run_lots)  # [work, period, lot]; infinite where barred
         # [period, lot]: the part's cost from just after a reset.
         self.surface = {work: self._surface(work) for work in (CORRECT, GRIND)}
         self._credit_improvements(money_price)
@@ -45,11 +45,10 @@ class Outlook:
         with Team(options.threads, most=1 + problem.size // step) as team:
             team.run(job)
 
-    def _prices(self, money_price: float, run_factor: float) -> Floats:
+    def _prices(self, money_price: Floats, run_lots: Floats) -> Floats:
         problem, cells = self._problem, self._problem.cells
-        cost = money_price * problem.cost.reshape(3, -1, cells.stride)[:, :, : cells.periods, None]
-        typical = run_factor * np.maximum(problem.works.min_lots, _SHORTEST_TYPICAL_RUN)
-        typical = np.minimum(typical, np.diff(problem.lots.stretch_start).max())
+        cost = money_price[:, None] * problem.cost.reshape(3, -1, cells.stride)[:, :, : cells.periods, None]
+        typical = np.minimum(run_lots, np.diff(problem.lots.stretch_start).max())
         price = cost[PER_100M].astype(np.float32) * problem.lots.priced_100m.astype(np.float32)
         price += cost[PER_RUN] / typical[:, None, None]
         price[cells.unpack(problem.lots.barred).T.reshape(-1, cells.stride, problem.size)[:, : cells.periods]] = np.inf
@@ -58,16 +57,18 @@ class Outlook:
     def _surface(self, work: int) -> Floats:
         rates = self._problem.risk.surface[:, PART_OF[work]].T
         values = np.empty(rates.shape, np.float32)
-        self._backwards(rates, np.zeros_like(values[0]), values, lambda period: self.price[work, period] + values[period])
+        self._backwards(
+            rates, np.zeros_like(values[0]), values, lambda period: self.price[work, period] + values[period]
+        )
         return values
 
-    def _credit_improvements(self, money_price: float) -> None:
+    def _credit_improvements(self, money_price: Floats) -> None:
         """A later improvement also saves gauge work or a grinding. Either part is taken to be in mid-cycle."""
         problem, works = self._problem, self._problem.works
         half = {}
         for work in (CORRECT, GRIND):
             cost = problem.cost[PER_100M].reshape(-1, problem.cells.stride)[work, : problem.cells.periods]
-            half[work] = np.minimum(money_price / 2 * np.outer(cost, problem.lots.priced_100m), self.surface[work])
+            half[work] = np.minimum(np.outer(money_price * cost / 2, problem.lots.priced_100m), self.surface[work])
         for work in range(FIRST_IMPROVEMENT, len(works.regime)):
             if works.holds_gauge[work]:
                 self.price[work] -= self.surface[CORRECT] + half[CORRECT]

@@ -54,7 +54,7 @@ def together(parts: Iterable[Runs]) -> Runs:
 
 def ranges(first: Ints, lengths: Ints) -> Ints:
     """The ranges of these starts and lengths, end to end."""
-    return np.arange(lengths.sum()) + np.repeat(first - (np.cumsum(lengths) - lengths), lengths)
+    return np.asarray(np.arange(lengths.sum()) + np.repeat(first - (np.cumsum(lengths) - lengths), lengths))
 
 
 def running_total(values: Floats) -> Floats:
@@ -73,7 +73,7 @@ def find_runs(work: int, wish: Wish, is_open: Bools, stretch_start: Ints, min_lo
     room_first, room_stop = _rows(is_open, stretch_start)
     stretch_lots = np.diff(stretch_start)[np.searchsorted(stretch_start, room_first, side="right") - 1]
     least = np.minimum(min_lots, stretch_lots)
-    room = np.searchsorted(room_first, first, side="right") - 1
+    room: Ints = np.searchsorted(room_first, first, side="right") - 1
     fits = (room_stop - room_first >= least)[room]
     if not fits.any():
         return NO_RUNS

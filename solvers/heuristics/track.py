@@ -39,12 +39,12 @@ class Track:
             return regime, np.zeros_like(wear)
         return np.full_like(regime, works.regime[work]), np.zeros_like(wear) if works.resets_ballast[work] else wear
 
-    def risk_after(self, work: int, age: int = 0) -> Floats:
-        """[lot]: the risk of the work's part, `age` periods after the work."""
+    def risk_after(self, work: int) -> Floats:
+        """[lot]: the risk of the work's part in this period, if the work is done."""
         if work in (CORRECT, GRIND):
-            return np.where(self._widens | (work == GRIND), self._risk.surface[:, PART_OF[work], age], 0)
+            return np.where(self._widens | (work == GRIND), self._risk.surface[:, PART_OF[work], 0], 0)
         regime, wear = self.state_after(work)
-        return self._risk.geometry[self._risk.kind, regime, age, wear]
+        return np.asarray(self._risk.geometry[self._risk.kind, regime, 0, wear])
 
     def apply(self, work: int, lots: Ints) -> None:
         works, risk, now = self._problem.works, self._risk, self.period

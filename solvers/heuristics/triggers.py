@@ -12,57 +12,59 @@ from models.arrays import Bools, Floats
 from solvers.cells import CORRECT, FIRST_IMPROVEMENT, GRIND, GUARD, RENEW, TAMP
 from solvers.heuristics.runs import Runs, Wish
 from solvers.heuristics.track import PART_OF
-from solvers.heuristics.tuning import Knob, Settings, tune
-from solvers.heuristics.walk import ROUTINE, Policy
+from solvers.heuristics.tuning import Knob, tune
+from solvers.heuristics.walk import ROUTINE, Policy, Settings
 from solvers.interface import Options, Outcome
 from solvers.problem import Problem
-from solvers.risk_tables import GAUGE, GEOMETRY
+from solvers.risk_tables import GAUGE, GEOMETRY, RAIL
 
-_TRIGGERS = (1 / 64, 1 / 16, 1 / 4, 1 / 2, 1, 2, 4, 8, 16, 32, 64, 256)
+_TRIGGERS = (1 / 64, 1 / 16, 1 / 4, 1 / 2, 1, 2, 4, 6, 8, 12, 16, 24, 32, 64, 256)
+_NEVER = -1000
 _KNOBS = {
     # A period's risk at which a part is due, in prices of its routine work on the lot.
-    "geometry": Knob(_TRIGGERS, 4),
+    "geometry": Knob(_TRIGGERS, 8),
     "gauge": Knob(_TRIGGERS, 1 / 4),
     "rail": Knob((1 / 64, 1, 256), 1 / 64),
     # Ballast with at most this many tampings left is renewed instead, or is taken along by a renewal.
-    "renew_within": Knob((-1000, 0, 1, 2, 3, 5, 8), 0),
+    "renew_within": Knob((_NEVER, 0, 1, 2, 3, 5, 8), 0),
     "renew_along": Knob((0, 1, 2, 3, 5, 8), 2),
     # Lots due within so many periods are taken along, and gaps of so many lots are bridged.
     "tamp_along": Knob((0, 1, 2, 4), 0),
-    "surface_along": Knob((0, 1, 2, 3, 4, 8), 2),
-    "tamp_gap": Knob((0, 1, 2, 4, 8), 0),
+    "surface_along": Knob((0, 1, 2, 3, 4, 8), 4),
+    "tamp_gap": Knob((0, 1, 2, 4, 8), 2),
     "grind_gap": Knob((0, 2, 4, 8, 16), 4),
     "renew_gap": Knob((0, 1, 2, 4), 0),
     # Periods by which work is brought forward, to make room where limits or hard targets need it.
     "lead": Knob((0, 1, 2, 3), 0),
 }
+# Short of money, renewals must begin before the ballast of a whole line wears out together.
+_STARTS = ({"renew_within": 1, "geometry": 16}, {"renew_within": 5, "renew_along": 8, "geometry": 2})
 _DUE, _ALONG = 1e4, 1e-6  # gains, against the loss of 1 on a lot that needs nothing
 _LATER = 1e-6  # ranks a run after all that are due
 
 
 def solve_by_threshold(problem: Problem, options: Options) -> Outcome:
     problem = problem.tightened()
-    return tune(problem, options, _KNOBS, partial(Threshold, problem))
+    return tune(problem, options, _KNOBS, partial(Threshold, problem), _STARTS)
 
 
 def solve_worst_first(problem: Problem, options: Options) -> Outcome:
     problem = problem.tightened()
-    knobs = {"spend_within": Knob((-1000, 0, 1, 2, 3, 5, 8), 0)} | _KNOBS
-    return tune(problem, options, knobs, partial(WorstFirst, problem))
+    knobs = {"spend_within": Knob((_NEVER, 0, 1, 2, 3, 5, 8), 0)} | _KNOBS
+    return tune(problem, options, knobs, partial(WorstFirst, problem), _STARTS)
 
 
 class Threshold(Policy):
     """Work on what would pass its trigger in this period. Short of money, the most risk for the money comes first."""
 
     def __init__(self, problem: Problem, settings: Settings) -> None:
-        super().__init__(problem)
-        self._settings = settings
+        super().__init__(problem, settings)
         prices = [self.price(work)[0] for work in ROUTINE]
         shares = [settings[part] for part in ("geometry", "gauge", "rail")]
         self._trigger = np.array(prices) * np.array(shares)[:, None]  # [part, lot]
 
     def wishes(self) -> dict[int, Wish]:
-        settings = self._settings
+        settings = self.settings
         wishes = {
             TAMP: self._routine_wish(TAMP, settings["tamp_along"], settings["tamp_gap"]),
             CORRECT: self._routine_wish(CORRECT, settings["surface_along"] // 2, 0),
@@ -86,14 +88,14 @@ class Threshold(Policy):
 
     @property
     def _lead(self) -> int:
-        return int(self._settings["lead"])
+        return int(self.settings["lead"])
 
     def _coming(self, periods: float) -> Floats:
         """[part, lot]: the risk so many periods on, or at the horizon's end."""
         return self.track.ahead[:, min(self.track.period + int(periods), self.problem.cells.periods - 1)]
 
     def _due(self, part: int, within: float = 0) -> Bools:
-        return self._coming(self._lead + within)[part] > self._trigger[part]
+        return np.asarray(self._coming(self._lead + within)[part] > self._trigger[part])
 
     def _worn(self, tampings_left: float) -> Bools:
         return (self.track.wear > 0) & (self.problem.risk.life - self.track.wear <= tampings_left)
@@ -104,8 +106,8 @@ class Threshold(Policy):
         tamped = np.where(self.calendar.is_open(TAMP, self.track.period), tamped, self._coming(0)[GEOMETRY])
         # Tamping has failed if it leaves the lot due, with a risk that would soon pay for new ballast.
         failed = tamped > np.maximum(self._trigger[GEOMETRY], renewed + self.price(RENEW)[0] / self._spread)
-        wanted = (self._worn(within) | failed) if (within := self._settings["renew_within"]) >= 0 else np.isinf(tamped)
-        return self._due(GEOMETRY) & wanted & (renewed < self._coming(self._lead)[GEOMETRY])
+        wanted = (self._worn(within) | failed) if (within := self.settings["renew_within"]) >= 0 else np.isinf(tamped)
+        return np.asarray(self._due(GEOMETRY) & wanted & (renewed < self._coming(self._lead)[GEOMETRY]))
 
     @property
     def _spread(self) -> float:
@@ -137,7 +139,7 @@ class Threshold(Policy):
             stuck[part] &= ~(self.calendar.is_open(work, track.period) & np.isfinite(track.risk_after(work)))
         wishes = {}
         for work in range(FIRST_IMPROVEMENT, len(works.regime)) if stuck.any() else ():
-            cured = stuck[GEOMETRY] | (stuck[GAUGE] & works.holds_gauge[work]) | (stuck[-1] & works.renews_rail[work])
+            cured = stuck[GEOMETRY] | (stuck[GAUGE] & works.holds_gauge[work]) | (stuck[RAIL] & works.renews_rail[work])
             price, setup = self.price(work)
             wishes[work] = Wish((cured & np.isfinite(track.risk_after(work))) * self.penalty * _DUE - price, setup)
         return wishes
@@ -154,4 +156,4 @@ class WorstFirst(Threshold):
         return runs.over_lots(np.maximum, self._risks(runs))
 
     def _to_renew(self) -> Bools:
-        return super()._to_renew() | self._worn(self._settings["spend_within"])
+        return super()._to_renew() | self._worn(self.settings["spend_within"])

@@ -2,17 +2,16 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
+from itertools import count
 from typing import NamedTuple
 
-from solvers.heuristics.walk import Attempt, OutOfTimeError, Policy, walk
+from solvers.heuristics.walk import Attempt, OutOfTimeError, Policy, Settings, walk
 from solvers.interface import NoPlanError, Options, Outcome, Progress
 from solvers.problem import Problem
 
-Settings = Mapping[str, float]
-
 # The effort follows from the size and not from the clock, so that a plan is the same on every machine.
 _LOT_PERIODS = 15_000_000
-_FEWEST_WALKS, _MOST_WALKS = 10, 80
+_FEWEST_WALKS, MOST_WALKS = 10, 80
 _PATIENCE = 2  # steps without a gain, after which a setting is turned no further that way
 
 
@@ -22,20 +21,26 @@ class Knob(NamedTuple):
 
 
 def tune(
-    problem: Problem, options: Options, knobs: Mapping[str, Knob], make_policy: Callable[[Settings], Policy]
+    problem: Problem,
+    options: Options,
+    knobs: Mapping[str, Knob],
+    make_policy: Callable[[Settings], Policy],
+    starts: Sequence[Settings] = (),
 ) -> Outcome:
-    """The cheapest valid plan over the settings tried before the effort or the time ran out."""
+    """The cheapest valid plan over the settings tried before the effort or the time ran out.
+
+    The tuning begins from the best of the knobs' own start and of `starts`, which are changes to that.
+    """
     knobs = dict(knobs)
     if len(problem.lots.duty_cells):
-        knobs = {"late_duties": Knob((0, 1), 1)} | knobs
+        knobs = {"early_duties": Knob((0, 1), 0)} | knobs
     if len(problem.limits.amount):
-        knobs["paced"] = Knob((0, 1), 0)
+        knobs = {"routine_first": Knob((0, 1), 1), "paced": Knob((0, 1), 0)} | knobs
     search = _Search(knobs)
-    walks = min(max(_LOT_PERIODS // (problem.size * problem.cells.periods), _FEWEST_WALKS), _MOST_WALKS)
+    walks = min(max(_LOT_PERIODS // (problem.size * problem.cells.periods), _FEWEST_WALKS), MOST_WALKS)
     with suppress(OutOfTimeError):
-        for _, settings in zip(range(walks), search.settings(), strict=False):
-            late, paced = bool(settings.get("late_duties")), bool(settings.get("paced"))
-            search.record(settings, walk(make_policy(settings), options, late_duties=late, paced=paced))
+        for _, settings in zip(range(walks), search.settings(starts), strict=False):
+            search.record(settings, walk(make_policy(settings), options))
             if search.best and not search.best.faults:
                 options.progress(Progress("tuning the rule", search.best.cost * problem.unit))
     if search.best is None:
@@ -60,17 +65,17 @@ class _Search:
         if self.best is None or (attempt.faults, attempt.cost) < (self.best.faults, self.best.cost * (1 - 1e-9)):
             self.best, self._settings = attempt, settings
 
-    def settings(self) -> Iterator[Settings]:
+    def settings(self, starts: Sequence[Settings]) -> Iterator[Settings]:
         """Each setting to try, until a round of all knobs gains nothing. The first round is hasty."""
-        yield self._settings
-        patience, before = 1, None
-        while self.best is not before:
-            before = self.best if patience == _PATIENCE else None
+        yield from [{**self._settings, **changes} for changes in ({}, *starts)]
+        for number in count():
+            before, patience = self.best, _PATIENCE if number else 1
             for name, knob in self._knobs.items():
                 at = knob.values.index(self._settings[name])
                 yield from self._turn(name, knob.values[at + 1 :], patience)
                 yield from self._turn(name, knob.values[:at][::-1], patience)
-            patience = _PATIENCE
+            if number and self.best is before:
+                return
 
     def _turn(self, name: str, values: Sequence[float], patience: int) -> Iterator[Settings]:
         failures = 0

@@ -1,14 +1,14 @@
 """One walk through the horizon: in each period a policy says what it wants, and the limits say how much."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from instances.instance import Programme
 from models.arrays import Floats, Ints
-from solvers.cells import CORRECT, GRIND, GUARD, TAMP
+from solvers.cells import CORRECT, GRIND, GUARD, RENEW, TAMP
 from solvers.heuristics.calendar import Calendar
 from solvers.heuristics.duties import Duties
 from solvers.heuristics.runs import Runs, Wish, together
@@ -16,6 +16,8 @@ from solvers.heuristics.track import Track, miss_penalty
 from solvers.interface import Options
 from solvers.limit_rows import PER_100M, PER_RUN
 from solvers.problem import Problem
+
+Settings = Mapping[str, float]
 
 ROUTINE = (TAMP, CORRECT, GRIND)  # all other works are major
 _CONTESTS = 3  # how often works that lost some lots to a rival may try again on the rest
@@ -35,8 +37,9 @@ class Attempt:
 class Policy(ABC):
     """How an engineer chooses. It looks at `track`, which the walk moves on."""
 
-    def __init__(self, problem: Problem) -> None:
-        self.problem, self.track, self.calendar = problem, Track(problem), Calendar(problem)
+    def __init__(self, problem: Problem, settings: Settings) -> None:
+        self.problem, self.settings = problem, settings
+        self.track, self.calendar = Track(problem), Calendar(problem)
         self.penalty = miss_penalty(problem)
 
     @abstractmethod
@@ -62,23 +65,27 @@ class Policy(ABC):
         return Wish(saved - money_price * price, money_price * setup)
 
 
-def walk(policy: Policy, options: Options, *, late_duties: bool = True, paced: bool = False) -> Attempt:
-    """With `paced`, a limit on the whole horizon is released evenly, not spent as the need arises."""
+def walk(policy: Policy, options: Options) -> Attempt:
+    """The policy's plan. Three of its settings are the walk's, and are off unless given.
+
+    `early_duties` makes committed work as early as it fits, not as late. `paced` releases a limit on the
+    whole horizon evenly. `routine_first` gives routine work the first call on the money.
+    """
     calendar, track, periods = policy.calendar, policy.track, policy.problem.cells.periods
     duties = Duties(policy.problem, calendar)
-    if not duties.book(late_duties):
+    if not duties.book(late=not policy.settings.get("early_duties")):
         return Attempt({}, np.inf, np.inf)
     for period in range(periods):
         if options.must_stop:
             raise OutOfTimeError
-        if paced:
+        if policy.settings.get("paced"):
             calendar.ledger.hold_back(1 - (period + 1) / periods)
         duties.release(period)
         for runs in calendar.booked[period]:
             policy.note(int(runs.work[0]), runs.lots)
         _plan_period(policy)
         track.end_period()
-    return Attempt(calendar.programme(), track.cost + calendar.ledger.cost, track.misses)
+    return Attempt(calendar.programme(), track.cost + calendar.cost(), track.misses)
 
 
 def _plan_period(policy: Policy) -> None:
@@ -130,7 +137,8 @@ def _contest(policy: Policy, wishes: dict[int, Wish], rivals: list[int]) -> Runs
 def _fund(policy: Policy, wishes: dict[int, Wish], runs: Runs) -> Runs:
     if not runs.size:
         return runs
-    ranked = runs.pick(np.argsort(-policy.priorities(runs), kind="stable"))
+    waits = (runs.work >= RENEW) & bool(policy.settings.get("routine_first"))
+    ranked = runs.pick(np.lexsort((-policy.priorities(runs), waits)))
     return policy.calendar.ledger.affordable(ranked, policy.track.period, wishes)
 
 

@@ -3,8 +3,9 @@
 import pytest
 
 import planner
-from solvers.methods import METHODS
+from solvers.methods import HEURISTICS, METHODS
 from tests.cases import tiny
+from tests.haste import little_tuning  # noqa: F401
 
 PROVING = ("mip", "decomposition")
 every_method = pytest.mark.parametrize("method", [method for method in METHODS if method != "auto"])
@@ -80,7 +81,57 @@ def test_commitments(method):
     assert all(year != 2028 for _, year, _ in cells(plan, "tamping"))
 
 
-@pytest.mark.parametrize("method", PROVING)
+@every_method
+def test_a_budget_for_each_heading(method):
+    defaults = {"seismic_loss": 2e6}
+    plan = solve(tiny(budget={"improvement": 6e6, "maintenance": 2e5}, defaults=defaults), method)
+    assert plan.years["improvement"].max() == 6e6
+    assert 0 < plan.years["maintenance"].max() <= 2e5
+
+
+@every_method
+def test_minimum_length_and_forbidden_works(method):
+    sound = {"level_mm": 4, "level_growth_mm": 0.1}
+    lots = [sound] * 4 + [{}, sound | {"forbidden_works": ["tamping"]}, sound, sound]
+    plan = solve(tiny(lots, horizon_years=3, defaults={"allowed_improvements": []}), method)
+    assert {lot for lot, _, _ in cells(plan, "tamping")} == {1, 2, 3, 4}
+
+
+@every_method
+def test_a_committed_grouting_ends_ballast_work_and_its_upkeep_is_budgeted(method):
+    plan = solve(
+        tiny(
+            commitments=[{"work": "grouted_ballast", "line": "A", "to_km": 0.1, "year": 2028}],
+            improvements={"grouted_ballast": {"upkeep_years": 2, "upkeep_cost_per_100m": 2e5}},
+            budget={"maintenance": 2.5e5},
+            defaults={"allowed_improvements": ["grouted_ballast"]},
+        ),
+        method,
+    )
+    assert {(lot, 2028, 1) for lot in range(4)} <= set(cells(plan, "grouted_ballast"))
+    assert all(lot >= 4 or year < 2028 for lot, year, _ in cells(plan, "tamping"))
+    assert 2e5 <= plan.years["maintenance"][3] <= 2.5e5
+
+
+@every_method
+def test_a_commitment_too_big_for_one_year_is_spread(method):
+    must = {"work": "ballast_renewal", "line": "A", "from_year": 2028, "to_year": 2029}
+    plan = solve(tiny(commitments=[must], capacity_km={"ballast_renewal": 0.1}), method)
+    assert plan.years["ballast_renewal_km"][1:3].tolist() == [0.1, 0.1]
+
+
+@pytest.mark.parametrize("method", HEURISTICS)
+@pytest.mark.parametrize(
+    "changes",
+    [{"allow_overdue": False}, {"commitments": [{"work": "grinding", "line": "A"}]}],
+    ids=["hard targets", "commitment"],
+)
+def test_a_heuristic_says_when_it_finds_no_plan(method, changes):
+    with pytest.raises(planner.NoPlanError, match="hard targets and commitments"):
+        solve(tiny(budget={"total": 0}, **changes), method)
+
+
+@every_method
 def test_a_guard_goes_where_it_pays(method):
     plan = solve(tiny([{"seismic_loss": 2e6}] * 4 + [{"seismic_loss": 1e3}] * 4), method)
     assert cells(plan, "derailment_guard") == [(lot, 2027, 1) for lot in range(4)]
