@@ -26,8 +26,7 @@ class Draft:
         self._books = Books(problem.risk, problem.works, problem.lots, problem.limits, problem.cost)
         self._done = np.zeros(problem.cells.stride, np.int64)
         self.pool = _new_pool(problem)
-        self.schedules, self._account = problem.cells.empty(problem.size), np.zeros(0)
-        self.reset(self.schedules)
+        self.reset(problem.cells.empty(problem.size))
 
     @property
     def cost(self) -> float:
@@ -46,14 +45,11 @@ class Draft:
     def is_valid(self) -> bool:
         return self.faults == 0 and bool((self.excess <= ROUNDING).all())
 
-    def reset(self, schedules: Schedules) -> bool:
-        """Go on from these schedules, unless they break a rule that a draft must keep."""
-        account = np.zeros(len(self._problem.limits.amount) + 2)
-        usable = take_account(self._books, schedules, account, self._done) and np.isfinite(account[COST])
-        if usable:
-            self.schedules, self._account = schedules.copy(), account
-            self._empty_pool()
-        return bool(usable)
+    def reset(self, schedules: Schedules) -> None:
+        """Go on from these schedules, less their short runs and whatever else a lot may not take."""
+        self.schedules, self._account = schedules.copy(), np.zeros(len(self._problem.limits.amount) + 2)
+        take_account(self._books, self.schedules, self._account, self._done)
+        self._empty_pool()
 
     def offer(self, proposal: Schedules, windows: Ints) -> None:
         """Pool the patches that would turn the draft into `proposal`."""

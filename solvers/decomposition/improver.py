@@ -1,9 +1,11 @@
 """The plan side: from the lots' choices to a valid plan, and from that to better ones.
 
-Proposals are woven at prices scattered around the limits' Lagrangian prices, so the pool holds patches
-that move work in every direction. Annealing picks the patches that fit. A limit that stays exceeded
-carries a growing fine.
+Each round weaves proposals at prices scattered around the limits' own, so the pool holds patches that
+move work in every direction, and annealing picks among them. Limits come in two steps. `balance` charges
+the square of each excess, which lets work spread from year to year. `fit` then fines what is left over.
 """
+
+from collections.abc import Callable, Iterable
 
 import numpy as np
 
@@ -16,13 +18,16 @@ from solvers.decomposition.scales import Scales
 from solvers.problem import Problem
 from solvers.threads import Team
 
-_SWEEPS = 8  # proposals pooled in a round, where there are limits
-_SCATTER = 0.03  # of the prices at which they are woven, as a share of a limit's whole price
-_MARKETS = 4  # sets of prices in one sweep
-_LUMP = 2.0
-_FIRST_FINE, _FINE_RANGE = 0.05, (0.01, 1e9)  # in the same measure
-_FINE_UP, _FINE_DOWN = 1.6, 0.3  # each round
-_STAGES, _PASSES = 10, 40
+# Prices, fines and scatter are shares of a limit's whole price (its worth and its multiplier). Stiffness
+# is the rise of that share when the limit is exceeded by its own size.
+_SOFTEST, _STIFFEST = 0.3, 30.0
+_SCATTER = 0.02
+_FIRST_FINE, _FINE_RANGE = 0.2, (0.01, 1e9)
+_FINE_UP, _FINE_DOWN = 1.7, 0.6  # each round
+_SWEEPS, _MARKETS = 4, 4  # proposals pooled in a round, and sets of prices in each
+_STAGES, _PASSES = 6, 40  # of annealing
+_HOT, _COLD = 0.3, 0.01  # temperatures, as shares of a small patch's effect
+_MENDED = 0.002  # a gain this small ends the mending
 
 
 class Improver:
@@ -34,84 +39,92 @@ class Improver:
         self.draft = Draft(problem, scales.penalty)
         self.best: Schedules | None = None
         self.best_cost = np.inf
-        self._price = np.zeros_like(scales.worth)
-        self._level, self._boost = _FIRST_FINE, np.ones_like(scales.worth)
-        self.adopt(self.draft.schedules)
+        self.start(self.draft.schedules, np.zeros_like(scales.worth))
 
-    def adopt(self, schedules: Schedules) -> bool:
-        """Go on from these schedules, if a draft can hold them."""
-        if (usable := self.draft.reset(schedules)) and self.draft.is_valid:
-            self._remember(self.draft.schedules, self.draft.cost)
-        return usable
+    def start(self, schedules: Schedules, limit_prices: Floats) -> None:
+        """Go on from these schedules, as far as a draft can hold them."""
+        self._price, self._whole_price = limit_prices.copy(), self._scales.worth + limit_prices
+        self._fine, self._blame = _FIRST_FINE, np.ones_like(limit_prices)
+        self.draft.reset(schedules)
+        self._note_draft()
 
-    def set_prices(self, limit_prices: Floats) -> None:
-        self._price = limit_prices.copy()
-        self._level, self._boost[:] = _FIRST_FINE, 1.0
+    def mend(self) -> bool:
+        """One sweep at the limits' prices, heeding the limits only lightly. False once it gains little."""
+        before = self._lagrangian()
+        self._pool(lambda: self._price, sweeps=1, short=False)
+        self._choose([self._judge(_SOFTEST / 3)], hot=0.0)
+        return before - self._lagrangian() > _MENDED * self.draft.cost
 
-    def copy_samples(self) -> bool:
-        """A step from the draft to the samples, mending short runs and ignoring limits. False once it gains little."""
-        draft, before = self.draft, (self.draft.cost, self.draft.faults)
-        draft.offer(*self.proposer.propose(draft.schedules, [self._problem.prices(self._price)], copying=True))
-        self._choose_greedily()
-        return draft.cost < 0.997 * before[0] or draft.faults < before[1]
+    def balance(self, done: float) -> None:
+        """A round of the augmented Lagrangian method, which stiffens as `done` goes from 0 to 1."""
+        stiffness, excess = _SOFTEST * (_STIFFEST / _SOFTEST) ** done, self.draft.excess / self._scales.size
+        slope = stiffness * excess * self._whole_price
+        self._pool(lambda: self._price + slope * self._random.uniform(0, 1.3), _SWEEPS, short=self._is_limited)
+        self._choose(self._judge(stiffness * share) for share in np.geomspace(0.3, 1, _STAGES))
+        step = 0.2 * min(stiffness, 3) * self._whole_price
+        self._price = np.maximum(self._price + step * self.draft.excess / self._scales.size, 0)
 
-    def improve(self, urgency: float = 1.0) -> None:
-        """One round. A higher `urgency` gets inside the limits in fewer rounds, at some cost."""
-        limited, problem, draft = len(self._price) > 0, self._problem, self.draft
-        for sweep in range(_SWEEPS if limited else 2):
-            markets = max(1, _MARKETS // problem.groups) if limited else 1
-            prices = [problem.prices(self._scattered_prices()) for _ in range(markets)]
-            if sweep % 2 == 0:
-                self.proposer.add_answers(draft.schedules, prices[0])
-            draft.offer(*self.proposer.propose(draft.schedules, prices))
-        if self.best is not None:
-            draft.offer(self.best.copy(), self.proposer.windows())
-        if limited:
-            self._choose_by_annealing()
-        else:
-            self._choose_greedily()
-        broken = draft.excess > ROUNDING
-        self._level = float(np.clip(self._level * (_FINE_UP**urgency if broken.any() else _FINE_DOWN), *_FINE_RANGE))
-        self._boost = np.clip(self._boost * np.where(broken, 1.5, 0.8), 1, 4)
+    def fit(self, urgency: float = 1.0) -> None:
+        """A round with fines, which rise while any limit is exceeded: the faster, the higher the `urgency`."""
+        self._pool(self._lump_prices, 2 * _SWEEPS, short=self._is_limited)
+        stiffness, fines = np.geomspace(_STIFFEST / 3, _STIFFEST, _STAGES), np.geomspace(1, 8, _STAGES)
+        self._choose(self._judge(*stage) for stage in zip(stiffness, self._fine * fines, strict=True))
+        broken = self.draft.excess > ROUNDING
+        self._fine = float(np.clip(self._fine * (_FINE_UP**urgency if broken.any() else _FINE_DOWN), *_FINE_RANGE))
+        self._blame = np.clip(self._blame * np.where(broken, 1.5, 0.8), 1, 4)
 
     @property
-    def _whole_price(self) -> Floats:
-        return self._scales.worth + self._price
+    def _is_limited(self) -> bool:
+        return len(self._price) > 0
 
-    def _scattered_prices(self) -> Floats:
+    def _lagrangian(self) -> float:
+        return self.draft.cost + self._scales.penalty * self.draft.faults + float(self._price @ self.draft.excess)
+
+    def _lump_prices(self) -> Floats:
         """What a lump of work of random size might cost: a fine where it would not fit, and less where it would."""
-        random, rows, scales, excess = self._random, len(self._price), self._scales, self.draft.excess
-        lump = scales.smallest * random.lognormal(_LUMP, 1.5)
+        random, excess = self._random, self.draft.excess
+        lump = self._scales.smallest * random.lognormal(2, 1.5)
         tight = np.where(excess > ROUNDING, 1.0, np.clip(1 + excess / lump, 0, 1) * random.random())
-        fine = self._level * self._boost * tight * random.lognormal(0, 1) * random.random(rows)
-        scatter = _SCATTER * random.lognormal(0, 1) * random.standard_normal(rows)
-        kept = 1 - (tight == 0) * random.random() ** 2
-        return np.asarray(np.maximum(self._price * kept + self._whole_price * (fine + scatter), 0))
+        fine = self._fine * self._blame * tight * random.lognormal(0, 1) * random.random(len(excess))
+        return np.asarray(self._price * (1 - (tight == 0) * random.random() ** 2) + self._whole_price * fine)
 
-    def _choose_greedily(self) -> None:
-        draft = self.draft
-        choice = draft.new_choice(self.proposer.seed())
-        judge = Judge(draft.worth(), self._price, 1e-6 * self._whole_price / self._scales.size, 0 * self._price)
-        anneal(draft.pool, judge, choice, np.argsort(draft.worth(self._price), kind="stable"), 0.0, 2)
-        draft.apply(choice.chosen)
-        if draft.is_valid:
-            self._remember(draft.schedules, draft.cost)
+    def _pool(self, draw_prices: Callable[[], Floats], sweeps: int, short: bool) -> None:
+        problem, draft, random = self._problem, self.draft, self._random
 
-    def _choose_by_annealing(self) -> None:
+        def market() -> Floats:
+            scatter = _SCATTER * random.lognormal(0, 1) * random.standard_normal(len(self._price))
+            return problem.prices(np.maximum(draw_prices() + scatter * self._whole_price, 0))
+
+        for sweep in range(sweeps):
+            markets = [market() for _ in range(max(1, _MARKETS // problem.groups) if short else 1)]
+            if sweep % 2 == 0:
+                self.proposer.add_answers(draft.schedules, markets[0])
+            draft.offer(*self.proposer.propose(draft.schedules, markets, short))
+        if self.best is not None:
+            draft.offer(self.best.copy(), self.proposer.windows())
+
+    def _judge(self, stiffness: float, fine: float = 0.0) -> Judge:
+        whole = self._whole_price
+        return Judge(self.draft.worth(), self._price, stiffness * whole / self._scales.size, fine * self._blame * whole)
+
+    def _choose(self, judges: Iterable[Judge], hot: float = _HOT) -> None:
+        """Anneal through the judges, one a stage, and apply the choice."""
         draft = self.draft
-        choice, worth = draft.new_choice(self.proposer.seed()), draft.worth()
-        typical = float(np.quantile(np.abs(draft.worth(self._price)), 0.3)) if len(worth) else 0.0
-        order, fine = self._random.permutation(len(worth)), self._level * self._boost * self._whole_price
-        for cooled in np.linspace(0, 1, _STAGES):
-            stiffness = 0.1 * 10**cooled * self._whole_price / self._scales.size
-            temperature = typical * 0.3 * 0.03**cooled
-            anneal(draft.pool, Judge(worth, self._price, stiffness, fine), choice, order, temperature, _PASSES)
-            fine = np.where(choice.excess > ROUNDING, 1.4 * fine, fine)
+        choice, effect = draft.new_choice(self.proposer.seed()), draft.worth(self._price)
+        small = float(np.quantile(np.abs(effect), 0.3)) if len(effect) else 0.0
+        order = np.argsort(effect, kind="stable")
+        for judge, cooling in zip(judges, np.geomspace(1, _COLD / _HOT, _STAGES), strict=False):
+            anneal(draft.pool, judge, choice, order, small * hot * cooling, _PASSES if hot else 2)
         if np.isfinite(choice.total[1]):
             schedules, cost, faults = draft.patched(choice.best)
             if not faults:
                 self._remember(schedules, cost)
         draft.apply(choice.chosen)
+        self._note_draft()
+
+    def _note_draft(self) -> None:
+        if self.draft.is_valid:
+            self._remember(self.draft.schedules, self.draft.cost)
 
     def _remember(self, schedules: Schedules, cost: float) -> None:
         if cost < self.best_cost - 1e-9:

@@ -10,13 +10,16 @@ from solvers.decomposition.kernels.ascent import Dual, Market, RunScratch, Steps
 from solvers.decomposition.kernels.bound import Multipliers, bound_lots, bound_runs, bound_scratch
 from solvers.decomposition.kernels.lanes import singles
 from solvers.decomposition.kernels.lot_path import path_scratch
+from solvers.decomposition.run_cuts import RunCuts
 from solvers.decomposition.scales import Scales
 from solvers.limit_rows import PER_100M, PER_LOT, PER_RUN, row_use
 from solvers.problem import Problem
 from solvers.threads import Team
 
 _PIECE_LOTS = 32
-_LOT_SHARE = 0.05  # a cell's scale is its set-up and this much of a lot's price
+_LOT_SHARE = 0.3  # a cell's scale is its set-up and this much of a lot's price
+_CUT_STEP = 0.3
+_GAIN = 1.02
 _HIGHEST_PRICE = 1e7  # of a limit, in units of its worth; keeps single precision finite
 _VANISHING = 1e-100  # a weight that removes every finite cost, and keeps the infinite ones
 
@@ -43,6 +46,8 @@ class Prices:
         self._problem, self._scales, self._team = problem, scales, team
         self.limit, self.mean_limit, self._excess = np.zeros((3, len(problem.limits.amount)))
         self.iteration, self._gain = 0, np.ones_like(self.limit)
+        self._mean_100m = problem.lots.priced_100m.mean()
+        self._cuts = RunCuts(problem)
         self._market = _new_market(problem)
         self.dual = _new_dual(problem, len(self._market.piece_start) - 1)
         self._paths = [path_scratch(problem, scales.penalty) for _ in range(team.size)]
@@ -52,15 +57,21 @@ class Prices:
 
     def ascend(self, step: float, averaging: float) -> None:
         """A damped subgradient step towards a better bound."""
-        self._iterate(self._steps(step, 0.1, 2 * step, 0.0, averaging), 0.1 * step, 0.3 * step)
+        self._iterate(self._steps(step, 0.1, 2 * step, 0.0, averaging), 0.15 * step, 0.3 * step)
 
     def agree(self, pull: float) -> None:
         """A step towards one plan on which both copies agree (non-convex ADMM). The mean prices stay."""
-        self._iterate(self._steps(pull / 2, 0.35, 0.0, pull, 0.0), min(pull, 1.0), 0.0)
+        self._iterate(self._steps(pull / 2, 0.35, 0.0, pull, 0.0), 0.2 * pull, pull)
 
     def return_to_means(self) -> None:
-        self.dual.share[...] = self.dual.offer[...] = self.dual.mean_share
+        dual, market = self.dual, self._market
         self.limit[:], self._excess[:] = self.mean_limit, 0
+        self._cuts.moved[:] = self._cuts.mean_moved
+        self._set_prices(self.limit)
+        scale = market.scale.reshape(len(market.scale), -1, LANES)
+        live = np.repeat(dual.live.any(axis=0), self._problem.cells.stride // LANES)
+        for block in np.flatnonzero(live):  # the rest is never touched, and takes no memory
+            dual.share[block] = dual.offer[block] = dual.mean_share[block] / scale[market.group, block]
 
     def warm(self) -> WarmPrices:
         return WarmPrices(self.dual.mean_share, self.dual.live, self.mean_limit)
@@ -81,6 +92,7 @@ class Prices:
         if not with_costs:
             risk = risk._replace(discount=risk.discount * _VANISHING, wear_cost=risk.wear_cost * _VANISHING)
             price = price - problem.cost[:, None]
+        price = self._cuts.shifted(price, self._cuts.mean_moved)
         at = Multipliers(price, problem.limits.group, dual.mean_share, dual.clash, dual.duty)
         lots, runs = np.zeros(problem.size), np.zeros(len(dual.share))
 
@@ -97,34 +109,41 @@ class Prices:
     def _steps(self, *sizes: float) -> Steps:
         return Steps(self.iteration, *np.array(sizes, dtype=np.float32))
 
+    def _set_prices(self, limit_prices: Floats) -> None:
+        price = self._problem.prices(limit_prices)
+        a_lot = price[PER_100M] * self._mean_100m + price[PER_LOT]
+        self._market.scale[:] = np.maximum(price[PER_RUN] + _LOT_SHARE * a_lot, 1e-6)
+        self._market.price[:] = self._cuts.shifted(price, self._cuts.moved)
+
     def _iterate(self, steps: Steps, limit_step: float, limit_damping: float) -> None:
         problem, market, dual, team = self._problem, self._market, self.dual, self._team
         # Limits move in proportion to their whole price, which a starved budget raises a hundredfold.
         pressure = (self._scales.worth + self.limit) * self._excess
-        market.price[:] = price = problem.prices(np.maximum(self.limit + limit_damping * pressure, 0))
-        a_lot = price[PER_100M] * problem.lots.priced_100m.mean() + price[PER_LOT]
-        market.scale[:] = np.maximum(price[PER_RUN] + _LOT_SHARE * a_lot, 1e-6)
+        self._set_prices(np.maximum(self.limit + limit_damping * pressure, 0))
         risk, works, lots = problem.risk, problem.works, problem.lots
         team.run(lambda m: choose_schedules(risk, works, lots, market, dual, steps, self._paths[m], m, team.size))
         team.run(lambda m: choose_runs(works, lots, market, dual, steps, self._runs[m], m, team.size))
         self.iteration += 1
         if len(self.limit):
-            excess = np.clip((self._use() - problem.limits.amount) / self._scales.size, -1, 1)
+            counts = self._counts()
+            self._cuts.step(counts, steps.memory, _CUT_STEP * steps.step, steps.averaging)
+            excess = np.clip((row_use(problem.limits, counts) - problem.limits.amount) / self._scales.size, -1, 1)
             previous, self._excess = self._excess, self._excess + steps.memory * (excess - self._excess)
             # A price that keeps going one way is far from its level, and speeds up.
             steady = (previous * self._excess > 0) & (self.limit > 0) & (steps.pull == 0)
-            self._gain = np.where(steady, np.minimum(1.03 * self._gain, max(0.3 / limit_step, 1)), 1.0)
+            self._gain = np.where(steady, np.minimum(_GAIN * self._gain, max(0.3 / limit_step, 1)), 1.0)
             self.limit += limit_step * self._gain * (self._scales.worth + self.limit) * self._excess
             np.clip(self.limit, 0, _HIGHEST_PRICE * self._scales.worth, out=self.limit)
             self.mean_limit += steps.averaging * (self.limit - self.mean_limit)
 
-    def _use(self) -> Floats:
+    def _counts(self) -> Floats:
+        """[count, group, cell]: the lots' latest priced length and number, and the runs' latest number."""
         market, problem = self._market, self._problem
         first_pieces = market.line_start[:-1]
         by_line = np.concatenate([np.add.reduceat(market.taken, first_pieces, dtype=float), market.runs[:, None]], 1)
         counts = np.zeros((problem.groups, 3, problem.cells.count))
         np.add.at(counts, market.group[market.piece_start[first_pieces]], by_line)
-        return row_use(problem.limits, counts.transpose(1, 0, 2))
+        return counts.transpose(1, 0, 2)
 
 
 def _new_market(problem: Problem) -> Market:

@@ -14,6 +14,7 @@ from solvers.threads import Team
 _WINDOW_LOTS = 100
 _LOTS_PER_SWEEP = 200  # a shorter line is covered several times
 _SHORTNESS = 1.5
+_BORROW = 50
 _ANSWERS = 4  # how many of the donors are best answers to recent plans
 _SAMPLES = 16  # and how many are the lots' recent choices at the Lagrangian prices
 _PART_ODDS = (0.5, 0.1, 0.1, 0.3)  # that a window's edits keep to geometry, gauge, rail, or to none
@@ -49,19 +50,14 @@ class Proposer:
             )
         )  # fmt: skip
 
-    def propose(self, plan: Schedules, prices: list[Floats], copying: bool = False) -> tuple[Schedules, Ints]:
+    def propose(self, plan: Schedules, prices: list[Floats], short: bool) -> tuple[Schedules, Ints]:
         """Windows, and for each a change that is no worse at one of the `prices`.
 
-        Prices alone move a run as a whole or not at all. Short windows give the partial moves that fill
-        a budget. `copying` takes whole samples instead, in long windows.
+        Prices alone move a run as a whole or not at all. `short` windows give the partial moves that fill a budget.
         """
         p, team = self._problem, self._team
-        if copying:
-            windows = self.windows()
-            sources = Sources(plan, self._donors[: min(max(self._samples, 1), _SAMPLES)], self._parts[-1:], 100)
-        else:
-            windows = self.windows(layers=-(-_LOTS_PER_SWEEP // p.size), short=len(p.limits.amount) > 0)
-            sources = Sources(plan, self._donors, self._parts[self._random.choice(4, 32, p=_PART_ODDS)], 50)
+        windows = self.windows(-(-_LOTS_PER_SWEEP // p.size), short)
+        sources = Sources(plan, self._donors, self._parts[self._random.choice(4, 32, p=_PART_ODDS)], _BORROW)
         proposal = p.cells.empty(int((windows[:, 1] - windows[:, 0]).sum()))
         loom = Loom(np.array(prices), p.limits.group, self._penalty, windows, self.seed(), proposal)
         team.run(lambda m: weave(p.risk, p.works, p.lots, loom, sources, self._looms[m], m, team.size))

@@ -42,7 +42,7 @@ def _compile(problem: Problem, options: Options, team: Team) -> float:
     prices = Prices(problem, scales, team)
     prices.ascend(1.0, 1.0)
     prices.bound()
-    Improver(problem, scales, team, 0).improve()
+    Improver(problem, scales, team, 0).fit()
     mark_compiled()
     return time.monotonic() - began
 
@@ -58,7 +58,7 @@ class _Search:
         if options.warm is not None and self._prices.start_from(options.warm):
             self._ascents = _FIRST_EPOCH * _GROWTH
         if options.start is not None:
-            self._improver.adopt(problem.cells.schedules(options.start, problem.size))
+            self._improver.start(problem.cells.schedules(options.start, problem.size), self._prices.mean_limit)
 
     def run(self) -> Outcome:
         options, left = self._options, self._options.iterations or math.inf
@@ -88,11 +88,11 @@ class _Search:
         if self._finished:
             return
         self._reach_consensus(max(iterations // 3, 10))
-        self._improve_plan(max(iterations // 50, 1))
+        self._improve_plan(max(iterations // 35, 4))
 
     def _raise_bound(self, iterations: int) -> None:
         prices = self._prices
-        first_step, last_step = min(1.0, 30 / (self._ascents + 1)), min(0.1, 3 / (self._ascents + iterations))
+        first_step, last_step = min(0.7, 40 / (self._ascents + 1)), min(0.1, 3 / (self._ascents + iterations))
         prices.return_to_means()
         for count, done in enumerate(self._paced("raising the bound", iterations, _ASCENT_SHARE)):
             prices.ascend(first_step * (last_step / first_step) ** done, min(1.0, 10 / (count + 1)))
@@ -109,23 +109,24 @@ class _Search:
     def _reach_consensus(self, iterations: int) -> None:
         prices, improver = self._prices, self._improver
         for done in self._paced("agreeing on a plan", iterations, _CONSENSUS_SHARE / (1 - _ASCENT_SHARE)):
-            prices.agree(0.005 * 400**done)
+            prices.agree(0.005 * 200**done)
             if iterations < 64 or prices.iteration % 4 == 0:
                 improver.proposer.add_sample(prices.dual.schedules)
-        improver.set_prices(prices.mean_limit)
-        improver.adopt(self._problem.cells.empty(self._problem.size))
+        improver.start(prices.dual.schedules, prices.mean_limit)
         for _ in range(10):
-            if self._options.must_stop or not improver.copy_samples():
+            if self._options.must_stop or not improver.mend():
                 break
 
     def _improve_plan(self, rounds: int) -> None:
         improver, before = self._improver, self._improver.best_cost
-        for _ in self._paced("improving the plan", rounds, 1.0):
-            improver.improve(urgency=max(1.0, 12 / rounds) ** 0.5)
-        for _ in self._paced("fitting the limits", 12, 1.0):
+        for done in self._paced("improving the plan", rounds, 0.65):
+            improver.balance(done)
+        for _ in self._paced("fitting the limits", rounds // 4, 1.0):
+            improver.fit()
+        for _ in self._paced("fitting the limits", 15, 1.0):
             if improver.best_cost < before or improver.draft.is_valid:
                 break
-            improver.improve(urgency=3.0)
+            improver.fit(urgency=2.0)
 
     def _paced(self, stage: str, steps: int, share: float) -> Iterator[float]:
         """How much of a stage is done, from 0 to 1: by its steps, or by its share of the time left."""

@@ -29,8 +29,8 @@ _NEGLIGIBLE = 1e-5  # averages are cut to 0 here, as denormal numbers are slow
 class Dual(NamedTuple):
     """The state of the ascent. Arrays of cells are [block, lot, lane]."""
 
-    share: Floats
-    mean_share: Floats  # the bound is taken here
+    share: Floats  # in units of the cell's scale, so that it follows the price of a limit
+    mean_share: Floats  # in money; the bound is taken here
     offer: Floats  # the share that the lot is shown next, with damping and pull
     lot_mean: Floats  # how often the lot took the cell lately
     run_mean: Floats  # how often a run covered it lately
@@ -123,7 +123,8 @@ def _show_prices(works: Works, lots: Lots, market: Market, dual: Dual, lot: int,
         for at in range(blocks):
             block = work * blocks + at
             price = load(market.price, (PER_100M, group, block * LANES)) * lots.priced_100m[lot]
-            price = price + load(market.price, (PER_LOT, group, block * LANES)) + load(dual.offer, (block, lot, 0))
+            price = price + load(market.price, (PER_LOT, group, block * LANES))
+            price = price + load(dual.offer, (block, lot, 0)) * load(market.scale, (group, block * LANES))
             if works.one_per_period:
                 price = price + load(dual.clash, (lot, at * LANES))
             store(s.price, (block * LANES,), pick(block_mask(lots.barred[lot], block), np.inf, price))
@@ -201,8 +202,8 @@ def _runs_forwards(
         lot_mean = _blend(load(dual.lot_mean, here), block_mask(dual.schedules[lot], block), steps.memory)
         store(dual.lot_mean, here, lot_mean)
         run_mean = load(dual.run_mean, here)
-        price = ((run_mean - lot_mean) * steps.damping + _pull(lot_mean, steps.pull)) * scale
-        price = pick(block_mask(lots.barred[lot], block), np.inf, price - load(dual.share, here))
+        price = (run_mean - lot_mean) * steps.damping + _pull(lot_mean, steps.pull) - load(dual.share, here)
+        price = pick(block_mask(lots.barred[lot], block), np.inf, price * scale)
         fresh = setup if lot - first + 1 >= length else splat(np.inf)
         for before in range(max(lot - length + 1, first), lot):
             fresh = fresh + load(s.surplus, (before, 0))
@@ -232,11 +233,11 @@ def _runs_backwards(
         run_mean = _blend(load(dual.run_mean, here), running | finishing, steps.memory)
         store(dual.run_mean, here, run_mean)
         lot_mean = load(dual.lot_mean, here)
-        excess = (lot_mean - run_mean) * scale
+        excess = lot_mean - run_mean
         share = load(dual.share, here) + excess * steps.step
         store(dual.share, here, share)
-        store(dual.offer, here, share + excess * steps.damping + _pull(run_mean, steps.pull) * scale)
+        store(dual.offer, here, share + excess * steps.damping + _pull(run_mean, steps.pull))
         if steps.averaging > 0:
             mean_share = load(dual.mean_share, here)
-            store(dual.mean_share, here, mean_share + (share - mean_share) * steps.averaging)
+            store(dual.mean_share, here, mean_share + (share * scale - mean_share) * steps.averaging)
     return runs

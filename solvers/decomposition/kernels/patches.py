@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from models.arrays import Bools, Floats, Ints
 from solvers.cells import Schedules
-from solvers.decomposition.kernels.bits import NONE, ONE, copy, has, lowest_cell, same
+from solvers.decomposition.kernels.bits import NONE, ONE, clear, copy, drop, has, lowest_cell, same
 from solvers.decomposition.kernels.compiler import inner, kernel
 from solvers.decomposition.kernels.schedule_cost import schedule_risk
 from solvers.limit_rows import PER_100M, PER_LOT, PER_RUN, LimitRows
@@ -88,14 +88,32 @@ def apply_patches(pool: Patches, chosen: Bools, plan: Schedules, account: Floats
 
 
 @kernel
-def take_account(books: Books, plan: Schedules, account: Floats, done: Ints) -> bool:
-    """Add the whole plan to `account`. Returns whether all its runs are long enough."""
-    fits = True
+def take_account(books: Books, plan: Schedules, account: Floats, done: Ints) -> None:
+    """Remove from any schedules what a draft may not hold, and add the rest to `account`."""
     for stretch in range(len(books.lots.stretch_start) - 1):
         low, high = books.lots.stretch_start[stretch], books.lots.stretch_start[stretch + 1]
+        for lot in range(low, high):
+            for word in range(plan.shape[1]):
+                plan[lot, word] &= ~books.lots.barred[lot, word]
+            if schedule_risk(books.risk, books.works, books.lots, lot, plan[lot], done)[0] == np.inf:
+                clear(plan[lot])
+        _drop_short_runs(books.works, plan, low, high)
         _book(books, plan, low, high, low, np.float64(1), account, done)
-        fits &= _check_runs(books.works, plan, low, high, low, high)[0] >= 0
-    return fits
+
+
+@inner
+def _drop_short_runs(works: Works, plan: Schedules, low: int, high: int) -> None:
+    for first in range(low, high):
+        for word in range(plan.shape[1]):
+            bits = plan[first, word] & ~(plan[first - 1, word] if first > low else NONE)
+            while bits:
+                cell, stop = lowest_cell(word, bits), first
+                bits &= bits - ONE
+                length = min(works.min_lots[cell // works.stride], high - low)
+                while stop < min(first + length, high) and has(plan[stop], cell):
+                    stop += 1
+                for lot in range(first, stop if stop - first < length else first):
+                    drop(plan[lot], cell)
 
 
 @inner
