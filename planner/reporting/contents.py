@@ -8,6 +8,7 @@ import pandas as pd
 
 from instances.catalogue import MAINTENANCE
 from instances.instance import Instance
+from planner.money import MoneyUnit
 from planner.plan import Plan
 from planner.reporting.colours import work_colours
 from planner.reporting.histories import Histories, follow
@@ -48,6 +49,11 @@ class Contents:
     def other_name(self) -> str:
         usual = self.baseline is None or self.baseline.is_current_practice
         return self.words("answer.current_practice" if usual else "answer.given_baseline")
+
+    @property
+    def cost_unit(self) -> MoneyUnit:
+        """For life-cycle costs: small enough to show a heading that is a tenth of the whole."""
+        return self.words.unit(self.plan.cost.total / 10)
 
     @cached_property
     def histories(self) -> Histories:

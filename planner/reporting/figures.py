@@ -51,7 +51,13 @@ def bars_across(key: str, title: str, unit: str, rows: Sequence[str], series: Se
     layout = {
         "hovermode": "y unified",
         "xaxis": {"showgrid": True, "hoverformat": ",.1f", "tickformat": ",~f", "range": [0, 1.14 * max(totals) or 1]},
-        "yaxis": {"showgrid": False, "autorange": "reversed", "tickvals": places, "ticktext": list(map(inert, rows))},
+        "yaxis": {
+            "showgrid": False,
+            "autorange": "reversed",
+            "automargin": True,
+            "tickvals": places,
+            "ticktext": list(map(inert, rows)),
+        },
         "annotations": [
             {"x": total, "y": place, "text": f"<b>{total:,.1f}</b>", "xanchor": "left", "xshift": 4, "showarrow": False}
             for place, total in enumerate(totals)

@@ -12,7 +12,6 @@ from planner.plan import Plan
 from planner.reporting import colours
 from planner.reporting.contents import UPKEEP, Contents
 from planner.reporting.figures import Chart, Dash, Series, bars_across, chart, limit_series
-from planner.reporting.language import Words
 
 # Each measure has the colour of the work that restores it.
 _MEASURE_STYLES: dict[str, tuple[str, Dash]] = {
@@ -29,11 +28,11 @@ def cost_chart(contents: Contents) -> Chart:
     plans = [(contents.words("answer.this_plan"), contents.plan)]
     if contents.other:
         plans.append((contents.other_name, contents.other))
-    return headings_chart("cost", contents.words, plans)
+    return headings_chart("cost", contents, plans)
 
 
-def headings_chart(key: str, say: Words, plans: list[tuple[str, Plan]]) -> Chart:
-    unit = say.unit(np.median([plan.cost.total / 4 for _, plan in plans]))
+def headings_chart(key: str, contents: Contents, plans: list[tuple[str, Plan]]) -> Chart:
+    say, unit = contents.words, contents.cost_unit
     series = [
         Series(say(f"headings.{heading}"), colour, [getattr(plan.cost, heading) / unit.size for _, plan in plans])
         for heading, colour in colours.HEADING_COLOURS.items()

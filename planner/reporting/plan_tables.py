@@ -25,7 +25,7 @@ def cost_table(contents: Contents) -> Table:
     if contents.other:
         other = _headings(contents.other)
         columns += [column(contents.other_name, "money", other), column(say("columns.saving"), "money", other - own)]
-    return Table("cost", say("tables.cost"), columns, say("tables.cost_note"), strong_rows=(len(own) - 1,))
+    return Table("cost", say("tables.cost"), columns, say("tables.cost_note"), (len(own) - 1,), contents.cost_unit)
 
 
 def _headings(plan: Plan) -> "pd.Series[float]":

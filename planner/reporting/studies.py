@@ -36,13 +36,14 @@ class StudySection:
 
 def study_section(contents: Contents) -> StudySection | None:
     if isinstance(contents.study, Comparison):
-        return _comparison(contents.words, contents.study)
+        return _comparison(contents, contents.study)
     if isinstance(contents.study, BudgetStudy):
         return _budget_study(contents, contents.study)
     return None
 
 
-def _comparison(say: Words, study: Comparison) -> StudySection:
+def _comparison(contents: Contents, study: Comparison) -> StudySection:
+    say = contents.words
     plans, rows = [(say.name("methods", name), plan) for name, plan in study.plans.items()], study.table
     columns = [
         column(say("facts.method"), "text", [name for name, _ in plans]),
@@ -63,12 +64,15 @@ def _comparison(say: Words, study: Comparison) -> StudySection:
         for (name, plan), (colour, dash) in zip(plans, cycle(_PLAN_STYLES))
     ]
     charts = [
-        headings_chart("methods", say, plans),
+        headings_chart("methods", contents, plans),
         chart("methods-risk", say("charts.risk"), unit.label, study.optimised.instance.years, risks, height=240),
     ]
     remarks = [f"{say.name('methods', method)}: {reason}" for method, reason in study.failures.items()]
     return StudySection(
-        say("study.methods"), charts, Table("study", say("tables.cost"), columns, strong_rows=(0,)), remarks
+        say("study.methods"),
+        charts,
+        Table("study", say("tables.cost"), columns, strong_rows=(0,), unit=contents.cost_unit),
+        remarks,
     )
 
 
@@ -88,27 +92,29 @@ def _budget_study(contents: Contents, study: BudgetStudy) -> StudySection:
         column(say("study.overdue_km"), "km", rows["overdue_km"], alert=True),
     ]
     shown = tuple(at for at, scenario in enumerate(study.scenarios) if scenario.plan is contents.plan)
-    table = Table("study", say("tables.cost"), columns, say("study.shown_note"), shown)
-    charts = [*_scenario_charts(say, study, rows), *_price_charts(say, study.scenarios[shown[0]].prices)]
+    table = Table("study", say("tables.cost"), columns, say("study.shown_note"), shown, contents.cost_unit)
+    charts = [*_scenario_charts(contents, study, rows), *_price_charts(say, study.scenarios[shown[0]].prices)]
     remarks = [f"{scenario.label}: {scenario.reason}" for scenario in study.scenarios if scenario.reason]
     return StudySection(
         say("study.budgets" if study.varied in ("scale", "amount") else "study.scenarios"), charts, table, remarks
     )
 
 
-def _scenario_charts(say: Words, study: BudgetStudy, rows: pd.DataFrame) -> Iterator[Chart]:
+def _scenario_charts(contents: Contents, study: BudgetStudy, rows: pd.DataFrame) -> Iterator[Chart]:
+    say, unit = contents.words, contents.cost_unit
     values = [scenario.value for scenario in study.scenarios]
     numeric = all(isinstance(value, int | float) and not isinstance(value, bool) for value in values)
     x = values if numeric else list(range(len(values)))
     ticks = {"tickvals": x, "ticktext": [inert(label) for label in rows["scenario"]]}
-    axis = ticks | {"title": {"text": inert(varied(say, study)), "standoff": 6, "font": {"size": 12}}}
-    unit = say.unit(rows["total"].min())
+    axis = ticks | {
+        "automargin": True,
+        "title": {"text": inert(varied(say, study)), "standoff": 6, "font": {"size": 12}},
+    }
     costs = [Series(say("answer.cost"), colours.INK, rows["total"] / unit.size, "points")]
     if rows["lower_bound"].notna().any():
         costs.append(Series(say("study.bound"), "#8FA3B6", rows["lower_bound"] / unit.size, "points", "dash"))
     from_data = {"hoverformat": ",.1f"}  # the differences matter here, so the axis does not start at 0
     yield chart("study-cost", say("answer.cost"), unit.label, x, costs, xaxis=axis, yaxis=from_data)
-    unit = say.unit(rows["risk"].min())
     risks = [Series(say("headings.risk"), colours.INK, rows["risk"] / unit.size, "points")]
     yield chart("study-risk", say("study.risk"), unit.label, x, risks, xaxis=axis)
     if rows["overdue_km"].any():

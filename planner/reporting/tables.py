@@ -43,15 +43,18 @@ class Table:
     columns: list[Column]
     note: str = ""
     strong_rows: tuple[int, ...] = ()
+    unit: MoneyUnit | None = None
 
     def __len__(self) -> int:
         return len(self.columns[0].values)
 
     def money_unit(self, words: Words) -> MoneyUnit | None:
-        amounts = [abs(value) for column in self.columns if column.kind == "money" for value in column.values if value]
-        # The median, as one vast amount must not round all the others to nothing.
-        has_money = any(column.kind == "money" for column in self.columns)
-        return words.unit(sorted(amounts)[len(amounts) // 2] if amounts else 0) if has_money else None
+        """The table's own `unit`, or else one in which its smaller amounts still show."""
+        columns = [column for column in self.columns if column.kind == "money"]
+        if self.unit or not columns:
+            return self.unit
+        amounts = sorted(abs(value) for column in columns for value in column.values if value)
+        return words.unit(amounts[len(amounts) // 3] if amounts else 0)
 
 
 def cell_text(value: Any, kind: Kind, unit: MoneyUnit | None) -> str:

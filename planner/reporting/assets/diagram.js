@@ -1,6 +1,6 @@
 // The plan as track people read it: kilometre across, year down, and the line's structure in a band above.
 
-const MARGIN = { l: 70, r: 10, t: 4, b: 44, autoexpand: false };
+const MARGIN = { l: 70, r: 18, t: 4, b: 44, autoexpand: false };
 const BAND_HEIGHT = 74;
 const MOST_COLUMNS = 1600; // beyond this a column stands for several lots, and shows the worst of them
 const RAMP = ["#F7F9FB", "#C9DCEA", "#7FA8C9", "#3D6591", "#14264A"]; // darker is worse, for every eye
@@ -83,11 +83,14 @@ function rampItem(name, low, high) {
   return element("li", {}, element("b", {}, name), "\u2003", low, ramp, high);
 }
 
+// Rows are tall while they are few, and the whole stays inside one screen or page.
+const rowsHeight = () => Math.max(Math.min(40 * periods, 440), Math.min(17 * periods, 820));
+
 class Diagram {
   view = "works";
   hiddenWorks = new Set();
   plot = byId("diagram");
-  height = BAND_HEIGHT + MARGIN.t + MARGIN.b + Math.min(Math.max(17 * periods, 32 * Math.min(general.years, 10), 60), 820);
+  height = BAND_HEIGHT + MARGIN.t + MARGIN.b + rowsHeight();
 
   constructor(runs) {
     this.runs = runs;
@@ -114,6 +117,8 @@ class Diagram {
     const x = this.line.x[this.lot] + lotKm / 2;
     if (x < this.range[0] || x > this.range[1]) this.range = this.window(x, this.range[1] - this.range[0]);
     await this.draw();
+    document.body.dataset.opened = "";
+    await breathe();
     await showLot(this.runs, this.line, this.lot);
   }
 
@@ -206,7 +211,6 @@ class Diagram {
       xaxis: {
         range: [...this.range],
         fixedrange: false,
-        automargin: false,
         showgrid: true,
         tickformat: "~f",
         nticks: 14,
@@ -216,14 +220,13 @@ class Diagram {
         domain: [0, split],
         range: [...(this.years ?? [timeOf(periods), timeOf(0)])],
         fixedrange: false,
-        automargin: false,
         showgrid: false,
         tickvals: labelled.map((at) => firstYear + at + 0.5),
         ticktext: labelled.map((at) => String(firstYear + at)),
         tickfont: { size: 11 },
         minor: { tick0: firstYear, dtick: 1, showgrid: true, gridcolor: "#CDD4DB" },
       },
-      yaxis2: { ...this.band.axis, domain: [split + 0.012, 1], anchor: "x", automargin: false, showgrid: false, tickfont: { size: 11 } },
+      yaxis2: { ...this.band.axis, domain: [split + 0.012, 1], anchor: "x", showgrid: false, tickfont: { size: 11 } },
       shapes: [{ type: "line", x0: x, x1: x, yref: "paper", y0: 0, y1: 1, line: { color: colours.ink, width: 1, dash: "3px,3px" } }],
     };
   }

@@ -10,11 +10,12 @@ const inert = (text) => element("span", {}, text).innerHTML; // Plotly reads tag
 const swatch = (colour, className = "box") => element("i", { className, style: `color: ${colour}` });
 const legendItem = (colour, name, className) => element("li", {}, swatch(colour, className), name);
 
-const AXIS = { gridcolor: colours.grid, zeroline: false, fixedrange: true, automargin: true };
+// Margins are fixed, as measuring labels takes Plotly longer than drawing them.
+const AXIS = { gridcolor: colours.grid, zeroline: false, fixedrange: true, automargin: false, ticklabeloverflow: "allow" };
 const TEMPLATE = {
   layout: {
     font: { family: getComputedStyle(document.body).fontFamily, size: 12, color: colours.ink },
-    margin: { l: 44, r: 8, t: 8, b: 26 },
+    margin: { l: 56, r: 16, t: 8, b: 26 },
     paper_bgcolor: "#fff",
     plot_bgcolor: "#fff",
     showlegend: false,
@@ -32,6 +33,14 @@ function draw(plot, data, layout) {
   if (layout.height) plot.style.height = `${layout.height}px`;
   return Plotly.react(plot, data, { ...layout, height: undefined, template: TEMPLATE }, CONFIG);
 }
+
+// Lets the browser paint. Unlike a timer or a frame, a message also arrives in a tab that is not in view.
+const breathe = () =>
+  new Promise((resume) => {
+    const { port1, port2 } = new MessageChannel();
+    port1.onmessage = resume;
+    port2.postMessage(null);
+  });
 
 // Many rectangles [left, right, top, bottom] as one trace, which draws far quicker than as many bars.
 function rectangles(boxes, colour, more = {}) {

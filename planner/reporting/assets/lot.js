@@ -40,6 +40,7 @@ function panelTraces(line, lot, measure, visits) {
       return `${when(period)}: <b>${figure(end(mean, period), decimals)}</b>${range && ` (${range})`}`;
     }),
     hoverinfo: "text",
+    cliponaxis: false,
     marker: { symbol: "x", size: 8, color: colours.overdue, opacity: ends.map((period) => (isLate(period) ? 1 : 0)) },
   };
   const works = {
@@ -78,7 +79,7 @@ function showLot(runs, line, lot) {
   const columns = plot.clientWidth < 600 ? 1 : panels.length === 4 ? 2 : 3;
   const rows = Math.ceil(panels.length / columns);
   const layout = {
-    grid: { rows, columns, pattern: "independent", xgap: 0.13, ygap: 0.3 },
+    grid: { rows, columns, pattern: "independent", xgap: 0.18, ygap: 0.3 },
     height: PANEL_HEIGHT * rows,
     margin: { l: 40, t: 24, autoexpand: false },
     hovermode: "x",

@@ -1,4 +1,5 @@
-// Draws the page from the top down, and marks the body `data-ready` when all is drawn.
+// Draws the page from the top down, so that it can be read at once. The body gets `data-opened` with the plan's
+// diagram, and `data-ready` with the last chart.
 
 async function drawCharts(figures) {
   for (const figure of figures) {
@@ -6,14 +7,6 @@ async function drawCharts(figures) {
     await draw(figure.querySelector(".plot"), data, layout);
   }
 }
-
-// Lets the browser paint. Unlike a timer or a frame, a message also arrives in a tab that is not in view.
-const breathe = () =>
-  new Promise((resume) => {
-    const { port1, port2 } = new MessageChannel();
-    port1.onmessage = resume;
-    port2.postMessage(null);
-  });
 
 async function start() {
   const runs = await unpack(readJson("data-runs"));

@@ -1,0 +1,221 @@
+"""The page as a reader meets it. Opening one is slow, so most tests share it, and each sets what it needs."""
+
+import re
+from contextlib import contextmanager
+
+import numpy as np
+import pytest
+
+import planner
+from planner.reporting.colours import WORK_COLOURS
+from planner.reporting.writing import report
+from tests.browser import CHROMIUM, WINDOW, chromium
+from tests.cases import tiny
+from tests.planner.reporting.cases import FORMULA, MARKUP, OWN_WORK, budget_study, comparison, network_plan
+
+expect = pytest.importorskip("playwright.sync_api", reason="Playwright is not installed").expect
+pytestmark = pytest.mark.skipif(CHROMIUM is None, reason="there is no Chromium on the PATH")
+
+
+@pytest.fixture(scope="module")
+def opened(tmp_path_factory):
+    """Opens a result's report. Any console message, script error or request fails the test."""
+
+    @contextmanager
+    def call(result, **options):
+        path = tmp_path_factory.mktemp("report") / "report.html"
+        report(result, path, **options)
+        page, own = context.new_page(), (path.as_uri(), "data:", "blob:")
+        page.faults = []
+        page.on("console", lambda message: page.faults.append(message.text))
+        page.on("pageerror", lambda error: page.faults.append(error.stack))
+        page.on("request", lambda request: request.url.startswith(own) or page.faults.append(request.url))
+        page.goto(path.as_uri())
+        page.wait_for_selector("body[data-ready], #failed:visible", timeout=120_000)
+        assert page.faults == []
+        yield page
+        assert page.faults == []
+        page.close()
+
+    expect.set_options(timeout=30_000)
+    with chromium() as browser:
+        context = browser.new_context(viewport=WINDOW, offline=True)
+        yield call
+
+
+@pytest.fixture(scope="module")
+def shared(opened):
+    with opened(comparison()) as page:
+        yield page
+
+
+@pytest.fixture
+def page(shared):
+    choose_line(shared, 0)
+    shared.evaluate("for (const id of ['#whole_line', '[data-view=works]']) document.querySelector(id).click()")
+    yield shared
+    assert shared.faults == []
+
+
+def choose_line(page, index):
+    page.select_option("#line", str(index))
+    expect(page.locator("#lot-title")).to_contain_text((MARKUP, FORMULA)[index])
+
+
+def plotted(page, selector, part="data"):
+    return page.eval_on_selector(selector, f"plot => JSON.parse(JSON.stringify(plot.{part}))")
+
+
+def pixel(page, km, year):
+    """Where Plotly itself has put this place."""
+    page.locator("#diagram").scroll_into_view_if_needed()
+    box, layout = page.locator("#diagram .nsewdrag").first.bounding_box(), plotted(page, "#diagram", "layout")
+    (left, right), (bottom, top) = layout["xaxis"]["range"], layout["yaxis"]["range"]
+    return box["x"] + box["width"] * (km - left) / (right - left), box["y"] + box["height"] * (year - top) / (
+        bottom - top
+    )
+
+
+def rows(page, selector):
+    return page.eval_on_selector_all(f"{selector} tbody tr", "all => all.map(r => [...r.cells].map(c => c.innerText))")
+
+
+def forecast(line, lot=None):
+    table = planner.forecast(network_plan().instance, network_plan(), line=line)
+    return table if lot is None else table[table["lot"] == lot]
+
+
+def test_the_totals_are_the_evaluators(page):
+    plan, practice = network_plan(), comparison().plans["threshold"]
+    costs = {row[0]: row[1:] for row in rows(page, "#table-cost")}
+    for name, key in (("Total", "total"), ("Risk", "risk"), ("Maintenance", "maintenance")):
+        own, other = getattr(plan.cost, key) / 1e6, getattr(practice.cost, key) / 1e6
+        assert costs[name] == [f"{own:.1f}", f"{other:.1f}", f"{other - own:.1f}"]
+    assert f"{(plan.cost.total - plan.lower_bound) / 1e6:.1f} million JPY at most" in page.inner_text("#finding-gap")
+    assert f"{plan.years['overdue_km'].max():g} km" in page.inner_text("#finding-overdue")
+    for chart, key in (("spending-total", "spent"), ("risk", "risk")):
+        bars = [trace["y"] for trace in plotted(page, f"#chart-{chart} .plot") if trace["type"] == "bar"]
+        assert np.nansum(np.array(bars, dtype=float), axis=0) * 1e6 == pytest.approx(plan.years[key].to_numpy())
+    assert plotted(page, "#chart-spending-total .plot")[-1]["y"] == [9, 4, None, 3, 3, 3]
+    assert plotted(page, "#chart-machine-0 .plot")[-1]["y"] == [0.6] * 6
+
+
+def test_a_click_shows_that_lots_saw_tooth(page):
+    page.mouse.click(*pixel(page, 10.135, 2029.2))
+    expect(page.locator("#lot-title")).to_have_text(f"Line {MARKUP}, km 10.125–10.150")
+    expect(page.locator("#lot-works")).to_contain_text("Tamping: 2027, 2029")
+    assert "Radius 300 m" in page.inner_text("#lot-facts")
+    data, expected = plotted(page, "#lot-plot"), forecast(MARKUP, 5)
+    for axis, key, step in (
+        ("y", "level_mm", 0.1),
+        ("y3", "gauge_mm", 0.1),
+        ("y4", "roughness", 0.01),
+        ("y5", "wear", 0),
+    ):
+        *_, target, _, mean, _, _ = (trace for trace in data if trace["yaxis"] == axis)
+        assert mean["y"][2::2] == pytest.approx(expected[key].tolist(), abs=step / 2 + 1e-9)
+        assert target["y"][0] == {"level_mm": 15, "gauge_mm": 14, "roughness": 1, "wear": 14}[key]
+    low, high, _, limit, mean = (trace["y"] for trace in data[:5])
+    after_tamping = round(4 * (1 + 4 / 14), 1)
+    assert (mean[0], limit[0], low[9], mean[9], high[9]) == (9, 25, *[after_tamping] * 3)
+    assert low[-1] < mean[-1] < high[-1]
+
+
+def test_hover_tells_the_work_and_the_condition(page):
+    page.mouse.move(*pixel(page, 10.21, 2028.7))
+    expect(page.locator("#tip")).to_contain_text("2028, period 2")
+    tip = page.inner_text("#tip")
+    assert f"{OWN_WORK} 10.200–10.300 km, 3,000.0 thousand JPY" in tip
+    assert f"Level (mm): {forecast(MARKUP, 8)['level_mm'].iloc[3]:.1f}" in tip
+    page.mouse.move(*pixel(page, 10.35, 2028.7))  # in the gap
+    expect(page.locator("#tip")).to_be_hidden()
+
+
+def test_a_drag_zooms_and_a_double_click_goes_back(page):
+    start, end = pixel(page, 10.1, 2028), pixel(page, 10.2, 2031)
+    page.mouse.move(*start)
+    page.mouse.down()
+    page.mouse.move(*end, steps=3)
+    page.mouse.up()
+    assert plotted(page, "#diagram", "layout.xaxis.range") == pytest.approx([10.1, 10.2], abs=0.002)
+    page.mouse.move(*pixel(page, 10.16, 2030.2))
+    expect(page.locator("#tip")).to_contain_text(re.compile(r"10\.150–10\.175.*2030, period 1"))
+    page.mouse.dblclick(*pixel(page, 10.16, 2030.2))
+    page.wait_for_function("() => document.getElementById('diagram').layout.xaxis.range[1] > 10.49")
+
+
+def test_the_views_of_a_line_whose_chainage_overlaps(page):
+    choose_line(page, 1)
+    tamping = next(t for t in plotted(page, "#diagram") if t.get("fillcolor") == WORK_COLOURS["tamping"])
+    assert tamping["x"][:2] == pytest.approx([0, 0.1])
+    assert 2030.5 < tamping["y"][0] < tamping["y"][2] < 2031
+    assert "does not widen" in page.inner_text("#lot-plot")
+
+    def grid(key):
+        return forecast(FORMULA).pivot(index=["year", "period"], columns="lot", values=key).to_numpy()
+
+    def layers(view):
+        page.click(f"[data-view={view}]")
+        return [np.array(t["z"], dtype=float) for t in plotted(page, "#diagram") if t["type"] == "heatmap"]
+
+    level, overdue = layers("level")
+    assert level == pytest.approx(grid("level_mm"), abs=0.051)
+    assert ((overdue == 1) == grid("geometry_overdue")).all()
+    (risk,) = layers("risk")
+    floor = 10 ** risk.min()
+    assert 10**risk == pytest.approx(np.maximum(grid("risk"), floor), rel=0.05)
+
+
+def test_the_work_list_filters_sorts_and_leads_to_the_lot(page):
+    works = network_plan().works
+    assert [row[2] for row in rows(page, "#work-list")] == ["Tamping"]
+    page.select_option("#filter-year", "")
+    assert (
+        page.inner_text("#work-total")
+        == f"Runs: 7. Length: 1.200 km. Cost: {works['cost'].sum() / 1e6:.1f} million JPY."
+    )
+    for _ in range(2):
+        page.click("#work-list th[data-key=cost]")
+    costs = [float(row[-1].replace(",", "")) * 1e3 for row in rows(page, "#work-list")]
+    assert costs == sorted(works["cost"], reverse=True)
+    page.select_option("#filter-work", label="Tamping")
+    page.fill("#filter-to", "5")
+    assert rows(page, "#work-list") == [["2030, period 2", FORMULA, "Tamping", "2.000", "2.100", "100", "150.0"]]
+    page.click("#work-list tbody tr")
+    expect(page.locator("#lot-title")).to_have_text(f"Line {FORMULA}, km 2.025–2.050")
+
+
+def test_users_text_stays_text(page):
+    assert page.inner_text("h1") == MARKUP
+    assert [row[0] for row in rows(page, "#table-study")] == ["Optimiser", "Current practice (threshold)", MARKUP]
+    assert page.locator("#chart-methods .ytick").last.text_content() == MARKUP
+    page.locator("#chart-spending-total .plot").hover(position={"x": 320, "y": 150})
+    expect(page.locator("#chart-spending-total .hoverlayer")).to_contain_text('<img src="x.png">')
+    assert page.locator("img, b:text-is('x')").count() == 0
+
+
+def test_it_prints_on_a_few_pages(page):
+    assert 3 <= len(re.findall(rb"/Type\s*/Page\b", page.pdf(format="A4"))) <= 7
+
+
+def test_a_budget_study_in_japanese(opened):
+    study = budget_study()
+    with opened(study, lang="ja", baseline=False) as page:
+        assert all(
+            term in page.inner_text("#diagram-legend") for term in ("つき固め", "軌間整正", "レール削正", "道床交換")
+        )
+        assert page.inner_text("#finding-cost strong") == f"{network_plan().cost.total / 1e6:.1f}百万円"
+        cost, bound = plotted(page, "#chart-study-cost .plot")
+        assert cost["x"] == [0.1, 1, 2, 3]
+        assert np.array(cost["y"], dtype=float) * 1e6 == pytest.approx(study.table["total"].to_numpy(), nan_ok=True)
+        assert bound["y"] == [None, 120, 10, 10]
+        assert rows(page, "#table-study")[0][1] == "実行不可能"
+
+
+def test_one_lot_one_year_and_no_work(opened):
+    plan = planner.load_plan(tiny(1, horizon_years=1, defaults={"disruption_loss": 0}), {"works": []})
+    with opened(plan, baseline=False) as page:
+        assert page.inner_text("#work-total").startswith("Runs: 0.")
+        assert page.inner_text("#lot-works") == "No work"
+        page.click("[data-view=risk]")
+        assert not re.search("NaN|undefined|None|nan", page.inner_text("main"))

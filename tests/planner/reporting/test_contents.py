@@ -1,0 +1,128 @@
+from dataclasses import replace
+from itertools import combinations
+from string import Formatter
+
+import numpy as np
+import pytest
+
+import planner
+from instances.catalogue import IMPROVEMENTS, WORKS
+from models.exceedance import gamma_exceedance, lognormal_exceedance
+from planner.money import money
+from planner.reporting import colours
+from planner.reporting.answer import findings
+from planner.reporting.contents import Baseline, Contents
+from planner.reporting.histories import follow
+from planner.reporting.language import LANGUAGES, load_words
+from planner.reporting.payload import risk_codes
+from solvers.methods import METHODS
+from tests.cases import small, tiny
+from tests.planner.reporting.cases import comparison, network_plan
+
+# Full protanopia, deuteranopia and tritanopia in linear RGB (Machado, Oliveira and Fernandes, 2009).
+EYES = {
+    "usual": np.eye(3),
+    "protan": [[0.152, 1.053, -0.205], [0.115, 0.786, 0.099], [-0.004, -0.048, 1.052]],
+    "deutan": [[0.367, 0.861, -0.228], [0.280, 0.673, 0.047], [-0.012, 0.043, 0.969]],
+    "tritan": [[1.256, -0.077, -0.179], [-0.078, 0.931, 0.148], [0.005, 0.691, 0.304]],
+}
+
+
+def lab(colour, eye):
+    rgb = np.array(list(bytes.fromhex(colour[1:]))) / 255
+    linear = np.clip(np.array(eye) @ np.where(rgb <= 0.04045, rgb / 12.92, ((rgb + 0.055) / 1.055) ** 2.4), 0, 1)
+    xyz = np.array([[0.4339, 0.3762, 0.1899], [0.2126, 0.7152, 0.0722], [0.0177, 0.1095, 0.8728]]) @ linear
+    x, y, z = np.where(xyz > 0.008856, np.cbrt(xyz), 7.787 * xyz + 16 / 116)
+    return np.array([116 * y - 16, 500 * (x - y), 200 * (y - z)])
+
+
+@pytest.mark.parametrize("eye", EYES)
+def test_the_works_colours_differ_for_every_eye(eye):
+    assert set(colours.WORK_COLOURS) == {*WORKS, *IMPROVEMENTS}
+    every = [*colours.WORK_COLOURS.values(), *colours.SPARE_COLOURS, colours.UPKEEP, "#FFFFFF"]
+    seen = [lab(colour, EYES[eye]) for colour in every]
+    assert min(np.linalg.norm(one - other) for one, other in combinations(seen, 2)) > 14
+
+
+def test_every_language_has_every_phrase_with_the_same_blanks():
+    def blanks(lang):
+        return {
+            (section, key): {name for _, name, _, _ in Formatter().parse(phrase) if name}
+            for section, phrases in load_words(lang, "JPY").sections.items()
+            for key, phrase in phrases.items()
+        }
+
+    assert all(blanks(lang) == blanks("en") for lang in LANGUAGES)
+    sections = load_words("en", "JPY").sections
+    assert set(sections["works"]) == {*WORKS, *IMPROVEMENTS}
+    assert set(METHODS) <= set(sections["methods"])
+
+
+@pytest.mark.parametrize(
+    ("amount", "currency", "lang", "text"),
+    [
+        (4.1115e9, "JPY", "en", "4,111.5 million JPY"),
+        (4.1115e9, "JPY", "ja", "41.1億円"),
+        (7.24e7, "JPY", "ja", "72.4百万円"),
+        (7.24e7, "EUR", "ja", "72.4百万EUR"),
+        (-0.01, "EUR", "en", "0.0 EUR"),
+    ],
+)
+def test_money(amount, currency, lang, text):
+    assert money(amount, currency, lang) == text
+
+
+@pytest.mark.parametrize("name", ["half-years", "breaks-and-bridges", "improvements-pay", "neglect"])
+def test_histories_are_the_forecast(name):
+    instance, works = small(name)
+    histories, table = follow(planner.load_plan(instance, works)), planner.forecast(instance, works)
+    for measure in histories.measures:
+        expected = table[measure.name if measure.name in table else f"{measure.name}_mm"]
+        np.testing.assert_array_equal(histories.values[measure.name].T.ravel(), expected)
+        np.testing.assert_array_equal(
+            (histories.overdue.T.ravel() & measure.overdue_bit) > 0, table[f"{measure.part}_overdue"]
+        )
+    np.testing.assert_array_equal(histories.risk.T.ravel(), table["risk"])
+
+
+@pytest.mark.parametrize(("edge", "beyond"), [("low", 0.9), ("high", 0.1)])
+def test_the_band_is_passed_as_often_as_it_says(edge, beyond):
+    instance = tiny(1, defaults={"gauge_shape": 1.5, "gauge_scale_mm": 0.4})
+    values, years = follow(planner.load_plan(instance, {"works": []})).values, np.arange(1.0, 6)
+    assert lognormal_exceedance(values[f"level_{edge}"][:, 0] - 9, 4 * years, 0.3) == pytest.approx(beyond)
+    assert gamma_exceedance(values[f"gauge_{edge}"][:, 0] - 6, 1.5 * years, 0.4) == pytest.approx(beyond)
+
+
+def test_mean_condition_is_by_year_over_lots_with_a_target():
+    lots = [{"level_target_mm": 20}, {"level_target_mm": None}]
+    histories = follow(planner.load_plan(tiny(lots, periods_per_year=2, horizon_years=2), {"works": []}))
+    assert histories.share_of_target(histories.measures[0], 2) == pytest.approx([12 / 20, 16 / 20])
+
+
+def test_risk_codes_keep_two_digits():
+    assert risk_codes(np.array([0, 0.001, 0.00114, 0.00996, 0.01, 123456.0])).tolist() == [0, 1, 2, 91, 91, 723]
+
+
+def said(plan, baseline=None):
+    return {each.key: each for each in findings(Contents(plan, load_words("en", "JPY"), baseline))}
+
+
+def test_the_saving_is_called_what_it_is():
+    cheap, dear = network_plan(), comparison().plans["threshold"]
+    difference = money(dear.cost.total - cheap.cost.total, "JPY")
+    saved, lost = said(cheap, Baseline(dear, True))["saving"], said(dear, Baseline(cheap, False))["saving"]
+    assert (saved.label, saved.headline) == ("Saving on current practice", difference)
+    assert f"{1 - cheap.cost.total / dear.cost.total:.1%} less" in saved.detail
+    assert "charges for overdue track" in saved.detail
+    assert (lost.label, lost.headline) == ("Extra cost over the baseline plan", difference)
+    assert said(cheap, Baseline(None, True))["saving"].headline == "Not known"
+    assert "saving" not in said(cheap)
+
+
+def test_the_proof_is_called_what_it_is():
+    plan = network_plan()
+    headlines = [
+        said(replace(plan, lower_bound=bound))["gap"].headline
+        for bound in (None, 0.9 * plan.cost.total, plan.cost.total)
+    ]
+    assert headlines == ["No proof", "10.00%", "Optimal"]
