@@ -35,8 +35,9 @@ _SUMMARY_WIDTHS = (40, 22, 22, 22, 22, 22)
 
 def render_workbook(contents: Contents) -> bytes:
     book = _Book(contents)
-    book.add_summary()
-    if study := study_section(contents):
+    study = study_section(contents)
+    book.add_summary(study.remarks if study else [])
+    if study:
         book.add_list(study.table, frozen_columns=1)
     book.add_list(plan_tables.work_list(contents), frozen_columns=0)
     book.add_list(plan_tables.years_table(contents), frozen_columns=1)
@@ -51,7 +52,6 @@ class _Book:
     def __init__(self, contents: Contents) -> None:
         self.contents, self.say, self.buffer = contents, contents.words, io.BytesIO()
         self.book = xlsxwriter.Workbook(self.buffer, {"constant_memory": True, "use_zip64": True})
-        self.book.set_properties({"title": contents.instance.name})
         font = {"font_name": self.say("sheets.font"), "valign": "top"}
         self.style = cache(lambda **style: self.book.add_format(font | style))
 
@@ -59,9 +59,10 @@ class _Book:
         self.book.close()
         return self.buffer.getvalue()
 
-    def add_summary(self) -> None:
+    def add_summary(self, remarks: list[str]) -> None:
         contents, sheet = self.contents, self._sheet(self.say("sheets.summary"), _SUMMARY_WIDTHS)
         sheet.hide_gridlines(2)
+        sheet.set_row(0, 26)
         self._text(sheet, 0, 0, contents.instance.name, self.style(bold=True, font_size=16))
         self._text(
             sheet,
@@ -80,9 +81,9 @@ class _Book:
             self._text(sheet, row, 1, finding.headline, self.style(bold=True, font_color=colour))
             sheet.merge_range(row, 2, row, 5, "", self.style(text_wrap=True))
             self._text(sheet, row, 2, finding.detail, self.style(text_wrap=True))
-        self._stack(
-            sheet, row + 2, [plan_tables.cost_table(contents), self._proof(), plan_tables.limits_table(contents)]
-        )
+        tables = [plan_tables.cost_table(contents), self._proof(), plan_tables.limits_table(contents)]
+        tables.append(Table("remarks", self.say("study.without_plan"), [column("", "text", remarks)]))
+        self._stack(sheet, row + 2, tables)
 
     def add_assumptions(self) -> None:
         sheet = self._sheet(self.say("sheets.assumptions"), (44, *[18] * 6))
@@ -108,8 +109,8 @@ class _Book:
         columns = [
             column("", "text", [say("answer.this_plan") for _ in bounds]),
             column(say("columns.lower_bound"), "money", bounds),
-            column(say("answer.gap"), "money", [plan.cost.total - bound for bound in bounds]),
-            column(say("answer.gap"), "gap", [plan.gap for _ in bounds]),
+            column(say("study.gap"), "money", [plan.cost.total - bound for bound in bounds]),
+            column(say("study.gap"), "gap", [plan.gap for _ in bounds]),
         ]
         return Table("proof", say("answer.gap"), columns)
 
@@ -137,24 +138,27 @@ class _Book:
     def _header(self, sheet: Any, row: int, table: Table) -> None:
         for at, each in enumerate(table.columns):
             edge = {"bottom": 5, "bottom_color": each.colour} if each.colour else {"bottom": 1}
-            align = "left" if each.kind == "text" else "right"
-            style = self.style(bold=True, text_wrap=True, bg_color=colours.GRID, align=align, **edge)
+            look = {"bold": True, "text_wrap": True, "valign": "bottom", "bg_color": colours.GRID}
+            style = self.style(**look, **edge, **_alignment(each, at))
             self._text(sheet, row, at, self._title(each), style)
 
     def _body(self, sheet: Any, top: int, table: Table, rows: range) -> None:
-        styles = [self.style(num_format=_NUMBER_FORMATS[each.kind]) for each in table.columns]
+        styles = [
+            {"num_format": _NUMBER_FORMATS[each.kind]} | _alignment(each, at) for at, each in enumerate(table.columns)
+        ]
+        usual = [self.style(**style) for style in styles]
         for row, source in enumerate(rows, top):
             for at, each in enumerate(table.columns):
                 if (value := each.values[source]) is None:
                     continue
-                style = styles[at]
+                style = usual[at]
                 if each.kind == "number" and value >= 1000:
                     style = self.style(num_format=_NUMBER_FORMATS["count"])
                 elif source in table.strong_rows:
-                    style = self.style(num_format=_NUMBER_FORMATS[each.kind], bold=True, top=1)
+                    style = self.style(**styles[at], bold=True)
                 elif each.alert and value:
-                    style = self.style(num_format=_NUMBER_FORMATS[each.kind], bold=True, font_color=colours.OVERDUE)
-                if isinstance(value, str | bool | list | dict):
+                    style = self.style(**styles[at], bold=True, font_color=colours.OVERDUE)
+                if each.kind == "text" and not _is_plain_number(value):
                     self._text(sheet, row, at, value, style)
                 else:
                     sheet.write_number(row, at, value, style)
@@ -163,7 +167,7 @@ class _Book:
         text = value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
         if text.startswith("<r>") and text.endswith("</r>"):
             text += " "  # XlsxWriter would take it for its own rich text, and write it unescaped
-        sheet.write_string(row, at, text, style)
+        sheet.write_string(row, at, text.encode(errors="replace").decode(), style)
 
     def _title(self, each: Column) -> str:
         return (
@@ -177,6 +181,16 @@ class _Book:
         sample = each.values[:: len(each.values) // _SAMPLED_ROWS + 1]
         widest = max((_columns_wide(cell_text(value, kind, None)) for value in sample), default=0)
         return min(max(widest + 3, _columns_wide(self._title(each)) / 2 + 4, 11), 70)
+
+
+def _is_plain_number(value: object) -> bool:
+    """A user's own column may hold anything, and a cell keeps only 15 digits of an asset's number."""
+    return isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < 1e15
+
+
+def _alignment(each: Column, at: int) -> dict[str, Any]:
+    """Text is indented, to stand clear of the figures on its left."""
+    return {"align": "left", "indent": min(at, 1)} if each.kind == "text" else {"align": "right"}
 
 
 def _columns_wide(text: str) -> int:

@@ -69,7 +69,11 @@ function money(amount, write = (value) => figure(value, 1)) {
 const roughMoney = (amount) => money(amount, (value) => value.toLocaleString("en", { maximumSignificantDigits: 2 }));
 
 const placeOf = (line, lot) =>
-  say("place", { line: general.lines[line.index], from: line.km[lot].toFixed(3), to: (line.km[lot] + lotKm).toFixed(3) });
+  say("place", {
+    line: general.lines[line.index],
+    from: line.km[lot].toFixed(3),
+    to: (line.km[lot] + lotKm).toFixed(3),
+  });
 
 const structureOf = (line, lot) =>
   [

@@ -2,8 +2,9 @@
 
 const MARGIN = { l: 70, r: 18, t: 4, b: 44, autoexpand: false };
 const BAND_HEIGHT = 74;
-const MOST_COLUMNS = 1600; // beyond this a column stands for several lots, and shows the worst of them
+const COLUMN_PIXELS = 2; // at least, so that no bad lot falls between pixels: a column shows the worst of its lots
 const RAMP = ["#F7F9FB", "#C9DCEA", "#7FA8C9", "#3D6591", "#14264A"]; // darker is worse, for every eye
+const GAP_KM = 0.001; // less than this between two lots is rounding
 const RISK_DECADES = 4;
 const STRUCTURE = [
   { label: "sleeper", key: "timber", names: ["concrete", "timber"], colours: ["#D5DAE0", "#C2A684"] },
@@ -16,7 +17,7 @@ function groupLots(line, lots, belongs) {
   const groups = [];
   for (const lot of lots) {
     const group = groups.at(-1);
-    if (group && line.x[lot] - line.x[group.at(-1)] < lotKm + 0.001 && belongs(group, lot)) group.push(lot);
+    if (group && line.x[lot] - line.x[group.at(-1)] < lotKm + GAP_KM && belongs(group, lot)) group.push(lot);
     else groups.push([lot]);
   }
   return groups.map((group) => ({ lots: group, left: line.x[group[0]], right: line.x[group.at(-1)] + lotKm }));
@@ -24,7 +25,7 @@ function groupLots(line, lots, belongs) {
 
 const alike = (line, values) => groupLots(line, line.order, (group, lot) => values[lot] === values[group[0]]);
 
-// Curvature from 1.2 to 0 on the band's axis, and under it a strip for each side of the structure.
+// Curvature stands above 0 on the band's axis, and under it lies a strip for each side of the structure.
 function structureBand(line) {
   const curves = alike(line, line.radius).filter(({ lots }) => line.radius[lots[0]]);
   const sharpest = curves.reduce((least, { lots }) => Math.min(least, line.radius[lots[0]]), 600);
@@ -35,7 +36,13 @@ function structureBand(line) {
   strips.forEach(({ key, names, colours: fills }, at) => {
     for (const value of [0, 1].filter((each) => names[each] && line[key].includes(each))) {
       const spans = alike(line, line[key]).filter(({ lots }) => line[key][lots[0]] === value);
-      traces.push(rectangles(spans.map(({ left, right }) => [left, right, -at - 0.2, -at - 0.9]), fills[value], { yaxis: "y2" }));
+      traces.push(
+        rectangles(
+          spans.map(({ left, right }) => [left, right, -at - 0.2, -at - 0.9]),
+          fills[value],
+          { yaxis: "y2" },
+        ),
+      );
       legend.push(legendItem(fills[value], say(names[value])));
     }
   });
@@ -58,11 +65,14 @@ function laneEdges() {
 // For each period and column, the highest of `values` (after `read`) among the lots in view.
 function heatmap(line, range, values, read, more) {
   const lots = line.order.filter((lot) => line.x[lot] + lotKm > range[0] && line.x[lot] < range[1]);
-  const size = Math.ceil(lots.length / MOST_COLUMNS);
+  const size = Math.ceil((lots.length * COLUMN_PIXELS) / (byId("diagram").clientWidth - MARGIN.l - MARGIN.r));
   const [x, z] = [[], indices(periods).map(() => [])];
   for (const column of groupLots(line, lots, (group) => group.length < size)) {
     if (!x.length) x.push(column.left);
-    if (column.left > x.at(-1) + 0.001) x.push(column.left), z.forEach((row) => row.push(null));
+    if (column.left > x.at(-1) + GAP_KM) {
+      x.push(column.left);
+      for (const row of z) row.push(null);
+    }
     x.push(column.right);
     z.forEach((row, period) => {
       let worst = -Infinity;
@@ -142,7 +152,11 @@ class Diagram {
   overdueLayer(bits, colour) {
     const read = (flags) => (flags & bits ? 1 : NaN);
     if (!this.line.overdue.some((flags) => flags & bits)) return { traces: [], legend: [] };
-    const trace = heatmap(this.line, this.range, this.line.overdue, read, { colorscale: evenScale([colour, colour]), zmin: 0, zmax: 1 });
+    const trace = heatmap(this.line, this.range, this.line.overdue, read, {
+      colorscale: evenScale([colour, colour]),
+      zmin: 0,
+      zmax: 1,
+    });
     return { traces: [trace], legend: [legendItem(colour, say("overdue"))] };
   }
 
@@ -156,7 +170,7 @@ class Diagram {
     }
     const present = indices(boxes.length).filter((work) => boxes[work].length);
     const toggle = (work) => () => {
-      this.hiddenWorks.delete(work) || this.hiddenWorks.add(work);
+      if (!this.hiddenWorks.delete(work)) this.hiddenWorks.add(work);
       this.draw();
     };
     const trace = (work) => {
@@ -182,12 +196,15 @@ class Diagram {
       const zmax = Math.ceil(Math.log10(general.topRisk || 1));
       const zmin = zmax - RISK_DECADES;
       const read = (code) => Math.max(Math.log10(riskOf(code)), zmin);
-      const legend = [rampItem(say("risk"), `≤ ${roughMoney(10 ** zmin)}`, roughMoney(10 ** zmax))];
+      const legend = [rampItem(say("risk_scale"), `≤ ${roughMoney(10 ** zmin)}`, roughMoney(10 ** zmax))];
       return [{ traces: [heatmap(line, range, line.risk, read, { colorscale, zmin, zmax })], legend }];
     }
     const { key, name, top, bit, decimals } = general.measures.find((measure) => measure.key === this.view);
     const trace = heatmap(line, range, line[key], (value) => value, { colorscale, zmin: 0, zmax: top });
-    return [{ traces: [trace], legend: [rampItem(name, "0", `≥ ${figure(top, decimals)}`)] }, this.overdueLayer(bit, colours.overdueBright)];
+    return [
+      { traces: [trace], legend: [rampItem(name, "0", `≥ ${figure(top, decimals)}`)] },
+      this.overdueLayer(bit, colours.overdueBright),
+    ];
   }
 
   draw() {
@@ -227,7 +244,17 @@ class Diagram {
         minor: { tick0: firstYear, dtick: 1, showgrid: true, gridcolor: "#CDD4DB" },
       },
       yaxis2: { ...this.band.axis, domain: [split + 0.012, 1], anchor: "x", showgrid: false, tickfont: { size: 11 } },
-      shapes: [{ type: "line", x0: x, x1: x, yref: "paper", y0: 0, y1: 1, line: { color: colours.ink, width: 1, dash: "3px,3px" } }],
+      shapes: [
+        {
+          type: "line",
+          x0: x,
+          x1: x,
+          yref: "paper",
+          y0: 0,
+          y1: 1,
+          line: { color: colours.ink, width: 1, dash: "3px,3px" },
+        },
+      ],
     };
   }
 
@@ -250,16 +277,33 @@ class Diagram {
     const head = [row("", element("b", {}, placeOf(line, lot))), row("muted", structureOf(line, lot))];
     if (period === null) return head;
     const at = lot * periods + period;
-    const works = runsOnLot(runs, line, lot).filter((run) => runs.period[run] === period).map((run) => {
-      const { colour, name } = general.works[runs.work[run]];
-      return row("", swatch(colour), `${name} ${runs.from[run].toFixed(3)}–${runs.to[run].toFixed(3)} km, ${money(runs.cost[run])}`);
-    });
-    const readings = general.measures.filter(({ key }) => !Number.isNaN(line[key][at])).map(({ key, name, decimals, bit }) => {
-      const late = line.overdue[at] & bit && line[key][at] >= line[`${key}_target`][lot];
-      return row(late ? "alert" : "muted", `${name}: ${figure(line[key][at], decimals)} ${late ? say("overdue") : ""}`);
-    });
+    const works = runsOnLot(runs, line, lot)
+      .filter((run) => runs.period[run] === period)
+      .map((run) => {
+        const { colour, name } = general.works[runs.work[run]];
+        return row(
+          "",
+          swatch(colour),
+          `${name} ${runs.from[run].toFixed(3)}–${runs.to[run].toFixed(3)} km, ${money(runs.cost[run])}`,
+        );
+      });
+    const readings = general.measures
+      .filter(({ key }) => !Number.isNaN(line[key][at]))
+      .map(({ key, name, decimals, bit }) => {
+        const late = line.overdue[at] & bit && line[key][at] >= line[`${key}_target`][lot];
+        return row(
+          late ? "alert" : "muted",
+          `${name}: ${figure(line[key][at], decimals)} ${late ? say("overdue") : ""}`,
+        );
+      });
     const risk = row("muted", `${say("risk")}: ${say("about", { amount: roughMoney(riskOf(line.risk[at])) })}`);
-    return [...head, row("", element("b", {}, when(period))), ...(works.length ? works : [row("", say("no_work"))]), ...readings, risk];
+    return [
+      ...head,
+      row("", element("b", {}, when(period))),
+      ...(works.length ? works : [row("", say("no_work"))]),
+      ...readings,
+      risk,
+    ];
   }
 
   hover(event) {
@@ -296,11 +340,18 @@ class Diagram {
         this.draw();
       };
     }
-    const moves = { earlier: [-0.5, 1], later: [0.5, 1], zoom_in: [0, 0.4], zoom_out: [0, 2.5], whole_line: [0, Infinity] };
+    const moves = {
+      earlier: [-0.5, 1],
+      later: [0.5, 1],
+      zoom_in: [0, 0.4],
+      zoom_out: [0, 2.5],
+      whole_line: [0, Infinity],
+    };
     for (const [id, move] of Object.entries(moves)) byId(id).onclick = () => this.move(...move);
     const step = (by) => () => this.select(this.line.order[this.line.order.indexOf(this.lot) + by] ?? this.lot);
     byId("previous_lot").onclick = step(-1);
     byId("next_lot").onclick = step(1);
-    byId("lot-km").onchange = ({ target }) => target.value && this.select(nearestLot(this.line.km, target.valueAsNumber));
+    byId("lot-km").onchange = ({ target }) =>
+      target.value && this.select(nearestLot(this.line.km, target.valueAsNumber));
   }
 }

@@ -11,7 +11,13 @@ const swatch = (colour, className = "box") => element("i", { className, style: `
 const legendItem = (colour, name, className) => element("li", {}, swatch(colour, className), name);
 
 // Margins are fixed, as measuring labels takes Plotly longer than drawing them.
-const AXIS = { gridcolor: colours.grid, zeroline: false, fixedrange: true, automargin: false, ticklabeloverflow: "allow" };
+const AXIS = {
+  gridcolor: colours.grid,
+  zeroline: false,
+  fixedrange: true,
+  automargin: false,
+  ticklabeloverflow: "allow",
+};
 const TEMPLATE = {
   layout: {
     font: { family: getComputedStyle(document.body).fontFamily, size: 12, color: colours.ink },
@@ -27,7 +33,13 @@ const TEMPLATE = {
     yaxis: { ...AXIS, tickformat: ",~f", ticklabelstandoff: 4 },
   },
 };
-const CONFIG = { displayModeBar: false, responsive: true, showTips: false, showAxisRangeEntryBoxes: false, doubleClick: false };
+const CONFIG = {
+  displayModeBar: false,
+  responsive: true,
+  showTips: false,
+  showAxisRangeEntryBoxes: false,
+  doubleClick: false,
+};
 
 function draw(plot, data, layout) {
   if (layout.height) plot.style.height = `${layout.height}px`;

@@ -22,14 +22,24 @@ function panelTraces(line, lot, measure, visits) {
   if (mean.x.length === 1) return [];
   const quiet = { type: "scatter", mode: "lines", hoverinfo: "skip" };
   const edges = line[`${key}_low`] ? ["_low", "_high"].map((edge) => sawTooth(line, lot, key, edge)) : [];
-  const band = edges.map((points, at) => ({ ...quiet, ...points, line: { width: 0 }, fill: at ? "tonexty" : "none", fillcolor: BAND_COLOUR }));
-  const levels = [["target", colours.muted, "dash"], ["limit", colours.overdue, "solid"]].map(([name, color, dash]) => {
+  const band = edges.map((points, at) => ({
+    ...quiet,
+    ...points,
+    line: { width: 0 },
+    fill: at ? "tonexty" : "none",
+    fillcolor: BAND_COLOUR,
+  }));
+  const levels = [
+    ["target", colours.muted, "dash"],
+    ["limit", colours.overdue, "solid"],
+  ].map(([name, color, dash]) => {
     const level = line[`${key}_${name}`][lot];
     return { ...quiet, x: [timeOf(0), timeOf(periods)], y: [level, level], line: { color, dash, width: 1.3 } };
   });
   const ends = indices((mean.x.length - 1) / 2);
   const end = (points, period) => points.y[2 * period + 2];
-  const isLate = (period) => line.overdue[lot * periods + period] & bit && end(mean, period) >= line[`${key}_target`][lot];
+  const isLate = (period) =>
+    line.overdue[lot * periods + period] & bit && end(mean, period) >= line[`${key}_target`][lot];
   const readings = {
     type: "scatter",
     mode: "markers",
@@ -69,7 +79,10 @@ function riskPanel(line, lot) {
 }
 
 function showLot(runs, line, lot) {
-  const visits = runsOnLot(runs, line, lot).map((run) => ({ period: runs.period[run], work: general.works[runs.work[run]] }));
+  const visits = runsOnLot(runs, line, lot).map((run) => ({
+    period: runs.period[run],
+    work: general.works[runs.work[run]],
+  }));
   const panels = general.measures.map((measure) => {
     const own = visits.filter(({ work }) => work.restores.includes(measure.bit));
     return { name: measure.name, traces: panelTraces(line, lot, measure, own) };
@@ -92,8 +105,16 @@ function showLot(runs, line, lot) {
     const dtick = general.years < 8 ? 1 : undefined;
     layout[`xaxis${id}`] = { range: [timeOf(0), timeOf(periods)], tickformat: "d", dtick, visible };
     layout[`yaxis${id}`] = { rangemode: "tozero", ticklabelstandoff: 6, visible };
-    layout.annotations.push({ ...inPanel, x: 0, y: 1, xanchor: "left", yanchor: "bottom", text: `<b>${inert(name)}</b>` });
-    if (!visible) layout.annotations.push({ ...inPanel, x: 0.5, y: 0.5, text: say("held"), font: { color: colours.muted } });
+    layout.annotations.push({
+      ...inPanel,
+      x: 0,
+      y: 1,
+      xanchor: "left",
+      yanchor: "bottom",
+      text: `<b>${inert(name)}</b>`,
+    });
+    if (!visible)
+      layout.annotations.push({ ...inPanel, x: 0.5, y: 0.5, text: say("held"), font: { color: colours.muted } });
     return (visible ? traces : [{ type: "scatter" }]).map((trace) => ({ ...trace, xaxis: `x${id}`, yaxis: `y${id}` }));
   });
   describeLot(line, lot, visits);

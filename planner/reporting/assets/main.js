@@ -23,8 +23,14 @@ async function start() {
     await drawCharts([figure]);
   }
   byId("print").onclick = () => print();
-  addEventListener("beforeprint", () => (scalePlots(true), workList.fillForPaper()));
-  addEventListener("afterprint", () => (scalePlots(false), workList.turn(0)));
+  addEventListener("beforeprint", () => {
+    scalePlots(true);
+    workList.fillForPaper();
+  });
+  addEventListener("afterprint", () => {
+    scalePlots(false);
+    workList.turn(0);
+  });
   document.body.dataset.ready = "";
 }
 

@@ -31,22 +31,39 @@ class WorkList {
 
   update() {
     const { runs, direction } = this;
-    const [year, line, work, from, to] = ["year", "line", "work", "from", "to"].map((id) => parseFloat(byId(`filter-${id}`).value));
+    const [year, line, work, from, to] = ["year", "line", "work", "from", "to"].map((id) =>
+      parseFloat(byId(`filter-${id}`).value),
+    );
     const fits = (wanted, value) => Number.isNaN(wanted) || wanted === value;
     const values = runs[this.key];
     this.chosen = indices(runs.line.length)
-      .filter((run) => fits(year, Math.floor(runs.period[run] / perYear)) && fits(line, runs.line[run]) && fits(work, runs.work[run]))
+      .filter(
+        (run) =>
+          fits(year, Math.floor(runs.period[run] / perYear)) &&
+          fits(line, runs.line[run]) &&
+          fits(work, runs.work[run]),
+      )
       .filter((run) => !(runs.to[run] <= from) && !(runs.from[run] >= to))
       .sort((one, other) => direction * (values[one] - values[other]));
     const sum = (column) => this.chosen.reduce((total, run) => total + column[run], 0);
-    const totals = { runs: figure(this.chosen.length), km: figure(sum(runs.lots) * lotKm, 3), cost: money(sum(runs.cost)) };
+    const totals = {
+      runs: figure(this.chosen.length),
+      km: figure(sum(runs.lots) * lotKm, 3),
+      cost: money(sum(runs.cost)),
+    };
     byId("work-total").textContent = say("total", totals);
     byId("filter-title").textContent = [...byId("filters").querySelectorAll("select, input")]
       .filter((field) => field.value)
-      .map((field) => `${field.parentNode.firstChild.textContent.trim()}: ${field.selectedOptions?.[0].text ?? field.value}`)
+      .map(
+        (field) =>
+          `${field.parentNode.firstChild.textContent.trim()}: ${field.selectedOptions?.[0].text ?? field.value}`,
+      )
       .join(" · ");
     for (const header of this.headers()) {
-      header.setAttribute("aria-sort", header.dataset.key !== this.key ? "none" : direction > 0 ? "ascending" : "descending");
+      header.setAttribute(
+        "aria-sort",
+        header.dataset.key !== this.key ? "none" : direction > 0 ? "ascending" : "descending",
+      );
     }
     this.first = 0;
     this.turn(0);
@@ -56,14 +73,17 @@ class WorkList {
     this.first += pages * PAGE_ROWS;
     const [count, last] = [this.chosen.length, Math.min(this.first + PAGE_ROWS, this.chosen.length)];
     this.fill(this.chosen.slice(this.first, last));
-    byId("work-rows").textContent = count ? say("rows", { first: figure(this.first + 1), last: figure(last), count: figure(count) }) : "";
+    byId("work-rows").textContent = count
+      ? say("rows", { first: figure(this.first + 1), last: figure(last), count: figure(count) })
+      : "";
     byId("previous").disabled = this.first === 0;
     byId("next").disabled = last === count;
   }
 
   fillForPaper() {
     this.fill(this.chosen.slice(0, PRINTED_ROWS));
-    byId("print-cut").textContent = this.chosen.length > PRINTED_ROWS ? say("print_cut", { count: figure(PRINTED_ROWS) }) : "";
+    byId("print-cut").textContent =
+      this.chosen.length > PRINTED_ROWS ? say("print_cut", { count: figure(PRINTED_ROWS) }) : "";
   }
 
   fill(shown) {
@@ -78,7 +98,12 @@ class WorkList {
         figure(runs.cost[run] / general.costUnit.size, 1),
       ];
       const cells = [text(when(runs.period[run])), text(general.lines[runs.line[run]]), text(swatch(colour), name)];
-      return element("tr", { onclick: () => this.onChoose(run) }, ...cells, ...figures.map((cell) => element("td", {}, cell)));
+      return element(
+        "tr",
+        { onclick: () => this.onChoose(run) },
+        ...cells,
+        ...figures.map((cell) => element("td", {}, cell)),
+      );
     });
     byId("work-list").tBodies[0].replaceChildren(...rows);
   }

@@ -218,4 +218,4 @@ def test_one_lot_one_year_and_no_work(opened):
         assert page.inner_text("#work-total").startswith("Runs: 0.")
         assert page.inner_text("#lot-works") == "No work"
         page.click("[data-view=risk]")
-        assert not re.search("NaN|undefined|None|nan", page.inner_text("main"))
+        assert not re.search(r"\b(NaN|undefined|None|nan)\b", page.inner_text("main"))

@@ -64,6 +64,12 @@ def test_users_text_is_never_a_formula_or_a_link(written):
     assert not any(cell.data_type == "f" or cell.hyperlink for cell in cells)
 
 
+def test_a_users_own_columns_may_hold_anything(written):
+    instance = tiny(1, name="a\x1b\ud800", defaults={"x_size": 2.5, "x_id": 10**20 + 1, "x_tags": ["a"]})
+    lots = frame(written(planner.load_plan(instance, {"works": []}))["Lots"])
+    assert lots.loc[0, ["x_size", "x_id", "x_tags"]].tolist() == [2.5, "100000000000000000001", '["a"]']
+
+
 def test_japanese(written):
     book = written(network_plan(), lang="ja")
     assert book.sheetnames[:4] == ["概要", "作業一覧", "年度別", "ロット"]
@@ -86,7 +92,7 @@ def test_broken_rules_are_said_first_and_listed(written):
 def test_studies(written):
     compared = written(comparison(), baseline=True)
     assert frame(compared["Study"])["Total (JPY)"].tolist() == pytest.approx(comparison().table["total"].tolist())
-    assert "Saving on current practice" in summary(compared)
+    assert {"Saving on current practice", "Greedy ranking: it found no plan"} <= summary(compared).keys()
     budgets = written(budget_study())
     assert frame(budgets["Study"])["Result"].tolist() == ["No plan exists", *["Valid plan"] * 3]
     assert summary(budgets)["Total"][0] == pytest.approx(network_plan().cost.total)
