@@ -7,7 +7,7 @@ import typer
 
 from planner.cli import options
 from planner.cli.instance_commands import open_instance
-from planner.cli.report_commands import Language, ReportPath, check_report_output
+from planner.cli.report_commands import Language, ReportPath, check_report_output, write_report
 from solvers.methods import METHODS
 
 
@@ -34,7 +34,6 @@ def solve(
     from planner.cli.progress import live_progress
     from planner.cli.summary import print_summary
     from planner.plan import plan_suffix
-    from planner.reporting import writing
 
     if output:
         plan_suffix(output)
@@ -62,7 +61,7 @@ def solve(
     if output and not as_json:
         note(f"Wrote {output}")
     if report:
-        writing.report(plan, report, lang=lang)
+        write_report(plan, report, lang)
         if not as_json:
             note(f"Wrote {report}")
 

@@ -1,12 +1,16 @@
 """`report`, and the `--report` and `--lang` flags that other commands share."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from planner.cli import options
 from planner.cli.instance_commands import open_instance
+
+if TYPE_CHECKING:
+    from planner.plan import Plan
+    from planner.reporting.contents import Study
 
 ReportPath = Annotated[
     Path | None,
@@ -27,6 +31,16 @@ def check_report_output(path: Path | None, lang: str, *inputs: Path | None) -> N
         check_output(path, *inputs)
 
 
+def write_report(result: "Plan | Study", path: Path, lang: str, baseline: Path | bool = True) -> None:
+    """With a sign of life on a terminal: planning current practice takes a while on a network."""
+    from rich.console import Console
+
+    from planner.reporting import writing
+
+    with Console(stderr=True).status("Writing the report", spinner="line"):
+        writing.report(result, path, lang=lang, baseline=baseline)
+
+
 def report(
     instance_path: options.InstancePath,
     plan_path: options.PlanPath,
@@ -44,14 +58,13 @@ def report(
     import planner
     from instances.faults import refusal
     from planner.cli.output import print_json, say, warn
-    from planner.reporting import writing
 
     if baseline and no_baseline:
         raise refusal("--baseline", "contradicts --no-baseline", "Keep one of them")
     instance = open_instance(instance_path)
     check_report_output(output, lang, plan_path, baseline, *instance.files)
     plan = planner.load_plan(instance, plan_path)
-    writing.report(plan, output, lang=lang, baseline=baseline or not no_baseline)
+    write_report(plan, output, lang, baseline or not no_baseline)
     if as_json:
         print_json({"file": str(output), "valid": plan.evaluation.valid, "cost": plan.cost.to_dict()})
     else:

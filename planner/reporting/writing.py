@@ -4,13 +4,14 @@ from pathlib import Path
 
 from instances.faults import refusal
 from instances.files import StrPath, check_writable, replacing
+from instances.instance import Instance
 from planner.plan import Plan, PlanLike, load_plan
 from planner.reporting.contents import CURRENT_PRACTICE, Baseline, Contents, Study
 from planner.reporting.language import check_language, load_words
-from planner.solving import solve
+from planner.solving import solve_problem
 from planner.studies.results import BudgetStudy, Comparison, MinimumBudget
-from solvers.interface import InfeasibleError, NoPlanError
-from solvers.methods import METHODS
+from solvers.interface import InfeasibleError, NoPlanError, Options
+from solvers.problem import build_problem
 
 REPORT_SUFFIXES = (".html", ".htm", ".xlsx")
 
@@ -69,9 +70,12 @@ def _baseline(result: Plan | Study, plan: Plan, wanted: PlanLike | bool) -> Base
         return None
     if isinstance(result, Comparison) and CURRENT_PRACTICE in (*result.plans, *result.failures):
         return Baseline(result.plans.get(CURRENT_PRACTICE), is_current_practice=True)
-    if CURRENT_PRACTICE not in METHODS:
-        return None
+    return Baseline(_current_practice(plan.instance), is_current_practice=True)
+
+
+def _current_practice(instance: Instance) -> Plan | None:
+    """Neither a clock nor Ctrl-C may cut its tuning short, as that would flatter the saving."""
     try:
-        return Baseline(solve(plan.instance, method=CURRENT_PRACTICE), is_current_practice=True)
+        return solve_problem(instance, build_problem(instance), CURRENT_PRACTICE, Options())[0]
     except (NoPlanError, InfeasibleError):
-        return Baseline(None, is_current_practice=True)
+        return None
