@@ -4,14 +4,18 @@ A work's benefit on a lot is the life-cycle cost of the best that could be done 
 the best that can follow it. A major work is measured against tamping too, so its benefit is incremental.
 """
 
+from collections.abc import Collection
+from dataclasses import replace
+
 import numpy as np
 
+from instances.instance import Programme
 from models.arrays import Floats, Ints
 from solvers.cells import CORRECT, FIRST_IMPROVEMENT, GRIND, GUARD, RENEW, TAMP
 from solvers.heuristics.outlook import Outlook
 from solvers.heuristics.runs import Runs, Wish
 from solvers.heuristics.tuning import Knob, tune
-from solvers.heuristics.walk import Policy, Settings
+from solvers.heuristics.walk import Policy, Settings, walk
 from solvers.interface import Options, Outcome
 from solvers.problem import Problem
 from solvers.risk_tables import GAUGE, GEOMETRY, RAIL
@@ -52,6 +56,19 @@ def solve_greedily(problem: Problem, options: Options) -> Outcome:
         return Greedy(problem, latest[key], settings)
 
     return tune(problem, options, _KNOBS, make_policy, _STARTS)
+
+
+def continue_greedily(problem: Problem, kept: Programme, since: int, works: Collection[str]) -> Programme:
+    """`kept`, with these works added from period `since` on. The settings are not tuned."""
+    cells = problem.cells
+    closed = (cells.period_of < since) | ~np.isin(np.array(cells.works)[cells.work_of], list(works))
+    problem = replace(problem, lots=problem.lots._replace(barred=problem.lots.barred | cells.pack(closed)))
+    settings, options = {name: knob.start for name, knob in _KNOBS.items()}, Options(threads=1)
+    policy = Greedy(problem, _outlook(problem, options, settings), settings)
+    for (period, work), lots in kept.items():
+        ones = np.ones_like(lots)
+        policy.calendar.book(Runs(cells.works.index(work) * ones, lots, lots + 1, ones, 0.0 * ones), period)
+    return walk(policy, options).programme
 
 
 def _outlook(problem: Problem, options: Options, settings: Settings) -> Outlook:

@@ -80,7 +80,8 @@ def walk(policy: Policy, options: Options) -> Attempt:
             raise OutOfTimeError
         if policy.settings.get("paced"):
             calendar.ledger.hold_back(1 - (period + 1) / periods)
-        duties.release(period)
+        if len(policy.problem.lots.duty_cells):
+            duties.release(period)
         for runs in calendar.booked[period]:
             policy.note(int(runs.work[0]), runs.lots)
         _plan_period(policy)

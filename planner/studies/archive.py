@@ -1,0 +1,72 @@
+"""Finished scenarios on disk, as ordinary plan files named by their instance's fingerprint."""
+
+import math
+import warnings
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from instances.faults import InputError, refusal
+from instances.files import StrPath, check_writable, read_json, write_json
+from instances.instance import Instance
+from planner.plan import load_plan
+from planner.studies.scenario import Answer, Effort
+
+_STUDY_KEY = "x_study"
+_SAME_TIME = 0.8  # the share of a whole time limit that falls to a scenario varies a little from run to run
+
+
+class Archive:
+    def __init__(self, folder: StrPath, effort: Effort) -> None:
+        self._folder, self._effort = Path(folder), effort
+        try:
+            self._folder.mkdir(parents=True, exist_ok=True)
+        except (OSError, ValueError) as error:
+            problem = f"cannot be made a folder ({getattr(error, 'strerror', None) or error})"
+            raise refusal(folder, problem, "Choose another folder for the scenarios") from None
+        check_writable(self._folder / "scenario.json")
+
+    def save(self, label: str, answer: Answer) -> None:
+        if answer.plan is None:
+            return
+        effort, prices, limits = self._effort, answer.limit_prices, map(str, answer.plan.instance.limits)
+        study = {
+            "scenario": label,
+            "seconds": effort.seconds if math.isfinite(effort.seconds) else None,
+            "iterations": effort.iterations,
+            "gap": effort.gap,
+            "limit_prices": None if prices is None else dict(zip(limits, prices.tolist(), strict=True)),
+        }
+        try:
+            write_json(self._path(answer.plan.instance), answer.plan.to_dict() | {_STUDY_KEY: study})
+        except InputError as error:
+            warnings.warn(f"Scenario {label} is solved but not saved. {error}", stacklevel=2)
+
+    def load(self, instance: Instance) -> Answer | None:
+        """The saved plan, priced afresh. It is `resumed` if it was solved at least as hard as is asked now."""
+        if not (path := self._path(instance)).exists():
+            return None
+        try:
+            document = read_json(path)
+            plan, study = load_plan(instance, document), document[_STUDY_KEY]
+            saved = study["limit_prices"]
+            prices = None if saved is None else np.array([saved[str(limit)] for limit in instance.limits], float)
+            if not plan.evaluation.valid or (prices is not None and not np.isfinite(prices).all()):
+                raise ValueError
+            closed = plan.gap is not None and plan.gap <= self._effort.gap
+            return Answer(plan, prices, resumed=closed or (plan.seed == self._effort.seed and self._as_hard(study)))
+        except (KeyError, TypeError, ValueError):
+            warnings.warn(f"{path} is damaged, so its scenario is solved again.", stacklevel=2)
+            return None
+
+    def _as_hard(self, study: dict[str, Any]) -> bool:
+        effort = self._effort
+        return bool(
+            study["gap"] <= effort.gap
+            and (study["seconds"] or math.inf) >= _SAME_TIME * effort.seconds
+            and (study["iterations"] or math.inf) >= (effort.iterations or math.inf)
+        )
+
+    def _path(self, instance: Instance) -> Path:
+        return self._folder / f"{instance.fingerprint}-{self._effort.method}.json"

@@ -1,0 +1,225 @@
+"""What other budgets, or other values of any key, would do."""
+
+import math
+import threading
+import time
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import closing
+from dataclasses import replace
+from itertools import pairwise
+from typing import Any
+
+from instances.faults import refusal
+from instances.files import StrPath
+from instances.instance import Instance
+from planner.evaluation.pricing import evaluate_programme
+from planner.interrupts import stop_on_signals
+from planner.plan import Plan
+from planner.solving import check_settings, default_time_limit
+from planner.studies import variants
+from planner.studies.archive import Archive
+from planner.studies.results import BudgetStudy, Scenario
+from planner.studies.runners import ClusterRunner, LocalRunner, Runner
+from planner.studies.scenario import Answer, Effort, Task, price_table
+from planner.studies.variants import Variant
+from solvers.interface import COMPILING, OPTIMAL_GAP, Progress
+from solvers.problem import build_problem
+
+DEFAULT_SCALES = (0.8, 0.9, 1.0, 1.1, 1.2)
+_NOT_RUN = Answer(reason="The study was stopped before this scenario was solved.")
+
+
+def budget_study(
+    instance: Instance,
+    *,
+    scale: Sequence[float] | None = None,
+    amounts: Sequence[float] | None = None,
+    vary: Mapping[str, Sequence[Any]] | None = None,
+    heading: str | None = None,
+    years: tuple[int, int] | None = None,
+    method: str = "auto",
+    time_limit: float | None = None,
+    gap: float = OPTIMAL_GAP,
+    seed: int = 0,
+    iterations: int | None = None,
+    threads: int | None = None,
+    scheduler: str | None = None,
+    folder: StrPath | None = None,
+    progress: Callable[[Progress], None] | None = None,
+) -> BudgetStudy:
+    """Solve a scenario for each `scale` of the budgets, each of `amounts`, or each value of one key of `vary`.
+
+    `heading` and `years` (the first and the last) narrow the first two. More money never shows a higher cost.
+    `time_limit` is for the whole study; without it, each scenario has a solve's default. `scheduler` is the
+    address of a Dask scheduler. Scenarios are saved in `folder` as they finish, and a rerun resumes from it.
+    """
+    deadline = time.monotonic() + (math.inf if time_limit is None else time_limit)
+    check_settings(method, time_limit, gap, seed, iterations, threads)
+    varied, cases = _variants(instance, scale, amounts, vary, heading, years)
+    default = math.inf if iterations else default_time_limit(instance)
+    effort = Effort(method, default if time_limit is None else time_limit / len(cases), gap, seed, iterations, threads)
+    study = _Study(cases, effort, deadline, None if folder is None else Archive(folder, effort), progress)
+    stop = threading.Event()
+    with stop_on_signals(stop):
+        if study.waiting:
+            runner: Runner
+            if scheduler is None:
+                study.report(Progress("computing the risk tables"))
+                tables = build_problem(instance, threads) if _same_lots(instance, cases) else None
+                runner = LocalRunner(stop, threads, len(study.waiting), tables, study.report)
+            else:
+                runner = ClusterRunner(stop, scheduler)
+            with closing(runner):
+                study.run(runner)
+        study.share()
+    return BudgetStudy(instance, varied, study.scenarios())
+
+
+def _variants(
+    instance: Instance,
+    scale: Sequence[float] | None,
+    amounts: Sequence[float] | None,
+    vary: Mapping[str, Sequence[Any]] | None,
+    heading: str | None,
+    years: tuple[int, int] | None,
+) -> tuple[str, list[Variant]]:
+    asked = [name for name, given in (("scale", scale), ("amounts", amounts), ("vary", vary)) if given is not None]
+    if len(asked) > 1:
+        raise refusal(" and ".join(asked), "cannot be studied together", "Give one of them")
+    if vary is not None:
+        if len(vary) != 1 or heading or years:
+            raise refusal("vary", "takes one key, and no heading or years", "Run a study for each key")
+        ((key, values),) = vary.items()
+        return key, variants.varied(instance, key, values)
+    if amounts is not None:
+        return "amount", variants.with_amounts(instance, amounts, heading, years)
+    return "scale", variants.scaled(instance, DEFAULT_SCALES if scale is None else scale, heading, years)
+
+
+def _same_lots(instance: Instance, cases: list[Variant]) -> bool:
+    """Whether the cases differ from the instance in their limits alone."""
+    return all(case.instance.lots is instance.lots for case in cases)
+
+
+class _Study:
+    def __init__(
+        self,
+        cases: list[Variant],
+        effort: Effort,
+        deadline: float,
+        archive: Archive | None,
+        progress: Callable[[Progress], None] | None,
+    ) -> None:
+        self._cases, self._effort, self._deadline = cases, effort, deadline
+        self._archive, self._progress = archive, progress
+        saved = (archive.load(case.instance) if archive else None for case in cases)
+        self._answers = {number: answer for number, answer in enumerate(saved) if answer}
+        # From the middle outwards, so that each has a solved neighbour and the hardest come last.
+        order = sorted(range(len(cases)), key=lambda number: abs(number - len(cases) // 2 - 0.25))
+        self.waiting = [n for n in order if n not in self._answers or not self._answers[n].resumed]
+        self._finished = set(order) - set(self.waiting)
+
+    def report(self, state: Progress) -> None:
+        if self._progress:
+            stage = f"{len(self._finished)} of {len(self._cases)} scenarios done; {state.stage}"
+            self._progress(state if state.stage == COMPILING else replace(state, stage=stage))
+
+    def run(self, runner: Runner) -> None:
+        while runner.running or (self.waiting and not runner.stop.is_set()):
+            slots = runner.slots
+            while self.waiting and runner.running < slots and not runner.stop.is_set():
+                seconds = self._seconds(math.ceil((len(self.waiting) + runner.running) / slots))
+                runner.submit(number := self.waiting.pop(0), self._task(number, seconds))
+            if finished := runner.finished():
+                self._receive(*finished, whole=not runner.stop.is_set())
+
+    def share(self) -> None:
+        """Offer each plan to its neighbours, downwards and then upwards, and each bound to those with less."""
+        numbers = range(len(self._cases))
+        for order in (numbers[::-1], numbers):
+            giver = None
+            for number in order:
+                if giver is not None:
+                    self._offer(giver, number)
+                giver = self._plan(number) or giver
+        solved = [number for number in numbers if self._plan(number)]
+        for more, less in pairwise(reversed(solved)):
+            self._lift_bound(more, less)
+
+    def scenarios(self) -> list[Scenario]:
+        answers = (self._answers.get(number, _NOT_RUN) for number in range(len(self._cases)))
+        return [
+            Scenario(
+                case.label,
+                case.value,
+                case.instance,
+                answer.plan,
+                answer.plan.status if answer.plan else answer.failure,
+                price_table(case.instance, answer.limit_prices),
+                answer.reason,
+                answer.resumed,
+            )
+            for case, answer in zip(self._cases, answers, strict=True)
+        ]
+
+    def _seconds(self, rounds: int) -> float:
+        """Under a time limit for the whole study, what one scenario leaves unused passes to the rest."""
+        return self._effort.seconds if math.isinf(self._deadline) else (self._deadline - time.monotonic()) / rounds
+
+    def _task(self, number: int, seconds: float) -> Task:
+        """Start from the nearest plan, and the nearest prices. A plan with less money is the better start."""
+        instance = self._cases[number].instance
+        nearest = [self._answers[n] for n in sorted(self._answers, key=lambda n: abs(n - number + 0.25))]
+        usable = [(answer.plan, answer.warm) for answer in nearest if answer.plan and _fits(answer.plan, instance)]
+        start = next((plan.evaluation.programme for plan, _ in usable), None)
+        warm = next((warm for _, warm in usable if warm is not None), None)
+        return Task(instance, replace(self._effort, seconds=seconds), start, warm)
+
+    def _receive(self, number: int, answer: Answer, *, whole: bool) -> None:
+        """A scenario that was cut short is shown, but not saved as finished."""
+        if answer.plan:  # one from a cluster holds a copy of the instance
+            answer = replace(answer, plan=replace(answer.plan, instance=self._cases[number].instance))
+        self._answers[number] = answer
+        self._finished.add(number)
+        if self._archive and whole:
+            self._archive.save(self._cases[number].label, answer)
+        for other, earlier in self._answers.items():  # a network's prices are large, and only the edges need them
+            if {other - 1, other + 1} <= self._finished:
+                self._answers[other] = replace(earlier, warm=None)
+        self.report(Progress(f"solved {self._cases[number].label}"))
+
+    def _plan(self, number: int) -> Plan | None:
+        return self._answers.get(number, _NOT_RUN).plan
+
+    def _offer(self, offered: Plan, number: int) -> None:
+        instance, own = self._cases[number].instance, self._plan(number)
+        no_cheaper = own and offered.instance.lots is instance.lots and offered.cost.total >= own.cost.total
+        if no_cheaper or number not in self._answers or not _fits(offered, instance):
+            return
+        evaluation = evaluate_programme(instance, offered.evaluation.programme)
+        if evaluation.valid and (own is None or evaluation.cost.total < own.cost.total):
+            plan = replace(own, evaluation=evaluation) if own else Plan(instance, evaluation, offered.method)
+            if plan.lower_bound is not None:
+                plan = replace(plan, lower_bound=min(plan.lower_bound, plan.cost.total))
+            self._answers[number] = replace(self._answers[number], plan=plan, reason=None)
+
+    def _lift_bound(self, more: int, less: int) -> None:
+        """What no plan can beat with more money, none can beat with less."""
+        rich, poor = self._plan(more), self._plan(less)
+        if rich and poor and rich.lower_bound is not None and _is_tighter(poor.instance, rich.instance):
+            bound = min(max(rich.lower_bound, poor.lower_bound or 0), poor.cost.total)
+            self._answers[less] = replace(self._answers[less], plan=replace(poor, lower_bound=bound))
+
+
+def _fits(plan: Plan, instance: Instance) -> bool:
+    """Whether the plan's works can be read on this instance."""
+    known = {*instance.catalogue.names}
+    return plan.instance.periods == instance.periods and all(work in known for _, work in plan.evaluation.programme)
+
+
+def _is_tighter(one: Instance, other: Instance) -> bool:
+    """Whether the instances are alike, but that `one` has each of the other's limits at most as large."""
+    amounts = {replace(limit, amount=0): limit.amount for limit in one.limits}
+    return one.lots is other.lots and all(
+        amounts.get(replace(limit, amount=0), math.inf) <= limit.amount for limit in other.limits
+    )

@@ -1,0 +1,89 @@
+"""The optimiser against the heuristics, and against any plans given."""
+
+import math
+import time
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+
+import pandas as pd
+
+from instances.instance import Instance
+from planner.interrupts import stop_on_signals
+from planner.plan import Plan, PlanLike, load_plan
+from planner.solving import check_settings, default_time_limit, solve_problem
+from planner.studies.results import Comparison
+from solvers.interface import OPTIMAL_GAP, NoPlanError, Options, Progress
+from solvers.methods import HEURISTICS
+from solvers.problem import build_problem
+
+OPTIMISER = "auto"
+# Of the time left when each begins. With none to spare, the optimiser is left with 45% of the whole.
+_HEURISTIC_SHARES = {"threshold": 0.125, "worst-first": 0.143, "greedy": 0.4}
+
+
+def compare(
+    instance: Instance,
+    *,
+    plans: Iterable[PlanLike] | Mapping[str, PlanLike] = (),
+    time_limit: float | None = None,
+    gap: float = OPTIMAL_GAP,
+    seed: int = 0,
+    iterations: int | None = None,
+    threads: int | None = None,
+    progress: Callable[[Progress], None] | None = None,
+) -> Comparison:
+    """Run the heuristics and the optimiser, and price `plans` (a list, or a mapping by name) beside them.
+
+    The optimiser starts from the best valid plan of the others, so it is never worse. `time_limit` is for
+    all together, and may cut the heuristics' tuning short. Without it, each method has a solve's default.
+    """
+    began = time.monotonic()
+    check_settings(OPTIMISER, time_limit, gap, seed, iterations, threads)
+    given = _named(instance, plans)
+    options = Options(math.inf, gap, seed, iterations, threads)
+    tell = progress or options.progress
+
+    def turn(method: str) -> Options:
+        now = time.monotonic()
+        if time_limit is None:
+            seconds = math.inf if iterations else default_time_limit(instance)
+        else:
+            seconds = (began + time_limit - now) * _HEURISTIC_SHARES.get(method, 1.0)
+
+        def report(state: Progress) -> None:
+            tell(state if method == OPTIMISER else replace(state, stage=f"{method}: {state.stage}"))
+
+        return replace(options, deadline=now + seconds, progress=report)
+
+    found, failures = {}, {}
+    with stop_on_signals(options.stop):
+        tell(Progress("computing the risk tables"))
+        problem = build_problem(instance, threads)
+        for method in HEURISTICS:
+            try:
+                found[method], _ = solve_problem(instance, problem, method, turn(method))
+            except NoPlanError as error:
+                failures[method] = str(error)
+        valid = [plan.evaluation for plan in (*found.values(), *given.values()) if plan.evaluation.valid]
+        start = min(valid, key=lambda evaluation: evaluation.cost.total, default=None)
+        optimised, _ = solve_problem(instance, problem, OPTIMISER, turn(OPTIMISER), start)
+    return Comparison({OPTIMISER: optimised} | found | given, failures)
+
+
+def _named(instance: Instance, plans: Iterable[PlanLike] | Mapping[str, PlanLike]) -> dict[str, Plan]:
+    """Each plan under a name that no other has: its own, or its file's."""
+    if isinstance(plans, str | PathLike | Plan | pd.DataFrame):
+        plans = [plans]
+    if isinstance(plans, Mapping):
+        entries = list(plans.items())
+    else:
+        entries = [(Path(plan).name if isinstance(plan, str | PathLike) else "given", plan) for plan in plans]
+    named: dict[str, Plan] = {}
+    for wanted, plan in entries:
+        name, number = wanted, 1
+        while name in (OPTIMISER, *HEURISTICS, *named):
+            name = f"{wanted} ({(number := number + 1)})"
+        named[name] = load_plan(instance, plan)
+    return named

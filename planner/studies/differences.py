@@ -1,0 +1,109 @@
+"""What moved between two plans."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from instances.catalogue import MAINTENANCE
+from instances.faults import refusal
+from instances.instance import Instance
+from models.arrays import Bools, Ints
+from planner.evaluation.pricing import records
+from planner.evaluation.runs import locate, spans
+from planner.plan import Plan, PlanLike, load_plan
+
+CHANGES = ("earlier", "later", "added", "dropped")
+MOVE_YEARS = 3
+_TIMES = ["year_before", "period_before", "year_after", "period_after"]
+_COLUMNS = ["line", "first_lot", "last_lot", "from_km", "to_km", "km", "work", "change", *_TIMES]
+
+
+@dataclass(frozen=True, eq=False)
+class Difference:
+    """Two plans for one instance. `changes` has a row for each row of neighbours that changed alike."""
+
+    before: Plan = field(repr=False)
+    after: Plan = field(repr=False)
+    changes: pd.DataFrame = field(repr=False)
+
+    @property
+    def costs(self) -> pd.DataFrame:
+        """Discounted, by heading."""
+        table = pd.DataFrame({"before": self.before.cost.to_dict(), "after": self.after.cost.to_dict()})
+        return table.assign(change=table["after"] - table["before"]).rename_axis("heading").reset_index()
+
+    @property
+    def works(self) -> pd.DataFrame:
+        """The km of each work in each plan, and how many stayed, moved, came or went."""
+        before, after = (plan.evaluation.payments.groupby("work")["km"].sum() for plan in (self.before, self.after))
+        columns = {"before_km": before, "after_km": after}
+        columns |= {f"{c}_km": self.changes[self.changes["change"] == c].groupby("work")["km"].sum() for c in CHANGES}
+        names = [name for name in self.before.instance.catalogue.names if name in before or name in after]
+        table = pd.DataFrame(columns).reindex(names).astype(float).fillna(0.0)
+        table.insert(2, "same_km", table["before_km"] - table[["earlier_km", "later_km", "dropped_km"]].sum(axis=1))
+        return (table.round(6) + 0.0).rename_axis("work").reset_index()
+
+    @property
+    def years(self) -> pd.DataFrame:
+        """Undiscounted cash and risk, and km overdue, before and after."""
+        before, after = (plan.years[["year", "spent", "risk", "overdue_km"]] for plan in (self.before, self.after))
+        return before.merge(after, on="year", suffixes=("_before", "_after"))
+
+    def to_dict(self) -> dict[str, Any]:
+        tables = {"costs": self.costs, "works": self.works, "years": self.years, "changes": self.changes}
+        return {"currency": self.before.instance.settings.currency} | {k: records(v) for k, v in tables.items()}
+
+
+def diff(instance: Instance, before: PlanLike, after: PlanLike, *, move_years: int = MOVE_YEARS) -> Difference:
+    """Match the two plans' works lot by lot, the nearest in time first.
+
+    Maintenance that shifts by more than `move_years` counts as dropped and added. An improvement, which
+    happens once, counts as moved however far it goes.
+    """
+    if move_years < 0:
+        raise refusal("move years", f"is {move_years}", "Make it 0 or more")
+    plans = load_plan(instance, before), load_plan(instance, after)
+    per_year, found = instance.settings.periods_per_year, []
+    for work in sorted({work for plan in plans for _, work in plan.evaluation.programme}):
+        reach = min(move_years * per_year, instance.periods) if work in MAINTENANCE else instance.periods
+        for old, new, rows in _matches(_taken(plans[0], work), _taken(plans[1], work), reach):
+            change = "added" if old is None else "dropped" if new is None else "earlier" if new < old else "later"
+            times = (*_when(instance, old), *_when(instance, new))
+            order = min(period for period in (old, new) if period is not None)
+            found += [(order, *ends, work, change, *times) for ends in zip(*spans(instance, rows), strict=True)]
+    table = pd.DataFrame(found, columns=["order", "first", "last", "work", "change", *_TIMES])
+    table = table.sort_values(["order", "first", "work"], ignore_index=True)
+    first, last = (table[end].to_numpy(dtype=np.int64) for end in ("first", "last"))
+    table = table.join(locate(instance, first, last)).assign(km=((last - first + 1) * instance.lot_km).round(6))
+    return Difference(*plans, table[_COLUMNS].astype(dict.fromkeys(_TIMES, "Int64")))
+
+
+def _taken(plan: Plan, work: str) -> Bools:
+    """[period, lot]"""
+    taken = np.zeros((plan.instance.periods, len(plan.instance.lots)), dtype=bool)
+    for period in range(plan.instance.periods):
+        taken[period, plan.evaluation.programme.get((period, work), [])] = True
+    return taken
+
+
+def _matches(before: Bools, after: Bools, reach: int) -> Iterator[tuple[int | None, int | None, Ints]]:
+    """The period before, the period after, and the lots, of each change."""
+    gone, come = before & ~after, after & ~before
+    for shift in (sign * distance for distance in range(1, reach + 1) for sign in (1, -1)):
+        for old in np.flatnonzero(gone.any(axis=1)).tolist():
+            if 0 <= (new := old + shift) < len(come) and len(rows := np.flatnonzero(gone[old] & come[new])):
+                gone[old, rows] = come[new, rows] = False
+                yield old, new, rows
+    for period in range(len(gone)):
+        yield period, None, np.flatnonzero(gone[period])
+        yield None, period, np.flatnonzero(come[period])
+
+
+def _when(instance: Instance, period: int | None) -> tuple[int | None, int | None]:
+    if period is None:
+        return None, None
+    year, within = divmod(period, instance.settings.periods_per_year)
+    return instance.years[year], within + 1

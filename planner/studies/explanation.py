@@ -1,0 +1,171 @@
+"""Why a plan does what it does on one lot."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from instances.catalogue import BALLAST_RENEWAL, GAUGE_CORRECTION, GRINDING, TAMPING
+from instances.faults import refusal, suggest
+from instances.instance import Instance
+from planner.evaluation.condition import PARTS, forecast_table
+from planner.evaluation.pricing import records
+from planner.evaluation.runs import locate
+from planner.money import money
+from planner.plan import Plan, PlanLike, load_plan
+from planner.studies.alternatives import Alternative, Alternatives
+from planner.studies.results import COST_COLUMNS
+from planner.studies.trials import Effect, Trials
+
+_REMEDIES = {
+    "geometry": (TAMPING, BALLAST_RENEWAL),
+    "ballast": (BALLAST_RENEWAL,),
+    "gauge": (GAUGE_CORRECTION,),
+    "rail": (GRINDING,),
+}
+_ALTERNATIVE_COLUMNS = ["alternative", "work", "year", "period", "from_km", "to_km", *COST_COLUMNS]
+_OVERDUE_COLUMNS = ["part", "first_year", "last_year", "remedy", "cause", "limit", "reason"]
+_KM_TOLERANCE = 1e-6
+
+
+@dataclass(frozen=True, eq=False)
+class Explanation:
+    """One lot of a plan."""
+
+    plan: Plan = field(repr=False)
+    line: str
+    lot: int
+    km: float
+    forecast: pd.DataFrame = field(repr=False)  # a row a period, with the works that begin it
+    works: pd.DataFrame = field(repr=False)  # the runs that cover it
+    # What each would add to the discounted cost, by heading, and to the overdue track; and what it `breaks`.
+    alternatives: pd.DataFrame = field(repr=False)
+    # A row for each spell. The `cause` is limit, rule, cost, no remedy, or none.
+    overdue: pd.DataFrame = field(repr=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        place = {"line": self.line, "lot": self.lot, "km": self.km, "currency": self.plan.instance.settings.currency}
+        return place | {key: records(getattr(self, key)) for key in ("forecast", "works", "alternatives", "overdue")}
+
+
+def explain(
+    instance: Instance,
+    plan: PlanLike,
+    *,
+    line: str | None = None,
+    km: float | None = None,
+    lot: int | None = None,
+    year: int | None = None,
+) -> Explanation:
+    """The forecast, the works and the nearest alternatives of the lot at `km`, or of number `lot`.
+
+    `line` may be left out if there is one. Alternatives are to the lot's next works from `year` on.
+    """
+    row = _find_lot(instance, line, km, lot)
+    if year is not None and year not in instance.years:
+        raise refusal("year", f"is {year}", f"Use a year from {instance.years[0]} to {instance.years[-1]}")
+    since = 0 if year is None else (year - instance.years[0]) * instance.settings.periods_per_year
+    plan, place = load_plan(instance, plan), instance.lots.iloc[row]
+    choices, trials, runs = Alternatives(plan, row), Trials(plan), plan.works
+    forecast = forecast_table(instance, plan.evaluation.programme, np.array([row]))
+    forecast["works"] = ["|".join(work for t, work in choices.taken if t == period) for period in forecast.index]
+    covers = (runs["line"] == place["line"]) & (runs["first_lot"] <= place["lot"]) & (runs["last_lot"] >= place["lot"])
+    alternatives = [_priced(instance, one, trials.effect(one.changes, one.rows)) for one in choices.nearest(since)]
+    overdue = [
+        (part, forecast["year"][first], forecast["year"][last], *_why_overdue(plan, row, part, first, choices, trials))
+        for part in PARTS
+        for first, last in _spells(forecast[f"{part}_overdue"])
+    ]
+    return Explanation(
+        plan,
+        str(place["line"]),
+        int(place["lot"]),
+        float(place["km"]),
+        forecast,
+        runs[covers].reset_index(drop=True),
+        pd.DataFrame(alternatives, columns=[*_ALTERNATIVE_COLUMNS, "overdue_km_years", "breaks"]),
+        pd.DataFrame(overdue, columns=_OVERDUE_COLUMNS).sort_values("first_year", kind="stable", ignore_index=True),
+    )
+
+
+def _find_lot(instance: Instance, line: str | None, km: float | None, lot: int | None) -> int:
+    lines = instance.line_rows
+    if line is None and len(lines) == 1:
+        (line,) = lines
+    if line not in lines:
+        problem = "has several lines, and none is named" if line is None else f"has no line '{line}'"
+        raise refusal(instance.source, problem, suggest(line or "", lines))
+    rows, place = lines[line], f"{instance.source}, line {line}"
+    if lot is not None and km is None:
+        if not 0 <= lot < len(rows):
+            raise refusal(place, f"has no lot {lot}", f"Use a lot from 0 to {len(rows) - 1}")
+        return rows[lot]
+    if km is None or lot is not None:
+        raise refusal(place, "the lot is not named, or is named twice", "Give either its km or its number")
+    ends = instance.arrays["km"][rows.start : rows.stop]
+    past = km - ends + _KM_TOLERANCE
+    found = np.flatnonzero((past >= 0) & (past < instance.lot_km))
+    if not len(found):  # the upper end of a stretch
+        found = np.flatnonzero(np.abs(past - instance.lot_km) <= 2 * _KM_TOLERANCE)
+    if not len(found):
+        remedy = f"Give a place on its track, which lies between km {ends.min():g} and {ends.max() + instance.lot_km:g}"
+        raise refusal(place, f"has no lot at km {km:g}", remedy)
+    if len(found) > 1 and len(set(instance.lots["stretch"].iloc[rows.start + found])) > 1:
+        lots = " or ".join(map(str, found))
+        raise refusal(place, f"km {km:g} is ambiguous, as the chainage overlaps there", f"Give the lot: {lots}")
+    return rows[int(found[past[found].argmin()])]
+
+
+def _priced(instance: Instance, alternative: Alternative, effect: Effect) -> dict[str, Any]:
+    year, period = divmod(alternative.period, instance.settings.periods_per_year)
+    extent = locate(instance, np.array([alternative.rows[0]]), np.array([alternative.rows[-1]])).iloc[0]
+    return (
+        {"alternative": alternative.kind, "work": alternative.work, "year": instance.years[year], "period": period + 1}
+        | {"from_km": extent["from_km"], "to_km": extent["to_km"]}
+        | effect.cost
+        | {"overdue_km_years": effect.overdue_km_years, "breaks": _breaks(effect)}
+    )
+
+
+def _breaks(effect: Effect) -> str | None:
+    """The first thing broken, and how many more there are."""
+    broken = effect.rules + [
+        f"{limit} is exceeded by " + (f"{excess:,.0f}" if limit.is_cash else f"{excess:.6g} km")
+        for limit, excess in effect.limits
+    ]
+    return broken[0] + (f" (and {len(broken) - 1} more)" if len(broken) > 1 else "") if broken else None
+
+
+def _spells(overdue: "pd.Series[bool]") -> Iterator[tuple[int, int]]:
+    """The first and last period of each spell."""
+    edges = np.diff(overdue.to_numpy(dtype=int), prepend=0, append=0)
+    return zip(np.flatnonzero(edges > 0).tolist(), (np.flatnonzero(edges < 0) - 1).tolist(), strict=True)
+
+
+def _why_overdue(
+    plan: Plan, row: int, part: str, period: int, choices: Alternatives, trials: Trials
+) -> tuple[str | None, str, str | None, str]:
+    """Try the part's remedies as the spell begins. Returns the best, the cause, the limit if any, and the reason."""
+    instance, tried = plan.instance, []
+    for work in _REMEDIES[part]:
+        remedy = choices.addition(work, period)
+        after = forecast_table(instance, plan.evaluation.programme | remedy.changes, np.array([row]))
+        if not after[f"{part}_overdue"][period]:
+            tried.append((work, trials.effect(remedy.changes, remedy.rows)))
+    if not tried:
+        works = " or ".join(_REMEDIES[part])
+        return None, "no remedy", None, f"It passes its target within one period even of {works}."
+    work, effect = min(tried, key=lambda one: (bool(one[1].rules), one[1].cost["total"] >= 0, bool(one[1].limits)))
+    change, year = effect.cost["total"], instance.years[period // instance.settings.periods_per_year]
+    amount = money(abs(change), instance.settings.currency)
+    outcome = f"{work} in {year} would {'save' if change < 0 else 'add'} {amount}"
+    if effect.rules:
+        return work, "rule", None, f"{work} in {year} would break a rule: {_breaks(effect)}."
+    if effect.limits:
+        link = "but" if change < 0 else "and"
+        return work, "limit", str(effect.limits[0][0]), f"{outcome}, {link} then {_breaks(effect)}."
+    if change >= 0:
+        return work, "cost", None, f"No limit stands in the way, but {outcome}: overdue_cost is the cheaper."
+    return work, "none", None, f"Nothing stands in the way, and {outcome}: the plan can be improved."

@@ -1,0 +1,173 @@
+"""The smallest level yearly budget that leaves nothing overdue.
+
+From above, plans are sought under ever smaller budgets, with cash as their only cost. From below: for any
+weights on the years, a plan inside a level budget B has a weighted mean cash of at most B. So a lower bound
+on the least weighted mean cash of any plan is one on B. The budget's dual prices make good weights.
+"""
+
+import math
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from instances.instance import Instance, Programme
+from models.arrays import Floats
+from planner.evaluation.pricing import evaluate_programme
+from planner.interrupts import stop_on_signals
+from planner.solving import check_settings, default_time_limit, solve_problem
+from planner.studies import variants
+from planner.studies.results import MinimumBudget
+from planner.studies.scenario import price_table, under_limits
+from solvers.interface import COMPILING, OPTIMAL_GAP, InfeasibleError, NoPlanError, Options, Outcome, Progress
+from solvers.limit_rows import cash_by_year
+from solvers.methods import find_method
+from solvers.problem import Problem, build_problem
+
+_METHOD = "auto"
+_DEFAULT_SOLVES = 3  # the default time, in those of a solve
+_PROBES = 7
+# The search's time in shares: one for the first plan and for each probe, and these.
+_BOUND_SHARES, _PLAN_SHARES = 1.0, 2.0
+_BOUNDS = 3
+_PROBE_GAP = 0.02  # a probe needs a plan and rough prices, not an optimum
+_LEAST_WEIGHT = 1e-3  # of the largest: a year that is free would leave the solver without a direction
+
+
+def minimum_budget(
+    instance: Instance,
+    *,
+    time_limit: float | None = None,
+    gap: float = OPTIMAL_GAP,
+    seed: int = 0,
+    iterations: int | None = None,
+    threads: int | None = None,
+    progress: Callable[[Progress], None] | None = None,
+) -> MinimumBudget:
+    """The smallest `budget.total`, the same in every year, found to leave nothing overdue; and a lower bound.
+
+    All other limits and rules stay. The search stops once the two are within `gap` of each other.
+    Raises `InfeasibleError` if no budget is enough, and `NoPlanError` if no plan was found.
+    """
+    began = time.monotonic()
+    check_settings(_METHOD, time_limit, gap, seed, iterations, threads)
+    if time_limit is None:
+        time_limit = math.inf if iterations else _DEFAULT_SOLVES * default_time_limit(instance)
+    options = Options(began + time_limit, gap, seed, iterations, threads)
+    options = replace(options, progress=progress or options.progress)
+    hard = variants.varied(instance, "allow_overdue", [False])[0].instance
+    with stop_on_signals(options.stop):
+        options.progress(Progress("computing the risk tables"))
+        result = _Search(variants.with_level_budget(hard, None), options).run()
+    return replace(result, plan=replace(result.plan, seconds=round(time.monotonic() - began, 2)))
+
+
+class _Search:
+    def __init__(self, unlimited: Instance, options: Options) -> None:
+        self._instance, self._options = unlimited, options
+        self._problem = build_problem(unlimited, options.threads)
+        self._cash_only = _without_risk(self._problem)
+        self._cash = cash_by_year(unlimited, self._problem.cells, self._problem.unit)["total"]
+        self._shares = 1 + _PROBES + _BOUNDS * _BOUND_SHARES + _PLAN_SHARES
+        self._even = np.ones(len(unlimited.years))
+        self._weights = self._even
+        self._best: Programme | None = None
+        self._enough, self._proved, self._warm = math.inf, 0.0, None
+
+    def run(self) -> MinimumBudget:
+        try:
+            self._bound(self._even, 1.0)
+        except InfeasibleError as error:
+            raise InfeasibleError(f"No budget is enough to leave nothing overdue. {error}") from None
+        except NoPlanError:
+            raise NoPlanError(
+                "No plan that leaves nothing overdue was found, even without budget.total. Allow more time, or "
+                "raise the other limits."
+            ) from None
+        # Often a backlog makes the first year the dearest.
+        self._try_bound(np.arange(len(self._even)) == 0)
+        failed = 0.0
+        for probe in range(_PROBES):
+            low = max(self._proved, failed if failed < self._enough else 0.0)
+            # The first plan pays no heed to its peaks, so the answer lies far nearer to the bound.
+            amount = min((low + self._enough) / 2, 1.25 * low or math.inf)
+            if not self._settled and not self._probe(amount):
+                failed = amount
+            if probe in (_PROBES // 2, _PROBES - 1):
+                self._try_bound(self._weights)
+        return self._result()
+
+    @property
+    def _settled(self) -> bool:
+        return self._enough - self._proved <= max(self._options.gap, 1e-6) * self._enough or self._options.must_stop
+
+    def _probe(self, amount: float) -> bool:
+        """Look for a plan inside this budget."""
+        instance = variants.with_level_budget(self._instance, amount)
+        problem = self._weighted(under_limits(self._cash_only, instance), self._even)
+        try:
+            outcome = self._solve(problem, replace(self._turn(1.0), gap=_PROBE_GAP, warm=self._warm))
+        except InfeasibleError:
+            self._proved = max(self._proved, amount)
+        except NoPlanError:
+            pass
+        else:
+            self._warm = outcome.warm
+            prices = price_table(instance, outcome.limit_prices).query("limit == 'budget.total' and line.isna()")
+            if len(prices):
+                self._weights = self._even + prices["saving"].to_numpy()
+        return self._enough <= amount + 1
+
+    def _try_bound(self, weights: Floats) -> None:
+        if not self._settled:
+            with suppress(NoPlanError):
+                self._bound(weights, _BOUND_SHARES)
+
+    def _bound(self, weights: Floats, shares: float) -> None:
+        """With carry-over the weights must not rise, and none of those used here do."""
+        weights = np.maximum(weights / weights.max(), _LEAST_WEIGHT)
+        outcome = self._solve(self._weighted(self._cash_only, weights), self._turn(shares))
+        self._proved = max(self._proved, (outcome.lower_bound or 0.0) / float(weights.sum()))
+
+    def _weighted(self, problem: Problem, weights: Floats) -> Problem:
+        return replace(problem, cost=np.tensordot(weights, self._cash, 1))
+
+    def _solve(self, problem: Problem, options: Options) -> Outcome:
+        """Any plan that turns up is kept if it needs less than the best so far."""
+        outcome = find_method(_METHOD)(problem, replace(options, start=self._best))
+        evaluation = evaluate_programme(self._instance, outcome.programme)
+        spent = evaluation.years["spent"]
+        needed = math.ceil((spent.expanding().mean() if self._instance.settings.budget.carry_over else spent).max())
+        if evaluation.valid and needed < self._enough:
+            self._best, self._enough = evaluation.programme, float(needed)
+        return outcome
+
+    def _turn(self, shares: float) -> Options:
+        def report(state: Progress) -> None:
+            known = Progress(f"seeking the least budget: {state.stage}", None, self._proved)
+            known = replace(known, cost=self._enough) if self._best is not None else known
+            self._options.progress(state if state.stage == COMPILING else known)
+
+        seconds = self._options.seconds_left * shares / max(self._shares, shares)
+        self._shares -= shares
+        return replace(self._options, deadline=time.monotonic() + seconds, progress=report)
+
+    def _result(self) -> MinimumBudget:
+        """The plan of least life-cycle cost inside the budget found."""
+        assert self._best is not None
+        instance = variants.with_level_budget(self._instance, self._enough)
+        start = evaluate_programme(instance, self._best)
+        plan, _ = solve_problem(instance, under_limits(self._problem, instance), _METHOD, self._options, start)
+        return MinimumBudget(self._enough, min(self._proved, self._enough), plan)
+
+
+def _without_risk(problem: Problem) -> Problem:
+    """The same hard targets, with no cost but cash."""
+    risk = problem.risk
+    initial, surface, geometry = (
+        np.where(np.isinf(table), table, np.float32(0)) for table in (risk.initial, risk.surface, risk.geometry)
+    )
+    free = risk._replace(initial=initial, surface=surface, geometry=geometry)
+    return replace(problem, risk=free._replace(wear_cost=0 * risk.wear_cost, seismic=0 * risk.seismic))

@@ -1,0 +1,96 @@
+"""Solving one scenario. It takes and returns plain values, so that it can run on another machine."""
+
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from instances.instance import Instance, Programme
+from models.arrays import Floats
+from planner.evaluation.pricing import evaluate_programme
+from planner.plan import Plan
+from planner.solving import solve_problem
+from planner.studies.results import PRICE_COLUMNS
+from solvers.interface import InfeasibleError, NoPlanError, Options, Progress
+from solvers.limit_rows import build_limit_rows, cash_by_year
+from solvers.problem import Problem, build_problem
+
+INFEASIBLE, NO_PLAN = "infeasible", "no plan"
+
+
+@dataclass(frozen=True)
+class Effort:
+    """How hard each scenario is solved."""
+
+    method: str
+    seconds: float
+    gap: float
+    seed: int
+    iterations: int | None
+    threads: int | None
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    instance: Instance
+    effort: Effort
+    start: Programme | None = None
+    warm: Any = None
+
+
+@dataclass(frozen=True, eq=False)
+class Answer:
+    """A plan, or else the `failure` and its `reason`."""
+
+    plan: Plan | None = None
+    limit_prices: Floats | None = None
+    warm: Any = None
+    failure: str = NO_PLAN
+    reason: str | None = None
+    resumed: bool = False
+
+
+def solve_scenario(
+    task: Task,
+    tables: Problem | None = None,
+    stop: threading.Event | None = None,
+    progress: Callable[[Progress], None] | None = None,
+) -> Answer:
+    """`tables` are those of an instance that differs in its limits alone."""
+    began, instance, effort = time.monotonic(), task.instance, task.effort
+    options = Options(began + effort.seconds, effort.gap, effort.seed, effort.iterations, effort.threads)
+    options = replace(options, warm=task.warm, stop=stop or options.stop, progress=progress or options.progress)
+    problem = under_limits(tables, instance) if tables else build_problem(instance, effort.threads)
+    start = None if task.start is None else evaluate_programme(instance, task.start)
+    try:
+        plan, outcome = solve_problem(instance, problem, effort.method, options, start)
+    except (InfeasibleError, NoPlanError) as error:
+        return Answer(failure=INFEASIBLE if isinstance(error, InfeasibleError) else NO_PLAN, reason=str(error))
+    return Answer(replace(plan, seconds=round(time.monotonic() - began, 2)), outcome.limit_prices, outcome.warm)
+
+
+def under_limits(problem: Problem, instance: Instance) -> Problem:
+    """The same tables under this instance's budgets and capacities."""
+    cash = cash_by_year(instance, problem.cells, problem.unit)
+    return replace(
+        problem,
+        limits=build_limit_rows(instance, problem.cells, cash, problem.unit),
+        limit_names=[str(limit) for limit in instance.limits],
+        limit_units=np.array([problem.unit if limit.is_cash else instance.lot_km for limit in instance.limits]),
+    )
+
+
+def price_table(instance: Instance, limit_prices: Floats | None) -> pd.DataFrame:
+    """What one more unit in each year would save. With carry-over, it also eases every later year's limit."""
+    savings: dict[tuple[str, str | None, int | None], float] = {}
+    if limit_prices is not None:
+        for limit, price in zip(instance.limits, limit_prices.tolist(), strict=True):
+            whole = limit.key == "budget.whole_horizon"
+            for year in [None] if whole else range(limit.first_year, limit.last_year + 1):
+                savings[limit.key, limit.line, year] = savings.get((limit.key, limit.line, year), 0.0) + price
+    table = pd.DataFrame([(*key, saving) for key, saving in savings.items()], columns=PRICE_COLUMNS)
+    return table.astype({"limit": "str", "line": "str", "year": "Int64", "saving": float})

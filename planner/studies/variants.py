@@ -1,0 +1,159 @@
+"""Instances that differ from a given one in their budget, or in any one value."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from instances.ceilings import MAX_MONEY
+from instances.faults import Fault, raise_if_any, refusal, shown, suggest
+from instances.instance import Instance, resolve
+from instances.limits import BUDGET_HEADINGS, by_year, list_limits
+from instances.lot_values import LOT_FIELDS
+from instances.schema import InstanceFile
+from instances.validation import dotted, validated
+
+WHOLE_HORIZON = "whole_horizon"
+HEADINGS = (*BUDGET_HEADINGS, WHOLE_HORIZON)
+MOST_SCENARIOS = 200
+_MOST_SCALE = 1000
+_FIXED_KEYS = ("lines", "lot_length_m", "commitments", "format")  # lists, and what would change the lots
+
+
+@dataclass(frozen=True, eq=False)
+class Variant:
+    label: str
+    value: Any
+    instance: Instance
+
+
+def scaled(
+    instance: Instance, scales: Sequence[float], heading: str | None, years: tuple[int, int] | None
+) -> list[Variant]:
+    """Every budget, the lines' own too, or those of one heading, multiplied in these years."""
+    span = _span(instance, heading, years)
+    headings = [heading] if heading else BUDGET_HEADINGS if years else HEADINGS
+
+    def scale_by(factor: float) -> Instance:
+        document = _document(instance)
+        for budget in (section.get("budget", {}) for section in (document, *document["lines"])):
+            for key in (key for key in headings if budget.get(key) is not None):
+                amounts = [
+                    amount * factor if amount is not None and year in span else amount
+                    for year, amount in enumerate(by_year(budget[key], len(instance.years)))
+                ]
+                budget[key] = amounts[0] if key == WHOLE_HORIZON else amounts
+        return with_limits(instance, document)
+
+    if not any(limit.is_cash for limit in instance.limits) or (
+        scale_by(0).limits == instance.limits and not _has_zero_budget(instance, headings)
+    ):
+        which = f"budget.{heading}" if heading else "budget"
+        problem = f"has no {which} to scale" + (" in those years" if years else "")
+        raise refusal(instance.source, problem, "Add one, or give amounts in place of scales")
+    return [Variant(f"{scale * 100:.10g}%", scale, scale_by(scale)) for scale in _amounts("scale", scales, _MOST_SCALE)]
+
+
+def with_amounts(
+    instance: Instance, amounts: Sequence[float], heading: str | None, years: tuple[int, int] | None
+) -> list[Variant]:
+    """One heading (default: total) of the instance's budget, set to each amount in these years."""
+    span, key = _span(instance, heading, years), heading or "total"
+
+    def set_to(amount: float) -> Instance:
+        document = _document(instance)
+        budget = document.setdefault("budget", {})
+        yearly = [amount if y in span else old for y, old in enumerate(by_year(budget.get(key), len(instance.years)))]
+        budget[key] = amount if key == WHOLE_HORIZON else yearly
+        return with_limits(instance, document)
+
+    return [Variant(f"{amount:,.12g}", amount, set_to(amount)) for amount in _amounts("amounts", amounts, MAX_MONEY)]
+
+
+def varied(instance: Instance, key: str, values: Sequence[Any]) -> list[Variant]:
+    """The value at a dotted key of the instance file, set to each of `values`. A lot value is set on every lot."""
+    _check_count(f"vary {key}", values)
+    steps = key.split(".")
+    if steps[0] in _FIXED_KEYS:
+        raise refusal(f"vary {key}", f"{steps[0]} cannot be varied", "Write an instance for each case, and solve each")
+    if len(steps) == 1 and key not in InstanceFile.model_fields and key not in LOT_FIELDS:
+        raise refusal("vary", f"unknown key {shown(key)}", suggest(key, [*InstanceFile.model_fields, *LOT_FIELDS]))
+    values = list({repr(value): value for value in values}.values())
+    if all(is_number(value) for value in values):
+        values = sorted(set(values))
+    labels = (f"{value:,.12g}" if is_number(value) else "null" if value is None else str(value) for value in values)
+    return [Variant(label, value, _set(instance, steps, value)) for label, value in zip(labels, values, strict=True)]
+
+
+def with_level_budget(instance: Instance, amount: float | None) -> Instance:
+    """The same `budget.total` in every year; `None` lifts it."""
+    document = _document(instance)
+    document.setdefault("budget", {})["total"] = amount
+    return with_limits(instance, document)
+
+
+def with_limits(instance: Instance, document: dict[str, Any]) -> Instance:
+    """The instance under a document that differs in limits alone. The lots are shared."""
+    settings = _settings(instance, document)
+    return replace(instance, settings=settings, limits=list_limits(settings))
+
+
+def is_number(value: object) -> bool:
+    return isinstance(value, int | float) and not isinstance(value, bool)
+
+
+def _set(instance: Instance, steps: list[str], value: Any) -> Instance:
+    document, given = _document(instance), instance.given
+    if len(steps) == 1 and steps[0] in LOT_FIELDS:
+        given = given.drop(columns=steps[0], errors="ignore")
+        for line in document["lines"]:
+            line.get("defaults", {}).pop(steps[0], None)
+        steps = ["defaults", *steps]
+    section = document
+    for step in steps[:-1]:
+        if not isinstance(section := section.setdefault(step, {}), dict):
+            raise refusal(f"vary {'.'.join(steps)}", f"{step} has no keys of its own", f"Vary {step} itself")
+    section[steps[-1]] = value
+    if steps[0] == "budget":
+        return with_limits(instance, document)
+    return resolve(_settings(instance, document), given, instance.source)
+
+
+def _document(instance: Instance) -> dict[str, Any]:
+    return {"start_year": instance.years[0]} | instance.settings.given()
+
+
+def _settings(instance: Instance, document: dict[str, Any]) -> InstanceFile:
+    source = f"a scenario of {instance.source}"
+    return validated(InstanceFile, document, lambda at: f"{source}, {dotted(at)}" if at else source)
+
+
+def _has_zero_budget(instance: Instance, headings: Sequence[str]) -> bool:
+    return any(limit.amount == 0 and limit.key.removeprefix("budget.") in headings for limit in instance.limits)
+
+
+def _span(instance: Instance, heading: str | None, years: tuple[int, int] | None) -> range:
+    """The years, counted from 0."""
+    horizon = instance.years
+    first, last = years or (horizon[0], horizon[-1])
+    faults = []
+    if heading is not None and heading not in HEADINGS:
+        faults.append(Fault("heading", f"{shown(heading)} is unknown", suggest(heading, HEADINGS)))
+    if heading == WHOLE_HORIZON and years:
+        faults.append(Fault("years", f"cannot narrow {WHOLE_HORIZON}", "Leave them out, or choose a yearly heading"))
+    if not horizon[0] <= first <= last <= horizon[-1]:
+        remedy = f"Use years from {horizon[0]} to {horizon[-1]}, the earlier first"
+        faults.append(Fault("years", f"{first} to {last} is not a span inside the horizon", remedy))
+    raise_if_any(faults)
+    return range(first - horizon[0], last - horizon[0] + 1)
+
+
+def _amounts(name: str, values: Sequence[float], most: float) -> list[float]:
+    _check_count(name, values)
+    remedy = f"Use numbers from 0 to {most:g}"
+    raise_if_any([Fault(name, f"has {value}", remedy) for value in values if not 0 <= value <= most])
+    return sorted({float(value) for value in values})
+
+
+def _check_count(name: str, values: Sequence[Any]) -> None:
+    if not 1 <= len(values) <= MOST_SCENARIOS:
+        raise refusal(name, f"has {len(values):,} values", f"Give from 1 to {MOST_SCENARIOS}")
