@@ -1,4 +1,4 @@
-"""The nearest alternatives to what a plan does on one lot, each as a change to its programme."""
+"""The nearest alternatives to what a plan does on one lot, and what each would do."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -6,12 +6,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from instances.catalogue import BALLAST_RENEWAL, GAUGE_CORRECTION, GRINDING, GUARD, MAINTENANCE, TAMPING
-from instances.instance import Programme
+from instances.catalogue import BALLAST_RENEWAL, GUARD, MAINTENANCE, TAMPING
+from instances.instance import Instance, Programme
 from models.arrays import Ints
+from planner.evaluation.pricing import Evaluation, evaluate_programme
 from planner.evaluation.runs import spans
 from planner.plan import Plan
-from planner.studies.trials import cut, excerpt, run_through, stretch_of
+from planner.studies.trials import Effect, Trials, cut, excerpt, run_through, stretch_of
 from solvers.heuristics.greedy import continue_greedily
 from solvers.problem import build_problem
 
@@ -24,13 +25,16 @@ class Alternative:
     work: str
     period: int  # of the plan's work, or of the added one
     rows: range
-    changes: Programme
+    effect: Effect
+    estimated: bool = False
 
 
 class Alternatives:
     def __init__(self, plan: Plan, row: int) -> None:
         self._instance, self._programme, self._row = plan.instance, plan.evaluation.programme, row
         self._stretch = stretch_of(plan.instance, row)
+        self._trials = Trials(plan)
+        self._unchanged: dict[range, Evaluation] = {}
         self.taken = [key for key, lots in self._programme.items() if row in lots]  # in order of time
 
     def nearest(self, since: int) -> Iterator[Alternative]:
@@ -54,21 +58,21 @@ class Alternatives:
         changes = {(period, work): np.union1d(self._lots(period, work), rows)}
         if work == BALLAST_RENEWAL:
             changes[period, TAMPING] = np.setdiff1d(self._lots(period, TAMPING), rows)
-        return Alternative("added", work, period, rows, self._mended(changes, rows))
+        return self._tried("added", work, period, rows, self._mended(changes, rows))
 
     def _moves(self, period: int, work: str) -> Iterator[Alternative]:
         rows, year = run_through(self._instance, self._lots(period, work), self._row), self._per_year
         without = {(period, work): np.setdiff1d(self._lots(period, work), rows)}
         for kind, new in (("a year earlier", period - year), ("a year later", period + year)):
             if 0 <= new < self._instance.periods:
-                yield Alternative(
+                yield self._tried(
                     kind, work, period, rows, without | {(new, work): np.union1d(self._lots(new, work), rows)}
                 )
         if work not in self._instance.catalogue.improvements:
-            yield Alternative("none", work, period, rows, without)
+            yield self._tried("none", work, period, rows, without)
             if len(rows) > 1:
                 alone, others = range(self._row, self._row + 1), np.setdiff1d(self._lots(period, work), self._row)
-                yield Alternative("not on this lot", work, period, alone, {(period, work): others})
+                yield self._tried("not on this lot", work, period, alone, {(period, work): others})
 
     def _improvements(self, since: int) -> Iterator[Alternative]:
         """Each in place of the lot's own if it has one, and else of its next ballast work."""
@@ -78,34 +82,39 @@ class Alternatives:
         run = None
         if own:
             period, run = own[0], run_through(instance, self._lots(*own), self._row)
-            yield Alternative("none", own[1], period, run, self._replanned(None, period, run))
+            yield self._improved("none", own[1], period, run)
         for work in (name for name in offered if instance.permitted(name)[self._row] and (period, name) != own):
             rows = run if run and len(run) >= instance.min_lots(work) else self._shortest_run(work)
-            yield Alternative("instead" if own else "added", work, period, rows, self._replanned(work, period, rows))
+            yield self._improved("instead" if own else "added", work, period, rows)
 
-    def _replanned(self, improvement: str | None, period: int, rows: range) -> Programme:
-        """An improvement pays by the work that it spares, so the lots' later maintenance is planned anew."""
-        catalogue, old = self._instance.catalogue, cut(self._programme, rows)
-        dropped = [key for key in old if key[1] in catalogue.improvements and key[0] >= period]
-        effects = [catalogue.improvements[work] for work in (improvement, *(work for _, work in dropped)) if work]
-        anew = {TAMPING, BALLAST_RENEWAL, *catalogue.improvements}
-        anew |= {GAUGE_CORRECTION} if any(effect.holds_gauge for effect in effects) else set()
-        anew |= {GRINDING} if any(catalogue.improvements[work].renews_rail for _, work in dropped) else set()
-        kept = {key: lots for key, lots in old.items() if key[0] < period or key[1] not in anew}
-        if improvement:
-            kept[period, improvement] = np.arange(len(rows))
-        section = excerpt(self._instance, rows)
-        # Only improvements that are made need risk tables.
-        made = tuple(work for work in catalogue.improvements if any(key[1] == work for key in kept))
-        lots = section.lots.assign(allowed_improvements=pd.Series([made] * len(rows)))
-        problem = build_problem(replace(section, lots=lots, commitments=[]), threads=1)
-        new = continue_greedily(problem, kept, period, [work for work in MAINTENANCE if work in anew])
-        changes = {
-            key: np.union1d(np.setdiff1d(self._lots(*key), rows), new.get(key, _NONE) + rows.start)
-            for key in (old | new)
-            if key[0] >= period and key[1] in anew
+    def _improved(self, kind: str, work: str, period: int, rows: range) -> Alternative:
+        """An improvement pays by the work that it spares, so its lots are planned anew with it and without."""
+        tamped = self._shortest_run(TAMPING)
+        around = range(min(rows.start, tamped.start), max(rows.stop, tamped.stop))
+        lots, improvements = np.array(rows) - around.start, self._instance.catalogue.improvements
+        kept = {
+            key: taking
+            for key, taking in cut(self._programme, around).items()
+            if key[0] < period or key[1] not in MAINTENANCE
         }
-        return self._mended(changes, rows)
+        changed = {
+            key: np.setdiff1d(taking, lots) if key[0] >= period and key[1] in improvements else taking
+            for key, taking in kept.items()
+        }
+        if kind != "none":
+            changed[period, work] = np.union1d(changed.get((period, work), _NONE), lots)
+        section = excerpt(self._instance, around)
+        section = replace(section, commitments=[one for one in section.commitments if one.work not in MAINTENANCE])
+        if around not in self._unchanged:
+            self._unchanged[around] = _maintained(section, kept, period)
+        trial = self._trials.between(self._unchanged[around], _maintained(section, changed, period))
+        # Later years' cash is the section's new plan, which the whole plan need not follow.
+        year = self._instance.years[period // self._per_year]
+        limits = [(limit, excess) for limit, excess in trial.limits if limit.first_year <= year == limit.last_year]
+        return Alternative(kind, work, period, rows, replace(trial, limits=limits), estimated=True)
+
+    def _tried(self, kind: str, work: str, period: int, rows: range, changes: Programme) -> Alternative:
+        return Alternative(kind, work, period, rows, self._trials.effect(changes, rows))
 
     def _mended(self, changes: Programme, rows: range) -> Programme:
         """What is left of a run on either side of the changed rows is lengthened outwards to its minimum."""
@@ -137,3 +146,16 @@ class Alternatives:
     @property
     def _per_year(self) -> int:
         return self._instance.settings.periods_per_year
+
+
+def _maintained(section: Instance, kept: Programme, since: int) -> Evaluation:
+    """These works, and the greedy method's maintenance from this period on."""
+    kept = {key: lots for key, lots in kept.items() if len(lots)}
+    made = tuple(work for work in section.catalogue.improvements if any(key[1] == work for key in kept))
+    # Only the improvements that are made need risk tables.
+    lots = section.lots.assign(
+        allowed_improvements=pd.Series([made] * len(section.lots)),
+        forbidden_works=section.lots["forbidden_works"].map(lambda works: tuple(set(works) - set(made))),
+    )
+    problem = build_problem(replace(section, lots=lots, commitments=[]), threads=1)
+    return evaluate_programme(section, continue_greedily(problem, kept, since, MAINTENANCE))

@@ -2,6 +2,7 @@
 
 import math
 import time
+import warnings
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from os import PathLike
@@ -63,7 +64,9 @@ def compare(
         problem = build_problem(instance, threads)
         for method in HEURISTICS:
             try:
-                found[method], _ = solve_problem(instance, problem, method, turn(method))
+                found[method], _ = solve_problem(instance, problem, method, own := turn(method))
+                if own.must_stop:
+                    warnings.warn(f"The tuning of {method} was cut short, which flatters the optimiser.", stacklevel=2)
             except NoPlanError as error:
                 failures[method] = str(error)
         valid = [plan.evaluation for plan in (*found.values(), *given.values()) if plan.evaluation.valid]

@@ -17,7 +17,7 @@ from planner.money import money
 from planner.plan import Plan, PlanLike, load_plan
 from planner.studies.alternatives import Alternative, Alternatives
 from planner.studies.results import COST_COLUMNS
-from planner.studies.trials import Effect, Trials
+from planner.studies.trials import Effect
 
 _REMEDIES = {
     "geometry": (TAMPING, BALLAST_RENEWAL),
@@ -68,13 +68,13 @@ def explain(
         raise refusal("year", f"is {year}", f"Use a year from {instance.years[0]} to {instance.years[-1]}")
     since = 0 if year is None else (year - instance.years[0]) * instance.settings.periods_per_year
     plan, place = load_plan(instance, plan), instance.lots.iloc[row]
-    choices, trials, runs = Alternatives(plan, row), Trials(plan), plan.works
+    choices, runs = Alternatives(plan, row), plan.works
     forecast = forecast_table(instance, plan.evaluation.programme, np.array([row]))
     forecast["works"] = ["|".join(work for t, work in choices.taken if t == period) for period in forecast.index]
     covers = (runs["line"] == place["line"]) & (runs["first_lot"] <= place["lot"]) & (runs["last_lot"] >= place["lot"])
-    alternatives = [_priced(instance, one, trials.effect(one.changes, one.rows)) for one in choices.nearest(since)]
+    alternatives = [_described(instance, one) for one in choices.nearest(since)]
     overdue = [
-        (part, forecast["year"][first], forecast["year"][last], *_why_overdue(plan, row, part, first, choices, trials))
+        (part, forecast["year"][first], forecast["year"][last], *_why_overdue(plan, row, part, first, choices))
         for part in PARTS
         for first, last in _spells(forecast[f"{part}_overdue"])
     ]
@@ -85,7 +85,7 @@ def explain(
         float(place["km"]),
         forecast,
         runs[covers].reset_index(drop=True),
-        pd.DataFrame(alternatives, columns=[*_ALTERNATIVE_COLUMNS, "overdue_km_years", "breaks"]),
+        pd.DataFrame(alternatives, columns=[*_ALTERNATIVE_COLUMNS, "overdue_km_years", "estimated", "breaks"]),
         pd.DataFrame(overdue, columns=_OVERDUE_COLUMNS).sort_values("first_year", kind="stable", ignore_index=True),
     )
 
@@ -118,14 +118,15 @@ def _find_lot(instance: Instance, line: str | None, km: float | None, lot: int |
     return rows[int(found[past[found].argmin()])]
 
 
-def _priced(instance: Instance, alternative: Alternative, effect: Effect) -> dict[str, Any]:
+def _described(instance: Instance, alternative: Alternative) -> dict[str, Any]:
+    effect = alternative.effect
     year, period = divmod(alternative.period, instance.settings.periods_per_year)
     extent = locate(instance, np.array([alternative.rows[0]]), np.array([alternative.rows[-1]])).iloc[0]
     return (
         {"alternative": alternative.kind, "work": alternative.work, "year": instance.years[year], "period": period + 1}
         | {"from_km": extent["from_km"], "to_km": extent["to_km"]}
         | effect.cost
-        | {"overdue_km_years": effect.overdue_km_years, "breaks": _breaks(effect)}
+        | {"overdue_km_years": effect.overdue_km_years, "estimated": alternative.estimated, "breaks": _breaks(effect)}
     )
 
 
@@ -145,18 +146,17 @@ def _spells(overdue: "pd.Series[bool]") -> Iterator[tuple[int, int]]:
 
 
 def _why_overdue(
-    plan: Plan, row: int, part: str, period: int, choices: Alternatives, trials: Trials
+    plan: Plan, row: int, part: str, period: int, choices: Alternatives
 ) -> tuple[str | None, str, str | None, str]:
     """Try the part's remedies as the spell begins. Returns the best, the cause, the limit if any, and the reason."""
     instance, tried = plan.instance, []
     for work in _REMEDIES[part]:
-        remedy = choices.addition(work, period)
-        after = forecast_table(instance, plan.evaluation.programme | remedy.changes, np.array([row]))
+        after = forecast_table(instance, plan.evaluation.programme | {(period, work): np.array([row])}, np.array([row]))
         if not after[f"{part}_overdue"][period]:
-            tried.append((work, trials.effect(remedy.changes, remedy.rows)))
+            tried.append((work, choices.addition(work, period).effect))
     if not tried:
         works = " or ".join(_REMEDIES[part])
-        return None, "no remedy", None, f"It passes its target within one period even of {works}."
+        return None, "no remedy", None, f"even {works} leaves it past its target within the period."
     work, effect = min(tried, key=lambda one: (bool(one[1].rules), one[1].cost["total"] >= 0, bool(one[1].limits)))
     change, year = effect.cost["total"], instance.years[period // instance.settings.periods_per_year]
     amount = money(abs(change), instance.settings.currency)
@@ -167,5 +167,5 @@ def _why_overdue(
         link = "but" if change < 0 else "and"
         return work, "limit", str(effect.limits[0][0]), f"{outcome}, {link} then {_breaks(effect)}."
     if change >= 0:
-        return work, "cost", None, f"No limit stands in the way, but {outcome}: overdue_cost is the cheaper."
-    return work, "none", None, f"Nothing stands in the way, and {outcome}: the plan can be improved."
+        return work, "cost", None, f"no limit stands in the way, but {outcome}, so waiting is the cheaper."
+    return work, "none", None, f"nothing stands in the way, and {outcome}: the plan can be improved."

@@ -71,7 +71,11 @@ class Trials:
             near = excerpt(instance, rows)
             self._excerpts[rows] = near, evaluate_programme(near, cut(programme, rows))
         near, before = self._excerpts[rows]
-        after = evaluate_programme(near, cut(programme | changes, rows))
+        return self.between(before, evaluate_programme(near, cut(programme | changes, rows)))
+
+    def between(self, before: Evaluation, after: Evaluation) -> Effect:
+        """The effect on the whole plan of going from one programme of an excerpt to another."""
+        instance = self._plan.instance
         old, new = (limit_use(instance, evaluation.payments)["used"].to_numpy() for evaluation in (before, after))
         used, known = self._plan.evaluation.limits["used"].to_numpy() + new - old, set(before.violations)
         return Effect(

@@ -1,0 +1,105 @@
+"""Comparisons and budget studies on the terminal."""
+
+from instances.catalogue import MAINTENANCE
+from planner.cli.analysis import Format, print_frame
+from planner.cli.output import print_table, say
+from planner.cli.summary import print_summary
+from planner.money import MoneyUnit, money, money_unit
+from planner.studies.results import BudgetStudy, Comparison, MinimumBudget, Scenario
+
+_LEAST_SHOWN = 0.005  # a price that would print as 0.00
+
+
+def print_comparison(comparison: Comparison) -> None:
+    best, table = comparison.optimised, comparison.table
+    currency = best.instance.settings.currency
+    unit = money_unit(best.cost.total, currency)
+    say(best.instance.summary, "bold")
+    table.loc[0, ["method", "saving", "saving_share"]] = ["optimiser", None, None]
+    columns: dict[str, tuple[str, Format]] = {"method": ("plan", ""), **_cost_columns(unit)}
+    columns |= {"saving": ("saving", unit.figure), "saving_share": ("", ".1%")}
+    columns |= {"overdue_km": ("overdue", _km), "seconds": ("seconds", ".1f")}
+    print_frame(f"Life-cycle cost in {unit.label}; km overdue in the worst year", table, columns)
+    say()
+    for method, reason in comparison.failures.items():
+        say(f"{method}: {reason}")
+    for name, plan in comparison.plans.items():
+        if violations := plan.evaluation.violations:
+            say(
+                f"{name} breaks a rule, so it is no fair rival. The first of {len(violations):,}: {violations[0]}",
+                "red",
+            )
+    rivals = {name: plan for name, plan in comparison.plans.items() if plan is not best and plan.evaluation.valid}
+    if rivals:
+        name = min(rivals, key=lambda name: rivals[name].cost.total)
+        saving = money(rivals[name].cost.total - best.cost.total, currency)
+        say(f"The optimiser saves {saving} against the best of the others, {name}.", "bold")
+    if best.lower_bound is not None:
+        say(f"No plan is more than {best.gap:.2%} ({money(best.cost.total - best.lower_bound, currency)}) cheaper.")
+
+
+def print_study(study: BudgetStudy) -> None:
+    table, solved = study.table, [scenario for scenario in study.scenarios if scenario.plan]
+    say(study.instance.summary, "bold")
+    if solved:
+        fingerprint = study.instance.fingerprint
+        base = next((one for one in solved if one.instance.fingerprint == fingerprint), solved[len(solved) // 2])
+        assert base.plan
+        unit = money_unit(base.plan.cost.total, study.instance.settings.currency)
+        columns: dict[str, tuple[str, Format]] = {"scenario": (study.varied, ""), **_cost_columns(unit)}
+        columns |= {"change": (f"on {base.label}", lambda change: signed(unit, change))}
+        columns |= {"lower_bound": ("bound", unit.figure), "gap": ("gap", ".2%"), "overdue_km": ("overdue", _km)}
+        title = f"Life-cycle cost in {unit.label}; km overdue in the worst year"
+        print_frame(title, table.assign(change=table["total"] - base.plan.cost.total), columns)
+        works = [key for key in table.columns if key.endswith("_km") and key != "overdue_km"]
+        rows = [(key[:-3], *map(_km, table[key])) for key in works if key[:-3] in MAINTENANCE or table[key].any()]
+        print_table("Work over the horizon, in km", ["", *table["scenario"]], rows)
+        _print_prices(base)
+    say()
+    for scenario in (scenario for scenario in study.scenarios if not scenario.plan):
+        say(f"{scenario.label}: {scenario.status}. {scenario.reason}", "red")
+    if resumed := sum(scenario.resumed for scenario in study.scenarios):
+        say(f"{resumed} of {len(study.scenarios)} scenarios are from an earlier run. --no-save solves them afresh.")
+
+
+def print_minimum(minimum: MinimumBudget) -> None:
+    currency = minimum.plan.instance.settings.currency
+    print_summary(minimum.plan)
+    say()
+    say(f"A level budget of {minimum.budget:,.0f} {currency} a year leaves nothing overdue.", "bold")
+    less = f" ({1 - minimum.lower_bound / minimum.budget:.2%} less)" if minimum.budget else ""
+    say(f"It is proved that none below {int(minimum.lower_bound):,} {currency}{less} does.", "bold")
+
+
+def signed(unit: MoneyUnit, amount: float) -> str:
+    return f"{amount / unit.size:+,.1f}" if amount else "-"
+
+
+def _print_prices(scenario: Scenario) -> None:
+    """The instance's own limits. Those of single lines would make the table too wide."""
+    prices, currency = scenario.prices, scenario.instance.settings.currency
+    shared = prices[prices["line"].isna()]
+    if len(yearly := shared[shared["year"].notna()]):
+        table = yearly.pivot_table("saving", "year", "limit")
+        columns: dict[str, tuple[str, Format]] = {"year": ("year", "")}
+        columns |= {key: (key, ",.2f" if key.startswith("budget.") else ",.0f") for key in table.columns}
+        title = f"At {scenario.label}: what one more {currency}, or km, would save (discounted {currency}, net)"
+        worthwhile = table[(table >= _LEAST_SHOWN).any(axis=1)]
+        if len(worthwhile):
+            print_frame(title, worthwhile.reset_index(), columns)
+        if len(worthwhile) < len(table):
+            years = "the other years" if len(worthwhile) else f"every year, at {scenario.label},"
+            say(f"In {years} a little more would save next to nothing.")
+    for saving in shared.loc[shared["year"].isna(), "saving"]:
+        say(f"\nAt {scenario.label}, one more {currency} of budget.whole_horizon would save {saving:,.2f}.")
+    if len(shared) < len(prices):
+        say("\n--prices FILE lists what more money is worth on each line with its own budget.")
+
+
+def _cost_columns(unit: MoneyUnit) -> dict[str, tuple[str, Format]]:
+    headers = {"improvement": "improve", "maintenance": "maintain", "risk": "risk", "ballast_used": "ballast"}
+    return {key: (header, unit.figure) for key, header in (headers | {"total": "total"}).items()}
+
+
+def _km(length: float) -> str:
+    return f"{length:,.2f}" if length > 0 else "-"
