@@ -52,13 +52,24 @@ class Alternatives:
             yield self.addition(GUARD, since)
 
     def addition(self, work: str, period: int) -> Alternative:
-        """The work on this lot: by lengthening a run beside it, or as a shortest run. A renewal replaces tamping."""
+        """The work on this lot: by lengthening a run beside it, or as a shortest run."""
         beside = {self._row - 1, self._row + 1} & {*self._stretch} & {*self._lots(period, work).tolist()}
         rows = range(self._row, self._row + 1) if beside else self._shortest_run(work)
+        return self._tried("added", work, period, rows, self._laid(work, period, rows))
+
+    def hastened(self, work: str, period: int) -> Iterator[Alternative]:
+        """The lot's next run of this work, if it has one, brought forward to this period."""
+        if later := [t for t, taken in self.taken if taken == work and t > period]:
+            rows = run_through(self._instance, self._lots(later[0], work), self._row)
+            changes = {(later[0], work): np.setdiff1d(self._lots(later[0], work), rows)}
+            yield self._tried("brought forward", work, period, rows, changes | self._laid(work, period, rows))
+
+    def _laid(self, work: str, period: int, rows: range) -> Programme:
+        """The work on these rows as well. A renewal replaces their tamping."""
         changes = {(period, work): np.union1d(self._lots(period, work), rows)}
         if work == BALLAST_RENEWAL:
             changes[period, TAMPING] = np.setdiff1d(self._lots(period, TAMPING), rows)
-        return self._tried("added", work, period, rows, self._mended(changes, rows))
+        return self._mended(changes, rows)
 
     def _moves(self, period: int, work: str) -> Iterator[Alternative]:
         rows, year = run_through(self._instance, self._lots(period, work), self._row), self._per_year

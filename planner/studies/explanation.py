@@ -149,23 +149,25 @@ def _why_overdue(
     plan: Plan, row: int, part: str, period: int, choices: Alternatives
 ) -> tuple[str | None, str, str | None, str]:
     """Try the part's remedies as the spell begins. Returns the best, the cause, the limit if any, and the reason."""
-    instance, tried = plan.instance, []
+    instance, lot, tried = plan.instance, np.array([row]), []
     for work in _REMEDIES[part]:
-        after = forecast_table(instance, plan.evaluation.programme | {(period, work): np.array([row])}, np.array([row]))
+        after = forecast_table(instance, plan.evaluation.programme | {(period, work): lot}, lot)
         if not after[f"{part}_overdue"][period]:
-            tried.append((work, choices.addition(work, period).effect))
+            tried += [choices.addition(work, period), *choices.hastened(work, period)]
     if not tried:
         works = " or ".join(_REMEDIES[part])
         return None, "no remedy", None, f"even {works} leaves it past its target within the period."
-    work, effect = min(tried, key=lambda one: (bool(one[1].rules), one[1].cost["total"] >= 0, bool(one[1].limits)))
-    change, year = effect.cost["total"], instance.years[period // instance.settings.periods_per_year]
-    amount = money(abs(change), instance.settings.currency)
-    outcome = f"{work} in {year} would {'save' if change < 0 else 'add'} {amount}"
+    best = min(tried, key=lambda one: (bool(one.effect.rules), one.effect.cost["total"] >= 0, bool(one.effect.limits)))
+    effect, change = best.effect, best.effect.cost["total"]
+    year = instance.years[period // instance.settings.periods_per_year]
+    remedy = f"{best.work} {'in' if best.kind == 'added' else 'brought forward to'} {year}"
+    outcome = f"{remedy} would {'save' if change < 0 else 'add'} {money(abs(change), instance.settings.currency)}"
+    limit = str(effect.limits[0][0]) if effect.limits else None
     if effect.rules:
-        return work, "rule", None, f"{work} in {year} would break a rule: {_breaks(effect)}."
-    if effect.limits:
-        link = "but" if change < 0 else "and"
-        return work, "limit", str(effect.limits[0][0]), f"{outcome}, {link} then {_breaks(effect)}."
+        return best.work, "rule", limit, f"{remedy} would break a rule: {_breaks(effect)}."
     if change >= 0:
-        return work, "cost", None, f"no limit stands in the way, but {outcome}, so waiting is the cheaper."
-    return work, "none", None, f"nothing stands in the way, and {outcome}: the plan can be improved."
+        besides = f" Besides, {_breaks(effect)}." if limit else ""
+        return best.work, "cost", limit, f"{outcome}, so it is cheaper left overdue.{besides}"
+    if limit:
+        return best.work, "limit", limit, f"{outcome}, but then {_breaks(effect)}."
+    return best.work, "none", None, f"nothing stands in the way, and {outcome}: the plan can be improved."

@@ -91,8 +91,8 @@ class _Search:
         failed = 0.0
         for probe in range(_PROBES):
             low = max(self._proved, failed if failed < self._enough else 0.0)
-            # The first plan pays no heed to its peaks, so the answer lies far nearer to the bound.
-            amount = min((low + self._enough) / 2, 1.25 * low or math.inf)
+            # The first plan pays no heed to its peaks, so the answer lies nearer to the bound.
+            amount = min(math.sqrt(low * self._enough), 2 * low) or self._enough / 2
             if not self._settled and not self._probe(amount):
                 failed = amount
             if probe in (_PROBES // 2, _PROBES - 1):
