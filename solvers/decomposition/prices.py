@@ -4,10 +4,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from models.arrays import Floats, Ints
-from solvers.cells import LANES
-from solvers.decomposition.kernels.ascent import Dual, Market, RunScratch, Steps, choose_runs, choose_schedules
+from models.arrays import Bools, Floats, Ints
+from solvers.cells import LANES, RENEW, TAMP
+from solvers.decomposition.kernels.ascent import (
+    Dual,
+    Market,
+    RunScratch,
+    Steps,
+    choose_runs,
+    choose_schedules,
+    price_cycles,
+)
 from solvers.decomposition.kernels.bound import Multipliers, bound_lots, bound_runs, bound_scratch
+from solvers.decomposition.kernels.cycles import LONGEST, Cycles, CycleScratch
 from solvers.decomposition.kernels.lanes import singles
 from solvers.decomposition.kernels.lot_path import path_scratch
 from solvers.decomposition.run_cuts import RunCuts
@@ -18,8 +27,8 @@ from solvers.threads import Team
 
 _PIECE_LOTS = 32
 _LOT_SHARE = 0.3  # a cell's scale is its set-up and this much of a lot's price
-_CUT_STEP = 0.3
-_GAIN = 1.02
+_LIMIT_STEP, _CUT_STEP, _CYCLE_STEP = 0.15, 0.3, 0.5  # against the step of the shares
+_GAIN = 1.02  # of a limit's step, for each iteration in which its price keeps going one way
 _HIGHEST_PRICE = 1e7  # of a limit, in units of its worth; keeps single precision finite
 _VANISHING = 1e-100  # a weight that removes every finite cost, and keeps the infinite ones
 
@@ -29,7 +38,9 @@ class WarmPrices:
     """Prices from which to start on a similar problem."""
 
     share: Floats
-    live: np.ndarray
+    live: Bools
+    cycle: Floats
+    moved: Floats
     limit: Floats
 
 
@@ -47,21 +58,37 @@ class Prices:
         self.limit, self.mean_limit, self._excess = np.zeros((3, len(problem.limits.amount)))
         self.iteration, self._gain = 0, np.ones_like(self.limit)
         self._mean_100m = problem.lots.priced_100m.mean()
+        self._mean_life = problem.risk.life.mean()
         self._cuts = RunCuts(problem)
         self._market = _new_market(problem)
         self.dual = _new_dual(problem, len(self._market.piece_start) - 1)
         self._paths = [path_scratch(problem, scales.penalty) for _ in range(team.size)]
         self._runs = [
-            RunScratch(singles(problem.size, LANES), *np.zeros((2, problem.size), np.int64)) for _ in self._paths
+            RunScratch(singles(problem.size, LANES), *np.zeros((2, problem.size + 1), np.int64)) for _ in self._paths
         ]
+        padded = problem.cells.stride + 2 * LANES
+        shapes = ((2,), (2,), (2, LONGEST), (2, LONGEST), (2, 2))
+        self._cycles = [CycleScratch(*(singles(*shape, padded) for shape in shapes)) for _ in self._paths]
 
     def ascend(self, step: float, averaging: float) -> None:
         """A damped subgradient step towards a better bound."""
-        self._iterate(self._steps(step, 0.1, 2 * step, 0.0, averaging), 0.15 * step, 0.3 * step)
+        steps = Steps(
+            self.iteration,
+            step,
+            memory=0.1,
+            damping=2 * step,
+            pull=0.0,
+            cycle_step=_CYCLE_STEP * step,
+            averaging=averaging,
+        )
+        self._iterate(steps, limit_step=_LIMIT_STEP * step, limit_damping=0.3 * step)
 
     def agree(self, pull: float) -> None:
         """A step towards one plan on which both copies agree (non-convex ADMM). The mean prices stay."""
-        self._iterate(self._steps(pull / 2, 0.35, 0.0, pull, 0.0), 0.2 * pull, pull)
+        steps = Steps(
+            self.iteration, pull / 2, memory=0.35, damping=0.0, pull=pull, cycle_step=0.05 * pull, averaging=0.0
+        )
+        self._iterate(steps, limit_step=0.2 * pull, limit_damping=pull)
 
     def return_to_means(self) -> None:
         dual, market = self.dual, self._market
@@ -69,19 +96,26 @@ class Prices:
         self._cuts.moved[:] = self._cuts.mean_moved
         self._set_prices(self.limit)
         scale = market.scale.reshape(len(market.scale), -1, LANES)
-        live = np.repeat(dual.live.any(axis=0), self._problem.cells.stride // LANES)
+        stride = self._problem.cells.stride
+        np.divide(
+            dual.cycles.mean[:-1], market.scale[market.group, None, None, :stride], out=dual.cycles.multiplier[:-1]
+        )
+        live = np.repeat(dual.live.any(axis=0), stride // LANES)
         for block in np.flatnonzero(live):  # the rest is never touched, and takes no memory
             dual.share[block] = dual.offer[block] = dual.mean_share[block] / scale[market.group, block]
 
     def warm(self) -> WarmPrices:
-        return WarmPrices(self.dual.mean_share, self.dual.live, self.mean_limit)
+        return WarmPrices(
+            self.dual.mean_share, self.dual.live, self.dual.cycles.mean, self._cuts.mean_moved, self.mean_limit
+        )
 
     def start_from(self, warm: WarmPrices) -> bool:
         """False if the prices are of a problem of another shape."""
         if fits := warm.share.shape == self.dual.share.shape and warm.live.shape == self.dual.live.shape:
             self.dual.mean_share[...], self.dual.live[...] = warm.share, warm.live
-            if warm.limit.shape == self.limit.shape:
-                self.mean_limit[:] = warm.limit
+            self.dual.cycles.mean[self.dual.cycles.inside] = warm.cycle[self.dual.cycles.inside]
+            if warm.limit.shape == self.limit.shape and warm.moved.shape == self._cuts.moved.shape:
+                self.mean_limit[:], self._cuts.mean_moved[:] = warm.limit, warm.moved
             self.return_to_means()
         return fits
 
@@ -93,7 +127,7 @@ class Prices:
             risk = risk._replace(discount=risk.discount * _VANISHING, wear_cost=risk.wear_cost * _VANISHING)
             price = price - problem.cost[:, None]
         price = self._cuts.shifted(price, self._cuts.mean_moved)
-        at = Multipliers(price, problem.limits.group, dual.mean_share, dual.clash, dual.duty)
+        at = Multipliers(price, problem.limits.group, dual.mean_share, dual.clash, dual.duty, dual.cycles.mean)
         lots, runs = np.zeros(problem.size), np.zeros(len(dual.share))
 
         def job(member: int) -> None:
@@ -106,12 +140,10 @@ class Prices:
         rounding = 1e-12 * np.abs(terms[np.isfinite(terms)]).sum()
         return Bound(float(terms.sum() - rounding), lots)
 
-    def _steps(self, *sizes: float) -> Steps:
-        return Steps(self.iteration, *np.array(sizes, dtype=np.float32))
-
     def _set_prices(self, limit_prices: Floats) -> None:
-        price = self._problem.prices(limit_prices)
+        price, stride = self._problem.prices(limit_prices), self._problem.cells.stride
         a_lot = price[PER_100M] * self._mean_100m + price[PER_LOT]
+        a_lot[:, :stride] += a_lot[:, RENEW * stride :][:, :stride] / self._mean_life  # ballast used
         self._market.scale[:] = np.maximum(price[PER_RUN] + _LOT_SHARE * a_lot, 1e-6)
         self._market.price[:] = self._cuts.shifted(price, self._cuts.moved)
 
@@ -121,8 +153,10 @@ class Prices:
         pressure = (self._scales.worth + self.limit) * self._excess
         self._set_prices(np.maximum(self.limit + limit_damping * pressure, 0))
         risk, works, lots = problem.risk, problem.works, problem.lots
+        steps = Steps(steps.iteration, *np.array(steps[1:], dtype=np.float32))
         team.run(lambda m: choose_schedules(risk, works, lots, market, dual, steps, self._paths[m], m, team.size))
         team.run(lambda m: choose_runs(works, lots, market, dual, steps, self._runs[m], m, team.size))
+        team.run(lambda m: price_cycles(works, market, dual, steps, self._cycles[m], m, team.size))
         self.iteration += 1
         if len(self.limit):
             counts = self._counts()
@@ -169,8 +203,14 @@ def _new_dual(problem: Problem, pieces: int) -> Dual:
     return Dual(
         share, mean_share, offer, lot_mean, run_mean,
         schedules=cells.empty(lots),
-        live=np.zeros((pieces, len(cells.works)), dtype=bool),
+        covered=np.zeros((cells.count // LANES, lots), np.uint16),
+        live=np.tile(np.isin(range(len(cells.works)), (TAMP, RENEW)), (pieces, 1)),
         awake=np.zeros((lots, len(cells.works)), np.int16),
         clash=singles(lots if problem.works.one_per_period else 0, cells.stride),
         duty=np.zeros(len(problem.lots.duty_cells)),
+        cycles=Cycles(
+            *(singles(lots + 1, 2, LONGEST, cells.stride) for _ in range(4)),
+            rebate=singles(lots + 1, 2, cells.stride),
+            inside=~np.isin(np.arange(lots + 1), problem.lots.stretch_start),
+        ),
     )  # fmt: skip

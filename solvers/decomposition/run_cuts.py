@@ -21,15 +21,14 @@ class RunCuts:
         room = limits.amount[limits.row] - limits.weight[PER_RUN]
         load = limits.weight[:PER_RUN] / np.where(room > 0, room, np.inf)
         tightest_last = np.argsort(load[PER_100M] * problem.lots.priced_100m.mean() + load[PER_LOT], kind="stable")
-        self._load = np.zeros((2, shape[0] * shape[1]))
-        self._load[:, limits.slot[tightest_last]] = load[:, tightest_last]
-        self._load = self._load.reshape(2, *shape)
+        self._load = np.zeros((2, *shape))
+        self._load.reshape(2, -1)[:, limits.slot[tightest_last]] = load[:, tightest_last]
         self.moved, self.mean_moved, self._shortfall = np.zeros((3, *shape))
 
     def shifted(self, price: Floats, moved: Floats) -> Floats:
         """[count, group, cell] prices, with the share `moved` of each set-up put on length."""
         amount = price[PER_RUN] * moved
-        return price + np.concatenate([amount * self._load, -amount[None]])
+        return np.asarray(price + np.concatenate([amount * self._load, -amount[None]]))
 
     def step(self, counts: Floats, memory: float, step: float, averaging: float) -> None:
         """`counts` are [count, group, cell] totals of priced length, lots and runs."""

@@ -4,6 +4,7 @@ An epoch raises the bound (`Prices.ascend`), pulls the two copies together (`Pri
 consensus into a draft, and improves that. The first epoch is short, so that a valid plan comes early.
 """
 
+import itertools
 import math
 import time
 from collections.abc import Iterator
@@ -19,16 +20,18 @@ from solvers.interface import COMPILING, NoPlanError, Options, Outcome, Progress
 from solvers.problem import Problem
 from solvers.threads import Team
 
-_FIRST_EPOCH, _GROWTH = 60, 5  # iterations of ascent, and the factor from one epoch to the next
-_LONGEST_EPOCH = 8000
-_ASCENT_SHARE, _CONSENSUS_SHARE = 0.5, 0.15  # of an epoch's time; the rest improves the plan
+_FIRST_EPOCH, _GROWTH, _LONGEST_EPOCH = 60, 5, 7500  # in iterations of ascent
+_WARM_ASCENTS = 1000  # prices taken from a similar problem count as this far advanced
+_SETTLED = 0.05  # an ascent that closes less of the gap than this hands its time to the plan
+_LEAST_PULL, _MOST_PULL = 0.01, 3.0
 _LOTS_PER_THREAD = 48
-_BYTES_PER_CELL = 24
+_BYTES_PER_CELL, _BYTES_PER_PERIOD, _BYTES_PER_LOT = 24, 270, 2000
 
 
 def solve_by_decomposition(problem: Problem, options: Options) -> Outcome:
     remedy = "Reduce the lots, horizon_years, periods_per_year or allowed_improvements"
-    require_memory(problem.size * problem.cells.count * _BYTES_PER_CELL, problem.source, "the search", remedy)
+    a_lot = problem.cells.count * _BYTES_PER_CELL + problem.cells.stride * _BYTES_PER_PERIOD + _BYTES_PER_LOT
+    require_memory(problem.size * a_lot, problem.source, "the search", remedy)
     with Team(options.threads, most=1 + problem.size // _LOTS_PER_THREAD) as team:
         if not is_compiled():
             options = replace(options, deadline=options.deadline + _compile(problem, options, team))
@@ -54,9 +57,9 @@ class _Search:
         self._prices = Prices(self._problem, self._scales, team)
         self._improver = Improver(self._problem, self._scales, team, options.seed)
         self._bound, self._limit_prices = 0.0, self._prices.mean_limit.copy()
-        self._ascents = 0
+        self._ascents, self._settled, self._timed = 0, False, False
         if options.warm is not None and self._prices.start_from(options.warm):
-            self._ascents = _FIRST_EPOCH * _GROWTH
+            self._ascents = _WARM_ASCENTS
         if options.start is not None:
             self._improver.start(problem.cells.schedules(options.start, problem.size), self._prices.mean_limit)
 
@@ -64,37 +67,43 @@ class _Search:
         options, left = self._options, self._options.iterations or math.inf
         planned, seconds_each = _FIRST_EPOCH, 0.0
         while left > 0 and not self._finished:
-            before, began = (self._improver.best_cost, self._bound), time.monotonic()
-            # An epoch takes all that is left, if the next one would not be the longer.
+            before, began = self._gap, time.monotonic()
             affordable = min(left, options.seconds_left / seconds_each if seconds_each else math.inf)
-            iterations = max(int(affordable), 1) if affordable < 3 * planned else planned
+            # An epoch takes all that is left, unless the next would be much the longer.
+            is_last = affordable < 3 * planned
+            iterations = max(int(affordable), 1) if is_last else planned
+            self._timed = is_last and not options.iterations
             self._epoch(iterations)
             seconds_each = 0.0 if options.iterations else (time.monotonic() - began) / iterations
             left -= iterations
-            stalled = before[0] == self._improver.best_cost and self._bound - before[1] <= 1e-5 * self._bound
-            if stalled and planned == _LONGEST_EPOCH:
+            if planned == _LONGEST_EPOCH and self._gap >= 0.99 * before and not options.iterations:
                 break
             planned = min(planned * _GROWTH, _LONGEST_EPOCH)
         return self._outcome()
 
     @property
-    def _finished(self) -> bool:
+    def _gap(self) -> float:
         cost = self._improver.best_cost
-        closed = math.isfinite(cost) and relative_gap(cost, self._bound) <= self._options.gap
-        return closed or self._options.must_stop
+        return relative_gap(cost, self._bound) if math.isfinite(cost) else math.inf
+
+    @property
+    def _finished(self) -> bool:
+        return self._gap <= self._options.gap or self._options.must_stop
 
     def _epoch(self, iterations: int) -> None:
-        self._raise_bound(iterations)
-        if self._finished:
-            return
-        self._reach_consensus(max(iterations // 3, 10))
-        self._improve_plan(max(iterations // 35, 4))
+        """Each stage has a number of steps, and a share of the time that is left when it begins."""
+        tries = 3 if self._settled else 1
+        self._raise_bound(iterations // tries**2 + 1, 0.5 / tries**2)
+        for left in range(tries, 0, -1):
+            self._reach_consensus(max(iterations // 3, 10), 0.3 / left)
+            self._improve_plan(max(iterations // 35, 4), 1 / left)
 
-    def _raise_bound(self, iterations: int) -> None:
-        prices = self._prices
-        first_step, last_step = min(0.7, 40 / (self._ascents + 1)), min(0.1, 3 / (self._ascents + iterations))
+    def _raise_bound(self, iterations: int, share: float) -> None:
+        prices, before = self._prices, self._gap
+        first_step = min(0.5, 0.02 * math.sqrt(iterations), 150 / (self._ascents + 1))
+        last_step = min(first_step / 3, 3 / (self._ascents + iterations))
         prices.return_to_means()
-        for count, done in enumerate(self._paced("raising the bound", iterations, _ASCENT_SHARE)):
+        for count, done in enumerate(self._paced("raising the bound", iterations, share)):
             prices.ascend(first_step * (last_step / first_step) ** done, min(1.0, 10 / (count + 1)))
             self._ascents += 1
         if self._options.must_stop and self._bound > 0:
@@ -103,13 +112,17 @@ class _Search:
         conflicts.check_lots(self._given, self._problem, bound)
         if bound.value > self._bound:
             self._bound, self._limit_prices = bound.value, prices.mean_limit.copy()
+        self._settled = self._ascents > 2 * _WARM_ASCENTS and self._gap > (1 - _SETTLED) * before
         if self._improver.best is None:
             conflicts.check_limits(self._problem, self._scales, prices)
 
-    def _reach_consensus(self, iterations: int) -> None:
+    def _reach_consensus(self, iterations: int, share: float) -> None:
         prices, improver = self._prices, self._improver
-        for done in self._paced("agreeing on a plan", iterations, _CONSENSUS_SHARE / (1 - _ASCENT_SHARE)):
-            prices.agree(0.005 * 200**done)
+        if self._finished:
+            return
+        prices.return_to_means()
+        for done in self._paced("agreeing on a plan", iterations, share):
+            prices.agree(_LEAST_PULL * (_MOST_PULL / _LEAST_PULL) ** done)
             if iterations < 64 or prices.iteration % 4 == 0:
                 improver.proposer.add_sample(prices.dual.schedules)
         improver.start(prices.dual.schedules, prices.mean_limit)
@@ -117,26 +130,30 @@ class _Search:
             if self._options.must_stop or not improver.mend():
                 break
 
-    def _improve_plan(self, rounds: int) -> None:
+    def _improve_plan(self, rounds: int, share: float) -> None:
         improver, before = self._improver, self._improver.best_cost
-        for done in self._paced("improving the plan", rounds, 0.65):
+        for done in self._paced("improving the plan", rounds, 0.65 * share):
             improver.balance(done)
-        for _ in self._paced("fitting the limits", rounds // 4, 1.0):
-            improver.fit()
-        for _ in self._paced("fitting the limits", 15, 1.0):
-            if improver.best_cost < before or improver.draft.is_valid:
+        fitted = improver.draft.is_valid
+        for done in self._paced("fitting the limits", rounds // 4, 0.35 * share / (1 - 0.65 * share)):
+            improver.fit(urgency=1.0 if fitted else 1 + 3 * done)
+            fitted |= improver.draft.is_valid or improver.best_cost < before
+        for _ in range(15):
+            if fitted or self._finished:
                 break
             improver.fit(urgency=2.0)
+            fitted = improver.draft.is_valid or improver.best_cost < before
 
     def _paced(self, stage: str, steps: int, share: float) -> Iterator[float]:
-        """How much of a stage is done, from 0 to 1: by its steps, or by its share of the time left."""
+        """How much of a stage is done, from 0 to 1. The last epoch goes by the clock alone."""
         began, seconds = time.monotonic(), self._options.seconds_left * share
-        for step in range(steps):
-            timed = 0.0 if self._options.iterations else (time.monotonic() - began) / max(seconds, 1e-9)
-            if self._finished or timed >= 1:
+        for step in itertools.count():
+            by_steps = 0.0 if self._timed else step / steps if steps else 1.0
+            by_time = 0.0 if self._options.iterations else (time.monotonic() - began) / max(seconds, 1e-9)
+            if self._finished or max(by_steps, by_time) >= 1:
                 return
             self._report(stage)
-            yield max(step / steps, timed)
+            yield max(by_steps, by_time)
 
     def _report(self, stage: str) -> None:
         cost, unit = self._improver.best_cost, self._problem.unit

@@ -12,9 +12,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from models.arrays import Floats, Ints
-from solvers.cells import GUARD, LANES, Schedules
+from solvers.cells import FIRST_IMPROVEMENT, GUARD, LANES, RENEW, TAMP, Schedules
 from solvers.decomposition.kernels.bits import ONE, Schedule, block_mask, has, lowest_cell
 from solvers.decomposition.kernels.compiler import inner, kernel
+from solvers.decomposition.kernels.cycles import LEFT, LONGEST, RIGHT, Cycles, CycleScratch, step_edge
 from solvers.decomposition.kernels.lanes import Lanes, below, least, load, pick, splat, store
 from solvers.decomposition.kernels.lot_path import PathScratch, cheapest_schedule
 from solvers.limit_rows import PER_100M, PER_LOT, PER_RUN
@@ -35,10 +36,12 @@ class Dual(NamedTuple):
     lot_mean: Floats  # how often the lot took the cell lately
     run_mean: Floats  # how often a run covered it lately
     schedules: Schedules  # the lots' latest choice
+    covered: NDArray[np.uint16]  # [block, lot]: the runs' latest choice, a bit a lane
     live: NDArray[np.bool_]  # [piece, work]: a lot of this piece of line has taken the work
     awake: NDArray[np.int16]  # [lot, work]
     clash: Floats  # [lot, period]: the price of a second work in a period
     duty: Floats  # [duty]: the reward for keeping a commitment
+    cycles: Cycles
 
 
 class Steps(NamedTuple):
@@ -49,6 +52,7 @@ class Steps(NamedTuple):
     memory: float  # the weight of the latest choice in the running means
     damping: float  # a price on the means' difference
     pull: float  # a price on disagreeing with the other copy, which ends in consensus
+    cycle_step: float
     averaging: float  # the weight of the latest share in its mean
 
 
@@ -67,7 +71,7 @@ class Market(NamedTuple):
 
 class RunScratch(NamedTuple):
     surplus: Floats  # [lot, lane]: a lot's price, less what it added to the best total
-    ends: Ints  # [lot]: lanes in which the best choice so far has a run end here
+    ends: Ints  # [lot]: lanes in which a run best ends just before this lot
     fresh: Ints  # [lot]: lanes in which the best run that ends here has the minimum length
 
 
@@ -117,6 +121,10 @@ def _consider(works: Works, lots: Lots, dual: Dual, steps: Steps, lot: int, s: P
 @inner
 def _show_prices(works: Works, lots: Lots, market: Market, dual: Dual, lot: int, s: PathScratch) -> None:
     group, blocks = market.group[lot], works.stride // LANES
+    toll, rebate = dual.cycles.toll, dual.cycles.rebate
+    for length in range(LONGEST):
+        for at in range(0, works.stride, LANES):
+            store(s.toll, (length, at), load(toll, (lot, RIGHT, length, at)) + load(toll, (lot + 1, LEFT, length, at)))
     for work in range(len(works.regime)):
         if not s.considered[work]:
             continue
@@ -127,6 +135,8 @@ def _show_prices(works: Works, lots: Lots, market: Market, dual: Dual, lot: int,
             price = price + load(dual.offer, (block, lot, 0)) * load(market.scale, (group, block * LANES))
             if works.one_per_period:
                 price = price + load(dual.clash, (lot, at * LANES))
+            if work >= FIRST_IMPROVEMENT:
+                price = price - load(rebate, (lot, RIGHT, at * LANES)) - load(rebate, (lot + 1, LEFT, at * LANES))
             store(s.price, (block * LANES,), pick(block_mask(lots.barred[lot], block), np.inf, price))
     for duty in range(lots.duty_start[lot], lots.duty_start[lot + 1]):
         for cell in range(lots.duty_cells[duty, 0], lots.duty_cells[duty, 1]):
@@ -171,7 +181,7 @@ def choose_runs(
                 for stretch in range(market.line_stretch[line], market.line_stretch[line + 1]):
                     first, stop = lots.stretch_start[stretch], lots.stretch_start[stretch + 1]
                     length = min(works.min_lots[work], stop - first)
-                    _runs_forwards(lots, market, dual, steps, block, first, stop, length, s)
+                    _runs_forwards(works, lots, market, dual, steps, block, first, stop, length, s)
                     runs = runs + _runs_backwards(market, dual, steps, block, first, stop, length, s)
                 store(market.runs, (line, block * LANES), runs)
 
@@ -190,29 +200,32 @@ def _pull(other_mean: Lanes, pull: float) -> Lanes:
 
 @inner
 def _runs_forwards(
-    lots: Lots, market: Market, dual: Dual, steps: Steps, block: int, first: int, stop: int, length: int,
-    s: RunScratch,
+    works: Works, lots: Lots, market: Market, dual: Dual, steps: Steps, block: int, first: int, stop: int,
+    length: int, s: RunScratch,
 ) -> None:  # fmt: skip
-    """Costs are kept relative to the best total so far, so precision does not fade along the line."""
-    group = market.group[first]
-    setup, scale = (load(market.price, (PER_RUN, group, block * LANES)), load(market.scale, (group, block * LANES)))
-    open_run = splat(np.inf)
+    """Costs are relative to the best choice that leaves the lot out, so precision does not fade along the line."""
+    group, rebate = market.group[first], dual.cycles.rebate
+    work, at = divmod(block * LANES, works.stride)
+    setup, scale = load(market.price, (PER_RUN, group, block * LANES)), load(market.scale, (group, block * LANES))
+    open_run, rebated = splat(np.inf), work in (TAMP, RENEW)
     for lot in range(first, stop):
         here = (block, lot, 0)
         lot_mean = _blend(load(dual.lot_mean, here), block_mask(dual.schedules[lot], block), steps.memory)
         store(dual.lot_mean, here, lot_mean)
         run_mean = load(dual.run_mean, here)
         price = (run_mean - lot_mean) * steps.damping + _pull(lot_mean, steps.pull) - load(dual.share, here)
-        price = pick(block_mask(lots.barred[lot], block), np.inf, price * scale)
-        fresh = setup if lot - first + 1 >= length else splat(np.inf)
-        for before in range(max(lot - length + 1, first), lot):
-            fresh = fresh + load(s.surplus, (before, 0))
+        closed = open_run - load(rebate, (lot, LEFT, at)) if rebated else open_run
+        s.ends[lot] = below(closed, 0)
+        surplus = pick(block_mask(lots.barred[lot], block), np.inf, price * scale) - least(closed, 0)
+        store(s.surplus, (lot, 0), surplus)
+        start, fresh = lot - length + 1, splat(np.inf)
+        if start >= first:
+            fresh = setup - load(rebate, (start, RIGHT, at)) if rebated else setup
+            for before in range(start, lot):
+                fresh = fresh + load(s.surplus, (before, 0))
         s.fresh[lot] = below(fresh, open_run)
-        open_run = least(fresh, open_run) + price
-        s.ends[lot] = below(open_run, 0)
-        gain = least(open_run, 0)
-        open_run = open_run - gain
-        store(s.surplus, (lot, 0), price - gain)
+        open_run = least(fresh, open_run) + surplus
+    s.ends[stop] = below(open_run, 0)
 
 
 @inner
@@ -221,16 +234,15 @@ def _runs_backwards(
 ) -> Lanes:
     """Read off the runs, step the shares, and return the number of runs."""
     scale = load(market.scale, (market.group[first], block * LANES))
-    runs, left, extending = splat(0), splat(0), 0
+    runs, left, running = splat(0), splat(0), s.ends[stop]
     for lot in range(stop - 1, first - 1, -1):
-        finishing = below(0, left)
-        running = extending | (s.ends[lot] & ~finishing)
-        begins = running & s.fresh[lot]
-        extending = running & ~begins
+        covered, begins = running | below(0, left), running & s.fresh[lot]
+        running = (running & ~begins) | (s.ends[lot] & ~covered)
         left = pick(begins, length - 1, left - 1)
         runs = runs + pick(begins, 1, 0)
+        dual.covered[block, lot] = covered
         here = (block, lot, 0)
-        run_mean = _blend(load(dual.run_mean, here), running | finishing, steps.memory)
+        run_mean = _blend(load(dual.run_mean, here), covered, steps.memory)
         store(dual.run_mean, here, run_mean)
         lot_mean = load(dual.lot_mean, here)
         excess = lot_mean - run_mean
@@ -241,3 +253,16 @@ def _runs_backwards(
             mean_share = load(dual.mean_share, here)
             store(dual.mean_share, here, mean_share + (share * scale - mean_share) * steps.averaging)
     return runs
+
+
+@kernel
+def price_cycles(
+    works: Works, market: Market, dual: Dual, steps: Steps, s: CycleScratch, member: int, team: int
+) -> None:
+    for piece in range(member, len(market.piece_start) - 1, team):
+        for edge in range(market.piece_start[piece], market.piece_start[piece + 1]):
+            if dual.cycles.inside[edge]:
+                step_edge(
+                    works, dual.cycles, edge, dual.schedules, dual.covered, market.scale[market.group[edge]],
+                    steps.cycle_step, steps.memory, 2 * steps.cycle_step, steps.averaging, s,
+                )  # fmt: skip

@@ -12,6 +12,7 @@ from models.arrays import Floats, Ints
 from solvers.cells import CORRECT, FIRST_IMPROVEMENT, GRIND, GUARD, LANES, RENEW, TAMP
 from solvers.decomposition.kernels.bits import has
 from solvers.decomposition.kernels.compiler import inner, kernel
+from solvers.decomposition.kernels.cycles import LEFT, LONGEST, RIGHT
 from solvers.limit_rows import PER_100M, PER_LOT, PER_RUN
 from solvers.problem import Lots, Problem, Works
 from solvers.risk_tables import GAUGE, GEOMETRY, RAIL, RiskTables
@@ -25,16 +26,18 @@ class Multipliers(NamedTuple):
     share: Floats  # [block, lot, lane]
     clash: Floats  # [lot, period]
     duty: Floats  # [duty]
+    cycle: Floats  # [edge, side, length - 1, period]: 0 where the lots are not neighbours
 
 
 class BoundScratch(NamedTuple):
     price: Floats  # [work, period]
+    toll: Floats  # [period, later period]: on a cycle from one reset to the next
     so_far: Floats  # [part, period]: the least cost of the periods before
     new_rail: Floats  # [period]: the rail's cost to go after a reset
     after: Floats  # [regime, period, wear]: the geometry's cost to go after a reset
     due: Floats  # [period, wear]: and if a reset is made now
     aged: Floats  # [wear]
-    best: Floats  # [lot + 1, lane]: the cheapest runs on the lots before
+    best: Floats  # [lots + 1, lane]: the cheapest runs on that many lots, the last left out
     open_run: Floats  # [lane]
     clear: Floats  # [lane]: lots since the last on which the cell is barred
 
@@ -42,7 +45,13 @@ class BoundScratch(NamedTuple):
 def bound_scratch(problem: Problem) -> BoundScratch:
     _, regimes, periods, lanes = problem.risk.geometry.shape
     longest = int(np.diff(problem.lots.stretch_start).max())
-    shapes = [(len(problem.cells.works), periods), (3, periods + 1), (periods + 1,), (regimes, periods, lanes)]
+    shapes = [
+        (len(problem.cells.works), periods),
+        (periods, periods + 1),
+        (3, periods + 1),
+        (periods + 1,),
+        (regimes, periods, lanes),
+    ]
     shapes += [(periods + 1, lanes), (lanes,), (longest + 1, LANES), (LANES,), (LANES,)]
     return BoundScratch(*(np.zeros(shape) for shape in shapes))
 
@@ -55,6 +64,7 @@ def bound_lots(
     """values[lot]: the lot's cheapest schedule; infinite if none meets the hard targets."""
     for lot in range(member, len(values), team):
         constant = _set_prices(works, lots, at, lot, s)
+        _set_tolls(works, at, lot, s)
         _surface_so_far(risk, lot, GAUGE, CORRECT, s)
         _surface_so_far(risk, lot, RAIL, GRIND, s)
         _rail_to_go(risk, lot, s)
@@ -85,6 +95,37 @@ def _set_prices(works: Works, lots: Lots, at: Multipliers, lot: int, s: BoundScr
         for cell in range(lots.duty_cells[duty, 0], lots.duty_cells[duty, 1]):
             s.price[cell // works.stride, cell % works.stride] -= at.duty[duty]
     return constant
+
+
+@inner
+def _set_tolls(works: Works, at: Multipliers, lot: int, s: BoundScratch) -> None:
+    """The lot's terms of the cycle cuts, which `cycles` derives. An improved lot counts as working alone."""
+    for period in range(works.periods):
+        for stop in range(period + 1, min(period + LONGEST, works.periods) + 1):
+            s.toll[period, stop] = 0.0
+        rebate = _rebate(works, at, lot, RIGHT, period) + _rebate(works, at, lot + 1, LEFT, period)
+        for work in range(FIRST_IMPROVEMENT, len(works.regime)):
+            s.price[work, period] -= rebate
+    for period in range(works.periods):
+        for stop in range(period + 1, min(period + LONGEST + 1, works.periods)):
+            length = stop - period
+            own = np.float64(at.cycle[lot, RIGHT, length - 1, period]) + at.cycle[lot + 1, LEFT, length - 1, period]
+            others = np.float64(at.cycle[lot, LEFT, length - 1, period]) + at.cycle[lot + 1, RIGHT, length - 1, period]
+            s.toll[period, stop] += own - others
+            for short in range(1, length // 2 + 1):
+                s.toll[period, period + short] -= others
+                s.toll[stop - short, stop] -= others if 2 * short < length else 0.0
+
+
+@inner
+def _rebate(works: Works, at: Multipliers, edge: int, side: int, period: int) -> float:
+    leaving, arriving = 0.0, 0.0
+    for length in range(1, LONGEST + 1):
+        if period + length < works.periods:
+            leaving = max(leaving, at.cycle[edge, side, length - 1, period])
+        if length <= period < works.periods:
+            arriving = max(arriving, at.cycle[edge, side, length - 1, period - length])
+    return leaving + arriving
 
 
 @inner
@@ -125,9 +166,10 @@ def _geometry_to_go(risk: RiskTables, works: Works, lot: int, regime: int, s: Bo
             s.aged[wear], after[wear] = 0.0, np.inf
         for stop in range(reset + 1, periods + 1):
             discount, rate, onwards = risk.discount[stop - 1], table[stop - 1 - reset], s.due[stop]
+            toll = s.toll[reset, stop]
             for wear in range(lanes):
                 s.aged[wear] += discount * rate[wear]
-                after[wear] = min(after[wear], s.aged[wear] + onwards[wear])
+                after[wear] = min(after[wear], s.aged[wear] + toll + onwards[wear])
         for wear in range(lanes):
             tamped = s.price[TAMP, reset] + after[min(wear + 1, life + 1)]
             due[wear] = np.inf if works.ends_ballast_work[regime] else min(tamped, s.price[RENEW, reset] + after[0])
@@ -161,27 +203,32 @@ def bound_runs(
         for stretch in range(len(lots.stretch_start) - 1):
             first, stop = lots.stretch_start[stretch], lots.stretch_start[stretch + 1]
             length = min(works.min_lots[block * LANES // works.stride], stop - first)
-            _cheapest_runs(lots, at, block, first, stop, length, s)
+            _cheapest_runs(works, lots, at, block, first, stop, length, s)
             for lane in range(LANES):
-                values[block] += s.best[stop - first, lane]
+                values[block] += min(s.best[stop - first, lane], s.open_run[lane])
 
 
 @inner
 def _cheapest_runs(
-    lots: Lots, at: Multipliers, block: int, first: int, stop: int, length: int, s: BoundScratch
+    works: Works, lots: Lots, at: Multipliers, block: int, first: int, stop: int, length: int, s: BoundScratch
 ) -> None:
+    """`best[n]` leaves the n-th lot out, and `open_run` ends with a long enough run on the latest."""
     setup, share = at.price[PER_RUN, at.group[first], block * LANES :], at.share[block]
+    work, period = divmod(block * LANES, works.stride)
+    rebated = work in (TAMP, RENEW)
     for lane in range(LANES):
         s.best[0, lane], s.open_run[lane], s.clear[lane] = 0.0, np.inf, 0.0
     for lot in range(first, stop):
-        done = lot - first + 1
+        done, start = lot - first + 1, lot - length + 1
         for lane in range(LANES):
+            closed = s.open_run[lane] - (_rebate(works, at, lot, LEFT, period + lane) if rebated else 0.0)
+            s.best[done, lane] = min(s.best[done - 1, lane], closed)
             s.clear[lane] = 0.0 if has(lots.barred[lot], block * LANES + lane) else s.clear[lane] + 1
             cost = s.open_run[lane] - share[lot, lane] if s.clear[lane] else np.inf
             if s.clear[lane] >= length:
                 new = s.best[done - length, lane] + setup[lane]
-                for covered in range(lot - length + 1, lot + 1):
+                new -= _rebate(works, at, start, RIGHT, period + lane) if rebated else 0.0
+                for covered in range(start, lot + 1):
                     new -= share[covered, lane]
                 cost = min(cost, new)
             s.open_run[lane] = cost
-            s.best[done, lane] = min(s.best[done - 1, lane], cost)

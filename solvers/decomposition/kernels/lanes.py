@@ -143,6 +143,7 @@ def _lanewise(result: Any, build: Callable[[Any, Any, Any], Any]) -> Callable[..
 
 
 least = _lanewise(_LANES, lambda ir_, a, b: ir_.select(ir_.fcmp_ordered("<", a, b), a, b))
+most = _lanewise(_LANES, lambda ir_, a, b: ir_.select(ir_.fcmp_ordered(">", a, b), a, b))
 below = _lanewise(
     types.int64, lambda ir_, a, b: ir_.zext(ir_.bitcast(ir_.fcmp_ordered("<", a, b), ir.IntType(LANES)), ir.IntType(64))
 )

@@ -4,7 +4,8 @@ Geometry is solved backwards for sixteen wear levels at once. Gauge and rail dep
 only through the improvement, so their cost is added to each improvement's price.
 
 Risk never falls with age, so the cost of ageing from one period to another is a Monge array: the
-best next reset never comes later for an earlier start. That cuts each search to about one cycle.
+best next reset never comes later for an earlier start. That cuts each search to about one cycle. Tolls
+disturb this only for the short cycles that bear them, and those are always tried.
 """
 
 from typing import NamedTuple
@@ -15,15 +16,17 @@ from models.arrays import Bools, Floats, Ints
 from solvers.cells import CORRECT, FIRST_IMPROVEMENT, GRIND, GUARD, LANES, RENEW, TAMP
 from solvers.decomposition.kernels.bits import Schedule, add, clear
 from solvers.decomposition.kernels.compiler import inner
+from solvers.decomposition.kernels.cycles import LONGEST
 from solvers.decomposition.kernels.lanes import below, largest, least, load, pick, prefetch, singles, splat, store
 from solvers.problem import Problem, Works
 from solvers.risk_tables import GAUGE, GEOMETRY, RAIL, RiskTables
 
 
 class PathScratch(NamedTuple):
-    """One thread's working arrays. The caller fills `price` and `considered`."""
+    """One thread's working arrays. The caller fills `price`, `toll` and `considered`."""
 
     price: Floats  # [cell]: infinite where barred
+    toll: Floats  # [length - 1, period]: on each cycle from one reset to the next
     considered: Bools  # [work]: the improvements to try
     penalty: float  # stands in for the infinite risk of a missed hard target
     discount: Floats  # [period]
@@ -44,6 +47,7 @@ def path_scratch(problem: Problem, penalty: float) -> PathScratch:
     _, regimes, periods, lanes = problem.risk.geometry.shape
     return PathScratch(
         price=singles(problem.cells.count),
+        toll=singles(max(periods, LONGEST), problem.cells.stride),
         considered=np.ones(len(problem.cells.works), dtype=bool),
         penalty=np.float32(penalty),  # type: ignore[arg-type]
         discount=problem.risk.discount.astype(np.float32),
@@ -153,11 +157,13 @@ def _geometry_backwards(risk: RiskTables, works: Works, lot: int, regime: int, s
             wear = block * LANES
             prefetch(risk.geometry, (next_kind, regime, periods - 1 - period, wear))
             aged, best, choice, stops = splat(0), splat(np.inf), splat(periods), splat(period)
-            for stop in range(period + 1, s.reach[block] + 1):
+            for stop in range(period + 1, max(s.reach[block], min(period + LONGEST, periods)) + 1):
                 stops = stops + 1
                 rate = least(load(risk.geometry, (kind, regime, stop - period - 1, wear)), s.penalty)
                 aged = aged + rate * s.discount[np.uint64(stop - 1)]
-                cost = aged + load(s.due, (regime, stop, wear))
+                cost = (
+                    aged + s.toll[np.uint64(stop - period - 1), np.uint64(period)] + load(s.due, (regime, stop, wear))
+                )
                 choice = pick(below(cost, best), stops, choice)
                 best = least(cost, best)
             store(s.after, (regime, period, wear), best)
