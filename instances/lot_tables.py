@@ -54,7 +54,7 @@ def file_lots(path: Path, notes: list[str]) -> pd.DataFrame:
         table = table.match(LOT_COLUMNS)
     except InputError as error:
         faults = error.faults  # the other columns are still checked
-    notes += table.notes
+    notes += [*table.notes, *table.conversions]
     rows = table.cells.index
     if "km" not in table and len(rows) and rows[-1] - rows[0] >= len(rows):
         notes.append(f"{path}: empty rows are not lots. To place lots that give no values, add a km column.")

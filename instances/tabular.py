@@ -55,6 +55,15 @@ class Table:
     def __len__(self) -> int:
         return len(self.cells)
 
+    @property
+    def conversions(self) -> list[str]:
+        """The columns whose header names another unit than their own, for telling the user."""
+        return [
+            f"{self.path}: {name} is converted from {unit}, as its header says"
+            for name, unit in self.units.items()
+            if headers.conversion(unit, headers.unit_of(name)) != 1
+        ]
+
     def place(self, row: int) -> str:
         return f"{self.path}, row {row}"
 
@@ -78,7 +87,8 @@ class Table:
         for header in map(str, self.cells.columns):
             readings = headers.readings(header)
             name = next((known[key] for key, _ in readings if key in known), None)
-            if readings[0][0] not in chosen and headers.folded(header).startswith((USER_PREFIX, "x ")):
+            own = (USER_PREFIX,) if name else (USER_PREFIX, "x ")
+            if readings[0][0] not in chosen and headers.folded(header).startswith(own):
                 name = USER_PREFIX + header[2:]
             if name is None:
                 unknown.append(header)
@@ -178,17 +188,18 @@ class Table:
     def _decimal_mark(self, column: str) -> str | None:
         """What the column proves, else what the table does, else what the separator suggests."""
         own = pd.unique(self._column(column))
-        commas = "," in "".join(own)
-        if self.separator is None and not commas:  # a workbook's numbers come with points, but its text may not
-            return "."
         sample = pd.unique(self.cells.iloc[:: self.cells.size // _EVIDENCE_CELLS + 1].to_numpy().ravel())
+        commas = "," in "".join(own)
         if self.separator != ";" and not commas and "," not in "".join(sample):
             return "."
-        if mark := decimal_mark(own[:: len(own) // _EVIDENCE_CELLS + 1]) or decimal_mark(sample):
+        if mark := decimal_mark(own[:: len(own) // _EVIDENCE_CELLS + 1]):
             return mark
-        if commas:
-            return "," if self.separator == ";" else None
-        return None if self.separator == ";" else "."
+        if not commas and self.separator in (",", None):
+            # Points are at home here, so decimal commas elsewhere raise a doubt and settle nothing.
+            return None if decimal_mark(cell for cell in sample if "," in cell) == "," else "."
+        if self.separator == ";":
+            return decimal_mark(sample) or ("," if commas else None)
+        return decimal_mark(sample) or (None if commas else ".")
 
     def _each(self, column: str, codes: NDArray[Any], cells: NDArray[Any], parse: Callable[[str], Any]) -> list[Any]:
         values, remedies = [], {}

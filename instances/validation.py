@@ -71,8 +71,8 @@ def _fault(model: type[BaseModel], found: Mapping[str, Any], place: Callable[[Lo
         return unknown_key(place(parent), key, _keys_at(model, parent))
     if found["type"] == "missing":
         return Fault(place(parent), f"{key} is missing", f"Add {key}")
-    if key == "format":
-        return Fault(place(()), f"format is {shown(found['input'])}", "Upgrade track-planner to read it")
+    if key in ("format", "presets") and isinstance(found["input"], int) and found["input"] > 1:
+        return Fault(place(()), f"{key} is {shown(found['input'])}", "Upgrade track-planner to read it")
     return bad_value(place(parent), key, found)
 
 

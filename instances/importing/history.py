@@ -44,11 +44,16 @@ def _work(cell: str) -> str:
     return cell
 
 
-def lay_history(histories: list[Ranges], line: str, km: Floats, lot_km: float, notes: Notes) -> pd.DataFrame:
-    """A row for each work on each lot: `lot`, `day`, `work`, and `whole` if it took half the lot or more."""
+def lay_history(histories: list[Ranges], line: str, km: Floats, lot_km: float, now: int, notes: Notes) -> pd.DataFrame:
+    """A row for each work before the day `now` on each lot: `lot`, `day`, `work`, and `whole` if it took half of it."""
     parts = [pd.DataFrame({"lot": [0], "day": 0, "work": "", "share": 0.0}).iloc[:0]]
     for history in histories:
-        row, lot, share = touched(rows := history.on(line), km, lot_km)
+        rows = history.on(line)
+        if planned := (rows["day"] >= now).sum():
+            notes.dropped.append(
+                f"{history.source}, line {line}: {counted(planned, 'row')} dated after the plan starts"
+            )
+        row, lot, share = touched(rows := rows[rows["day"] < now], km, lot_km)
         if unused := len(rows) - len(np.unique(row)):
             notes.dropped.append(f"{history.source}, line {line}: {counted(unused, 'row')} outside its lots")
         parts.append(rows[["day", "work"]].iloc[row].assign(lot=lot, share=share))

@@ -20,7 +20,7 @@ from instances.importing.lines import name_lines
 from instances.importing.measuring import RUN_COLUMNS, SHIFT_COLUMNS, RunLog, survey_line
 from instances.importing.notes import Notes, counted
 from instances.importing.ranges import Ranges
-from instances.importing.recordings import Recordings, read_recording
+from instances.importing.recordings import Recordings, as_day, read_recording
 from instances.importing.register import end_stations, lay_register, read_register, register_lots
 from instances.importing.result import Imported
 from instances.importing.surveys import Surveys
@@ -96,10 +96,11 @@ def _build(
     lot_m, log, lines, tables = document["lot_length_m"], RunLog(), [], []
     for line, surveys, km in _extents(ids, recorded, registers, lot_m, log, notes):
         if not len(km):
-            notes.dropped.append(f"Line {line}, which is shorter than a lot")
+            notes.dropped.insert(0, f"Line {line}, which is shorter than a lot")
             continue
         assets = lay_register(recorded.assets + registers, line, km, lot_m / 1000, notes)
-        values = LineValues(line, assets, lay_history(histories, line, km, lot_m / 1000, notes), notes)
+        now = max(as_day(datetime.date(max(document["start_year"], 1), 1, 1)), surveys.days[-1] + 1 if surveys else 0)
+        values = LineValues(line, assets, lay_history(histories, line, km, lot_m / 1000, now, notes), notes)
         if surveys:
             add_measurements(values, surveys)
         else:

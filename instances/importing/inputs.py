@@ -42,6 +42,7 @@ class Reader:
         if not len(table):
             raise refusal(path, "has a header but no rows", "Give it data, or leave it out")
         self.notes.dropped.extend(table.notes)
+        self.notes.assumed.extend(table.conversions)
         return table
 
     def unused_names(self) -> list[Fault]:

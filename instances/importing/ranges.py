@@ -15,7 +15,7 @@ from models.arrays import Floats, Ints
 
 MAX_KM = 1e5
 LONGEST_LINE_KM = 10_000
-TRACK_MARK = "/"  # joins a line's id and its track's
+TRACK_MARK = "#"  # joins a line's id and its track's
 _TOUCH_KM = 0.0005  # a range that reaches less far into a lot only abuts it
 
 
@@ -31,8 +31,13 @@ class Ranges:
         return {str(line): rows for line, rows in self.rows.groupby("line", sort=False)}
 
     def on(self, line: str) -> pd.DataFrame:
-        """The rows of a track, or else those of its line."""
-        return self.by_line.get(line, self.by_line.get(line.rpartition(TRACK_MARK)[0], self.rows.iloc[:0]))
+        """The rows of a line or, for a track, its own and its line's."""
+        found = [self.by_line[key] for key in dict.fromkeys((line_of(line), line)) if key in self.by_line]
+        return pd.concat(found) if len(found) > 1 else found[0] if found else self.rows.iloc[:0]
+
+
+def line_of(track: str) -> str:
+    return track.rpartition(TRACK_MARK)[0] if TRACK_MARK in track else track
 
 
 def line_ids(table: Table) -> "pd.Series[str]":

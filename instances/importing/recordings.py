@@ -63,6 +63,10 @@ def as_date(day: int) -> date:
     return date.fromordinal(date(1970, 1, 1).toordinal() + int(day))
 
 
+def as_day(when: date) -> int:
+    return (when - as_date(0)).days
+
+
 def channel_of(signal: str) -> str:
     """`level` for `level_left_sd`."""
     return next(channel for channel in CHANNELS if signal.startswith(channel))
@@ -124,7 +128,7 @@ def _days(table: Table, day: date | None, day_first: bool | None, notes: Notes) 
         return table.dates("date", day_first=day_first).astype(np.int64)
     if not day and (day := date_in_name(table.path.stem)):
         notes.assumed.append(f"{table.path} was recorded on {day}, as its name says")
-    return np.full(len(table), (day - as_date(0)).days if day else UNDATED)
+    return np.full(len(table), as_day(day) if day else UNDATED)
 
 
 def _metres(table: Table, notes: Notes) -> Floats:

@@ -74,7 +74,7 @@ RECORDING: Aliases = (
         "date": _DATE + _words("run_date recording_date measured measurement_date timestamp 検測日 測定日 検測年月日"),
     }
 )
-REGISTER: Aliases = LINE | RANGE | STATIONS | ASSETS | {f"{name}_mm": () for name in (*GEOMETRY, "gauge")}
+REGISTER: Aliases = LINE | RANGE | STATIONS | ASSETS
 HISTORY: Aliases = (
     LINE
     | RANGE

@@ -15,7 +15,6 @@ _MARKS = (
 _SAMPLE = 200_000
 _NOT_ASCII = re.compile(r"[^\x00-\x7f]+")
 _NOT_WESTERN = re.compile(r"[\xa1-\xff]{4}")  # no Western word has four accented letters in a row
-_REMEDY = "Save the file as UTF-8"
 
 
 def decode(data: bytes, place: object) -> str:
@@ -26,15 +25,15 @@ def decode(data: bytes, place: object) -> str:
     except UnicodeDecodeError as error:
         start = error.start
     rest = data[start : start + _SAMPLE]
-    damaged_utf8 = not data[:start].isascii() and len(data[:start].decode("utf-8", "ignore")) < start - 8
-    if not marked and not damaged_utf8:
+    if not marked and not _is_damaged_utf8(data[max(start - _SAMPLE, 0) : start + _SAMPLE]):
         japanese, western = _decoded(data, "cp932"), _decoded(data, "cp1252")
         if japanese is not None and (western is None or _reads_as_japanese(japanese)):
             return japanese
         if western is not None and not _NOT_WESTERN.search(rest.decode("cp1252")):
             return western
     line = data.count(b"\n", 0, start) + 1
-    raise refusal(f"{place}, line {line}", "the encoding is not UTF-8, UTF-16, Shift_JIS or Windows-1252", _REMEDY)
+    problem = "the encoding is damaged, or is not UTF-8, UTF-16, Shift_JIS or Windows-1252"
+    raise refusal(f"{place}, line {line}", problem, "Save the file as UTF-8")
 
 
 def _unmarked_utf16(data: bytes) -> str | None:
@@ -42,6 +41,13 @@ def _unmarked_utf16(data: bytes) -> str | None:
     if max(even, odd) <= len(data[:2000]) / 8:
         return None
     return "utf-16-le" if odd > even else "utf-16-be"
+
+
+def _is_damaged_utf8(data: bytes) -> bool:
+    """Text in a code page forms few valid UTF-8 sequences, and only by chance."""
+    text = data.decode("utf-8", "replace")
+    invalid = text.count("\ufffd")
+    return sum(map(len, _NOT_ASCII.findall(text))) - invalid >= 2 * invalid
 
 
 def _decoded(data: bytes, encoding: str) -> str | None:

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable
+from functools import lru_cache
 
 # Each unit's spellings. The first is the one that ends a column's name.
 _SPELLINGS = (
@@ -18,9 +19,10 @@ _SPELLINGS = (
     ("kg", "kg/m"),
     ("mgt", "mgt/year", "百万トン"),
     ("t", "tonnes", "トン"),
+    ("万トン",),
     ("%",),
     ("jpy", "yen", "円"),
-    ("years", "年"),
+    ("years", "year", "年"),
     ("days", "日"),
     ("人",),
     ("-",),
@@ -30,7 +32,7 @@ UNITS = {spelling: spellings[0] for spellings in _SPELLINGS for spelling in spel
 _SIZES = (
     {"mm": 1.0, "cm": 10.0, "m": 1e3, "km": 1e6, "in": 25.4, "ft": 304.8, "mi": 1_609_344.0},
     {"kmh": 1.0, "mph": 1.609344},
-    {"t": 1.0, "mgt": 1e6},
+    {"t": 1.0, "万トン": 1e4, "mgt": 1e6},
 )
 _BRACKETED = re.compile(r"(.+?)\s*[(\[【]\s*([^()\[\]]*?)\s*[)\]】]")
 _TRAILING = re.compile(r"(.+?)[\s_,/]+(?:in\s)?(km/h|[^\s_,/]+)")
@@ -42,6 +44,7 @@ def folded(text: str) -> str:
     return unicodedata.normalize("NFKC", text).casefold().strip()
 
 
+@lru_cache(maxsize=20_000)
 def name_key(text: str) -> str:
     """What is left of a name without case, width, accents, spaces and punctuation."""
     return "".join(letter for letter in unicodedata.normalize("NFKD", folded(text)) if letter.isalnum())

@@ -67,9 +67,8 @@ def read_cells(head: Head, place: str, notes: list[str]) -> pd.DataFrame:
     raise_if_any([Fault(place, f"column {shown(name)} appears twice", "Keep one of them") for name in _repeated(names)])
     numbers: list[int] = []
     blocks = [np.empty((0, len(names)), dtype=object)]
-    while chunk := list(islice(head.body, _CHUNK_CELLS // len(names))):
-        numbers += [number for number, _ in chunk]
-        blocks.append(_block(chunk, len(names), place))
+    while len(blocks) == 1 or len(blocks[-1]):
+        blocks.append(_block(islice(head.body, _CHUNK_CELLS // len(names)), len(names), place, numbers))
     cells = pd.DataFrame(np.concatenate(blocks), index=numbers, columns=names, dtype=object, copy=False)
     if head.titles:
         notes.append(f"{place}: rows up to {head.titles[-1][0]} stand above the header, and were not read")
@@ -77,6 +76,8 @@ def read_cells(head: Head, place: str, notes: list[str]) -> pd.DataFrame:
 
 
 def _clean(cell: str) -> str:
+    if cell[:1].isdigit() and cell[-1].isdigit() and cell.isascii():  # most cells of most files
+        return cell
     text = cell.strip(_INVISIBLE)
     if text[:1] == "'" and text[1:].startswith(FORMULA_STARTS):  # the mark that `write_csv` adds
         return text[1:]
@@ -94,7 +95,7 @@ def _trimmed(row: list[str], place: str) -> list[str]:
 
 def _is_units(row: list[str]) -> bool:
     units = [as_unit(cell) for cell in row if cell]
-    return all(units) and set(units) != {"-"}
+    return all(units) and units != ["-"]
 
 
 def _is_second_tier(upper: list[str], lower: list[str]) -> bool:
@@ -116,18 +117,18 @@ def _repeated(names: list[str]) -> list[str]:
     return [name for name, count in Counter(names).items() if name and count > 1]
 
 
-def _block(rows: list[Row], width: int, place: str) -> NDArray[Any]:
-    """Equal cells share one string, which keeps a long recording small in memory."""
-    remedy = "Give each a header, and quote a cell that holds the separator"
-    raise_if_any(
-        [
-            Fault(f"{place}, row {number}", f"{len(row)} cells under {width} headers", remedy)
-            for number, row in rows
-            if len(row) > width and any(map(_clean, row[width:]))
-        ]
-    )
-    even = (row if len(row) == width else (row + [""] * width)[:width] for _, row in rows)
-    codes, distinct = pd.factorize(np.array(list(chain.from_iterable(even)), dtype=object))
+def _block(rows: Iterator[Row], width: int, place: str, numbers: list[int]) -> NDArray[Any]:
+    """Some rows as an array; their numbers go to `numbers`. Equal cells share one string, to save memory."""
+    cells: list[str] = []
+    faults = []
+    for number, row in rows:
+        numbers.append(number)
+        cells += row if len(row) == width else (row + [""] * width)[:width]
+        if len(row) > width and any(map(_clean, row[width:])):
+            remedy = "Give each a header, and quote a cell that holds the separator"
+            faults.append(Fault(f"{place}, row {number}", f"{len(row)} cells under {width} headers", remedy))
+    raise_if_any(faults)
+    codes, distinct = pd.factorize(np.array(cells, dtype=object))
     return np.array([_clean(cell) for cell in distinct], dtype=object)[codes].reshape(-1, width)
 
 

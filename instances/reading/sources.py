@@ -7,6 +7,7 @@ import warnings
 import zipfile
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import datetime, time
 from itertools import islice
@@ -20,7 +21,8 @@ from instances.reading.encodings import decode
 
 _SEPARATORS = "\t;,"
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t ]*(?=[\r\n])', re.IGNORECASE)
-_LINE = re.compile(r"[^\r\n]*(?:\r*\n|\r)|[^\r\n]+")
+# Programs write formulas without their results. These are read as text, lest they pass for empty cells.
+_UNSAVED_RESULT = re.compile(rb'(?<!t="str")><f>[^<]*</f>(<v ?/>|<v></v>|</c>)')
 _WORKBOOK = b"PK\x03\x04"
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _SNIFFED_ROWS = 100
@@ -75,9 +77,9 @@ def _require_memory(path: Path, size: int) -> None:
         require_memory(size * _MEMORY_PER_BYTE, path, "reading it", "Split it, for example by line")
 
 
-def _reader(text: str, separator: str, strict: bool = False) -> Any:
-    lines = (line.group() for line in _LINE.finditer(text))
-    return csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
+def _reader(text: str, separator: str) -> Any:
+    lines = io.TextIOWrapper(io.BytesIO(text.encode()), "utf-8", newline="")  # StringIO takes four times the memory
+    return csv.reader(lines, delimiter=separator, skipinitialspace=True)
 
 
 def _separator(text: str) -> str:
@@ -111,39 +113,28 @@ def _text_rows(path: Path, text: str, separator: str) -> Iterator[list[str]]:
 def _workbook_sheets(path: Path, data: bytes) -> list[Sheet]:
     import openpyxl
 
-    try:
-        size = sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(data)).infolist())
-        with warnings.catch_warnings(action="ignore"):  # about styles and extensions, which are not read
-            books = [
-                openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=values)
-                for values in ((True, False) if size <= MAX_FILE_BYTES else ())
-            ]
-    except Exception:  # a damaged workbook fails in a dozen ways, in zipfile, zlib, XML and openpyxl
-        raise _damaged(path) from None
-    if not books:
+    with _unless_damaged(path):
+        archive = zipfile.ZipFile(io.BytesIO(data))
+    if (size := sum(part.file_size for part in archive.infolist())) > MAX_FILE_BYTES:
         problem = f"unpacks to {size / 1e6:,.0f} MB, over the limit of {MAX_FILE_BYTES / 1e6:,.0f} MB"
         raise refusal(path, problem, "Split it, for example by line")
     _require_memory(path, size // 4)
-    formulas = _has_unsaved_results(data)
-    return [
-        Sheet(sheet.title, None, _sheet_rows(path, sheet, twin if formulas else None))
-        for sheet, twin in zip(books[0].worksheets, books[1].worksheets, strict=True)
-        if sheet.sheet_state == "visible"
-    ]
-
-
-def _has_unsaved_results(data: bytes) -> bool:
-    """Programs write formulas without their results, which would read as empty cells."""
-    try:
-        with zipfile.ZipFile(io.BytesIO(data)) as book:
-            parts = (book.read(name) for name in book.namelist() if "worksheets/" in name)
-            return any(re.search(rb'(?<!t="str")><f>[^<]*</f>(<v ?/>|<v></v>|</c>)', part) for part in parts)
-    except Exception:
-        return False  # the damage shows when the rows are read
+    # The warnings are about styles and extensions, which are not read.
+    with _unless_damaged(path), warnings.catch_warnings(action="ignore"):
+        results = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+        unsaved = any(
+            _UNSAVED_RESULT.search(archive.read(name)) for name in archive.namelist() if "worksheets/" in name
+        )
+        formulas = openpyxl.load_workbook(io.BytesIO(data), read_only=True) if unsaved else None
+        return [
+            Sheet(sheet.title, None, _sheet_rows(path, sheet, formulas[sheet.title] if formulas else None))
+            for sheet in results.worksheets
+            if sheet.sheet_state == "visible"
+        ]
 
 
 def _sheet_rows(path: Path, sheet: Any, formulas: Any) -> Iterator[list[str]]:
-    try:
+    with _unless_damaged(path):
         sheet.reset_dimensions()  # some writers state too few rows
         rows = sheet.iter_rows(values_only=True)
         if formulas is not None:
@@ -154,8 +145,6 @@ def _sheet_rows(path: Path, sheet: Any, formulas: Any) -> Iterator[list[str]]:
             )
         for row in rows:
             yield [_cell_text(cell) for cell in row]
-    except Exception:
-        raise _damaged(path) from None
 
 
 def _cell_text(cell: object) -> str:
@@ -166,5 +155,9 @@ def _cell_text(cell: object) -> str:
     return "" if cell is None else str(cell)
 
 
-def _damaged(path: Path) -> InputError:
-    return refusal(path, "is not an xlsx workbook, or is damaged", "Save it again as xlsx or CSV")
+@contextmanager
+def _unless_damaged(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except Exception:  # a damaged workbook fails in a dozen ways, in zipfile, zlib, XML and openpyxl
+        raise refusal(path, "is not an xlsx workbook, or is damaged", "Save it again as xlsx or CSV") from None

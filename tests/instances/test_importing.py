@@ -218,7 +218,7 @@ def test_thin_data_is_shrunk_toward_the_line_s_mean(load):
 
 def test_up_and_down_tracks_become_lines_of_their_own(load, run):
     imported = load(pd.concat([run.assign(track="up"), run.assign(track="down")]), line="Main")
-    assert list(imported.instance.line_rows) == ["Main/down", "Main/up"]
+    assert list(imported.instance.line_rows) == ["Main#down", "Main#up"]
 
 
 @pytest.mark.parametrize(

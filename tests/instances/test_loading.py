@@ -49,6 +49,14 @@ def test_a_table_has_lists_nones_and_empty_cells(write):
     assert lots["x_id"][0] == "007"
 
 
+def test_a_lots_file_as_saved_by_a_person_is_read_and_its_oddities_are_warned_of(write):
+    write("a.csv", "Survey\nLevel (cm);Sleeper\n0,5;TIMBER\n;\n1,25;Concrete\n")
+    instance = planner.load(write("i.json", tiny_document("a.csv")))
+    assert instance.lots[["level_mm", "sleeper"]].to_numpy().tolist() == [[5, "timber"], [12.5, "concrete"]]
+    for told in ("above the header", "converted from cm", "empty rows are not lots"):
+        assert told in " ".join(instance.warnings)
+
+
 def test_faults_in_settings_lots_and_tables_come_together(write):
     write("b.csv", "levl_mm,radius_m\n5,300\n5,wide\n")
     lines = [{"id": "A", "lots": [{}, {"level_mm": -1}]}, {"id": "B", "lots": "b.csv"}]

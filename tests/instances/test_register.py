@@ -56,6 +56,7 @@ def test_wear_is_the_tampings_since_the_last_renewal(write):
     2020-05-01,0,0.035,MTT
     2020-05-02,0.035,0.05,tamping
     2022-05-01,0,0.05,weeding
+    2199-05-01,0,0.05,renewal
     """
     imported = import_files(register=write("r.csv", "from,to\n0,0.075\n"), history=write("h.csv", history))
     assert imported.instance.lots["tampings"].tolist() == [1, 2, 7]
@@ -71,6 +72,12 @@ def test_recorded_work_cuts_a_spell_that_shows_no_fall_and_outdates_a_reading(wr
     lots = import_files(table, history=history).lots
     assert lots["level_growth_mm"].tolist() == pytest.approx([2, 2], abs=0.01)
     assert lots["level_mm"].fillna(-1).tolist() == [9.5, -1]
+
+
+def test_a_track_takes_its_own_rows_and_its_line_s(write):
+    text = "line,track,from,to,speed,rail\nA,,0,0.025,80,\nA,up,0,0.025,,60\nA,down,0,0.025,,40\n"
+    lots = import_files(register=write("r.csv", text)).lots
+    assert lots[["line", "speed_kmh", "rail_kg"]].to_numpy().tolist() == [["A#down", 80, 40], ["A#up", 80, 60]]
 
 
 def test_stations_and_demand_make_a_network(write):

@@ -81,6 +81,7 @@ def test_one_date_settles_the_order_of_its_column(table):
     [
         ('km,radius_m\n1,"1,200"\n', "row 2: radius_m is '1,200'. Make radius_m unambiguous"),
         ("km;radius_m\n1;1.200\n", "row 2: radius_m is '1.200'. Make radius_m unambiguous"),
+        ('km,radius_m\n"1,5",1.200\n', "radius_m is '1.200'. Make radius_m unambiguous"),
         ("km,radius_m\n\n1,wide\n", "row 3: radius_m is 'wide'. Make radius_m a number"),
         ("km,radius_m\n1,inf\n", "radius_m is 'inf'"),
         ("km,radius_m\n1,1_0\n", "radius_m is '1_0'"),
@@ -103,6 +104,12 @@ def test_what_is_wrong_or_ambiguous_is_named(table, text, message):
 def test_an_unknown_code_page_is_refused(table):
     with pytest.raises(InputError, match="line 2: the encoding"):
         table("km,name\n1,Москва\n", "cp1251")
+
+
+def test_a_stray_byte_in_utf8_is_refused_and_not_taken_for_a_code_page(tmp_path):
+    (tmp_path / "t.csv").write_bytes(b"name\ncaf\xe9\n" + "Sète\nZürich\n".encode())
+    with pytest.raises(InputError, match="line 2: the encoding is damaged"):
+        read_table(tmp_path / "t.csv")
 
 
 def test_what_is_left_out_is_noted(table):
