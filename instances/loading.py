@@ -4,7 +4,7 @@ import copy
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
-from itertools import accumulate
+from itertools import accumulate, chain
 from pathlib import Path
 from typing import Any
 
@@ -17,12 +17,12 @@ from instances.faults import Fault, InputError, raise_if_any, refusal
 from instances.files import StrPath, read_json
 from instances.instance import Instance, reference_faults, resolve
 from instances.lot_tables import file_lots, inline_lots
-from instances.reading.sources import rows_at_a_glance
+from instances.reading.sources import rows_at_least
 from instances.schema import InstanceFile, Line
 from instances.validation import Location, dotted, validated
 
 _BYTES_PER_LOT = 2000
-_SPARE_RECORDS = 50_000  # objects and rows that are not lots: lines, demand, headers
+_SPARE_RECORDS = 250_000  # objects that are not lots: lines, commitments, demand
 
 
 def load(source: StrPath | Mapping[str, Any]) -> Instance:
@@ -75,8 +75,9 @@ def _read_lots(
         for at, line in _lines_of(document).items()
         if isinstance(lots := line.get("lots"), str) and lots
     }
-    for rows in accumulate(map(rows_at_a_glance, paths.values())):
-        _check_size(rows - _SPARE_RECORDS, source)
+    inline = [len(line["lots"]) for line in _lines_of(document).values() if isinstance(line.get("lots"), list)]
+    for at_least in accumulate(chain(inline, map(rows_at_least, paths.values()))):  # before anything is parsed
+        _check_size(at_least, source)
     for at, line in _lines_of(document).items():
         try:
             if isinstance(lots := line.get("lots"), list):

@@ -69,7 +69,7 @@ def on_one_axis(
     placed, moved = [], []
     for run in runs:
         metres = run.metres + offsets[_overlaps_before(run.metres, overlaps)]
-        placed.append(_rows(replace(run, metres=metres), np.argsort(metres, kind="stable")))
+        placed.append(_unrounded(_rows(replace(run, metres=metres), np.argsort(metres, kind="stable"))))
     for rows, listings in zip(tables, listed, strict=True):
         added_km = np.zeros(len(rows))
         for at, metres in listings:
@@ -98,6 +98,14 @@ def _listings(rows: pd.DataFrame) -> list[tuple[Ints, Floats]]:
 
 def _rows(run: Run, rows: Ints) -> Run:
     return replace(run, metres=run.metres[rows], signals={name: values[rows] for name, values in run.signals.items()})
+
+
+def _unrounded(run: Run) -> Run:
+    """Where km is written to the metre, several samples share one. They are spread evenly around it."""
+    _, firsts, group, counts = np.unique(run.metres, return_index=True, return_inverse=True, return_counts=True)
+    from_middle = np.arange(len(group)) - (firsts + (counts - 1) / 2)[group]
+    steps_m = np.minimum(run.spacing_m, 1 / counts)[group]
+    return replace(run, metres=np.maximum.accumulate(run.metres + from_middle * steps_m))
 
 
 def _steps_back(metres: Floats) -> Ints:

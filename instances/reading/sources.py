@@ -59,13 +59,13 @@ def sheets(path: Path, max_rows: int) -> list[Sheet]:
     return [Sheet(None, separator, _text_rows(path, text, separator))]
 
 
-def rows_at_a_glance(path: Path) -> int:
-    """A text file's rows, counted without parsing it; 0 for a workbook, or a file that cannot be read."""
+def rows_at_least(path: Path) -> int:
+    """A text file's rows below any titles, counted without parsing; 0 for a workbook or an unreadable file."""
     try:
         data = read_bytes(path)
     except InputError:
         return 0
-    return 0 if data.startswith(_WORKBOOK) else _count_lines(data)
+    return 0 if data.startswith(_WORKBOOK) else max(_count_lines(data) - _SPARE_ROWS, 0)
 
 
 def _count_lines(data: bytes) -> int:

@@ -141,7 +141,7 @@ def test_too_many_lots_are_refused_before_any_is_parsed(write, monkeypatch):
     with pytest.raises(planner.InputError, match="over the limit of 2,000,000"):
         planner.load(write("i.json", {"lines": [{"id": id, "lots": "a.csv"} for id in "ABC"]}))
     with pytest.raises(planner.InputError, match="objects, over the limit"):
-        planner.load(write("i.json", "[" + "{}," * 2_100_000 + "not even JSON"))
+        planner.load(write("i.json", "[" + "{}," * 2_300_000 + "not even JSON"))
 
 
 def test_depth_counts_brackets_outside_strings_only(write):

@@ -139,6 +139,11 @@ def test_a_jump_or_an_overlap_of_chainage_ends_a_stretch(load, line, jump_km):
     assert median_error(lots["level_growth_mm"], line.growth["level"]) < 0.1
 
 
+def test_km_rounded_to_the_metre_still_gives_the_growth(load, line):
+    imported = load(*(run.assign(km=(run["km"] - 1e-6).round(3)) for run in line.runs))
+    assert median_error(imported.lots["level_growth_mm"], line.growth["level"]) < 0.1
+
+
 def test_a_gap_in_the_latest_run_is_filled_from_an_earlier_one(load, line):
     latest = line.runs[-1]
     imported = load(line.runs[-2], latest[~latest["km"].between(12.5, 12.6999)])
