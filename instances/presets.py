@@ -1,7 +1,7 @@
 """The values of a lot that its instance does not give: edition 1, which never changes once released.
 
 Traffic, speed, structure and passengers of the three classes are Table 5 of Matsumoto, Ishikawa and
-Miwa (2020). Every other number here is an assumption; docs/presets.md gives the reasons.
+Miwa (2020). Every other number here is an assumption; docs/validation.md gives the reasons.
 """
 
 from collections.abc import Callable

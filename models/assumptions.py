@@ -50,7 +50,7 @@ HEIGHT_RANGE_M = (0.5, 12.0)
 # Angular rotation between bridges. Their relative displacement is the factor x PGA / (2 pi f)^2.
 ROTATION_EXPONENT = 1 / 0.7
 ROTATION_LIMIT_MRAD = {130: 8.0, 160: 6.0, 210: 4.0, 260: 3.5, 300: 3.0, 360: 2.0}  # by km/h
-DISPLACEMENT_FACTOR = {"G0": 0.65, "G1": 0.65, "G2": 0.7, "G3": 0.8, "G4": 0.9, "G5": 1.0}
+DISPLACEMENT_FACTOR = {"G0": 0.7, "G1": 0.7, "G2": 0.8, "G3": 0.9, "G4": 1.0, "G5": 1.1}
 
 # The shipped derailment limits: a value on G2 ground by spectrum, times the factors.
 BRIDGE_LIMIT_GAL = {"I": 900.0, "II": 1000.0}

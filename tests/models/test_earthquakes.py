@@ -37,7 +37,7 @@ def test_a_bridges_fragility_agrees_with_quadrature(speed, pga):
     frequency = stats.truncnorm(-1.01 / 0.39, 0.99 / 0.39, 1.51, 0.39)
     coefficient = stats.truncnorm(-1, 0.25 / 0.15, 0.45, 0.15)
     hertz = np.linspace(0.5, 2.5, 4001)
-    mrad = 2 * (0.8 * pga / 100 / (2 * np.pi * hertz) ** 2) / 25 * 1000 if speed else 0 * hertz
+    mrad = 2 * (0.9 * pga / 100 / (2 * np.pi * hertz) ** 2) / 25 * 1000 if speed else 0 * hertz
     left = (1 - np.minimum(mrad / 3.5, 1) ** 1.8) ** (1 / 0.7)
     derailing = coefficient.cdf((pga / np.maximum(left, 1e-9) - 300 * hertz) / 600)
     critical = fragility.critical_accelerations(fragility.typical_structures(grid, "bridge", "G3"), speed, 1 / 0.7)

@@ -1,0 +1,1 @@
+"""What writes docs/validation.md."""

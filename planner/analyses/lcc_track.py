@@ -1,0 +1,69 @@
+"""The track whose options are compared: a kilometre of a class, or a stretch of an instance."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from instances import presets
+from instances.faults import raise_if_any, refusal
+from instances.instance import Instance, resolve
+from instances.loading import load
+from instances.lot_values import LOT_FIELDS
+from instances.schema import Budget
+from planner.analyses.arguments import one_of
+
+CLASS_KM = 1.0
+CLASS_PERIODS = 4
+
+# The paper's comparison starts from new track. Its growth, ballast life and horizons are not given: three
+# values are fitted to its results, as docs/validation.md tells.
+PAPER_START = {"tampings": 0, "roughness": 0} | {
+    f"{part}_mm": presets.COMMON[f"{part}_new_mm"] for part in ("level", "alignment", "twist", "gauge")
+}
+FITTED_BALLAST_LIFE = 7
+FITTED_JOINTED_GROWTH_MM = 4.2
+FITTED_LOW_CLASS_YEARS = 65
+
+
+def paper_settings(line_class: str) -> dict[str, float]:
+    return {"horizon_years": FITTED_LOW_CLASS_YEARS} if line_class == "low" else {}
+
+
+def paper_values(line_class: str) -> dict[str, float]:
+    fitted: dict[str, float] = {**PAPER_START, "ballast_life": FITTED_BALLAST_LIFE}
+    return fitted if line_class == "high" else fitted | {"level_growth_mm": FITTED_JOINTED_GROWTH_MM}
+
+
+def class_track(line_class: str, values: Mapping[str, Any], settings: Mapping[str, Any]) -> Instance:
+    lines = [{"id": line_class, "length_km": CLASS_KM}]
+    document = {"name": f"The {line_class} class", "periods_per_year": CLASS_PERIODS, **settings}
+    return load(document | {"defaults": {"class": line_class, **values}, "lines": lines})
+
+
+def stretch_of(
+    instance: Instance,
+    line: str | None,
+    from_km: float | None,
+    to_km: float | None,
+    values: Mapping[str, Any],
+    settings: Mapping[str, Any],
+) -> Instance:
+    """The lots whose middles lie in the range, with these values, and free of budgets and commitments."""
+    raise_if_any(one_of("line", line, instance.line_rows))
+    if line is None and len(instance.line_rows) > 1 and (from_km, to_km) != (None, None):
+        raise refusal(instance.source, "has several lines", "Say which with --line")
+    lots = instance.lots
+    chosen = (lots["km"] + instance.lot_km / 2).between(
+        -1e6 if from_km is None else from_km, 1e6 if to_km is None else to_km
+    )
+    chosen &= lots["line"].isin(instance.line_rows if line is None else [line])
+    if not chosen.any():
+        raise refusal(instance.source, "has no lot in this range", "Correct --from-km and --to-km")
+    given = instance.given.assign(km=lots["km"])[chosen].reset_index(drop=True)
+    given["lot"] = given.groupby("line").cumcount()
+    checked = load({"lines": [{"id": "--set", "lots": [dict(values)]}]}).given
+    for key in checked.columns.intersection(list(LOT_FIELDS)):
+        given[key] = checked[key].repeat(len(given)).to_numpy()
+    kept = set(given["line"])
+    lines = [own.model_copy(update={"budget": Budget()}) for own in instance.settings.lines if own.id in kept]
+    free = {"budget": Budget(), "capacity_km": {}, "commitments": [], "allow_overdue": True, "lines": lines}
+    return resolve(instance.settings.model_copy(update={**free, **settings}), given, instance.source)

@@ -1,0 +1,16 @@
+from benchmarks.validation import assumed
+from benchmarks.validation.__main__ import PAGE
+from instances import presets
+from models import assumptions
+
+
+def test_every_assumption_is_listed_once():
+    constants = {name for module in (assumptions, presets) for name in vars(module) if name.isupper()}
+    listed = [name for _, _, names, _ in assumed.CONSTANTS for name in names.split()]
+    assert len(listed) == len(set(listed))
+    assert constants - set(listed) == {"CLASSES", "COMMON", "IMPROVEMENTS", "MONEY_KEYS"}
+    assert sorted(assumed.lot_keys()) == sorted(presets.COMMON)
+
+
+def test_the_page_shows_todays_values():
+    assert assumed.section() in PAGE.read_text(encoding="utf-8"), "Run: python -m benchmarks.validation"
