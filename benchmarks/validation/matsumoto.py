@@ -90,7 +90,8 @@ def _high() -> list[Claim]:
         ),
         Claim(
             "heavier rail is ahead of plain track only at times, even after 50 years",
-            f"ahead in {heavier.years_ahead} of 50 years, the last among them; behind again in year {behind.min()}",
+            f"ahead in {heavier.years_ahead} of 50 years; its lead from year {heavier.payback_years} "
+            f"is lost in year {behind.min()}",
             heavier.years_ahead > 0 and len(behind) > 0,
             "follows",
         ),
@@ -152,7 +153,9 @@ def _low() -> list[Claim]:
 
 
 def _low_class_risk() -> Counter[str]:
-    track = lcc_track.class_track("low", lcc_track.paper_values("low") | {"radius_m": 300}, lcc_track.paper_settings("low"))
+    track = lcc_track.class_track(
+        "low", lcc_track.paper_values("low") | {"radius_m": 300}, lcc_track.paper_settings("low")
+    )
     risk: Counter[str] = Counter()
     for now in conditions(track, threshold_programme(track, None)):
         lots, exposures = now.lots, now.exposures()

@@ -191,11 +191,7 @@ def _headings(evaluation: Evaluation, count_ballast: bool) -> dict[str, float]:
 
 
 def _notes(options: pd.DataFrame, paper: bool) -> list[str]:
-    notes = (
-        ["Some inputs are fitted to the paper's results, and differ from the presets."]
-        if paper
-        else []
-    )
+    notes = ["Some inputs are fitted to the paper's results, and differ from the presets."] if paper else []
     if len(late := options[options["overdue_km"] > 0]):
         notes.append(
             f"Up to {late['overdue_km'].max():g} km is overdue in some year under {len(late)} of the options, "

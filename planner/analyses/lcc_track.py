@@ -61,6 +61,8 @@ def stretch_of(
     given = instance.given.assign(km=lots["km"])[chosen].reset_index(drop=True)
     given["lot"] = given.groupby("line").cumcount()
     checked = load({"lines": [{"id": "--set", "lots": [dict(values)]}]}).given
+    if "km" in values:
+        raise refusal("--set", "cannot change km", "Choose the stretch with --from-km and --to-km")
     for key in checked.columns.intersection(list(LOT_FIELDS)):
         given[key] = checked[key].repeat(len(given)).to_numpy()
     kept = set(given["line"])

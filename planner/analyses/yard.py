@@ -57,7 +57,9 @@ class Yard(Result):
             axes[0].plot(rows["monte_carlo_probability"], place, "ko", label="Monte Carlo")
             axes[0].set(xlabel="Failure probability, by the paper's eq. (7)", xlim=(0, 1))
             for panel, key in zip(axes[1:], extras, strict=False):
-                panel.barh(place, rows[key] / (1 if key == "flatness_mm" else 1000), color="#9ecae1")
+                bars = panel.barh(place, rows[key] / (1 if key == "flatness_mm" else 1000), color="#9ecae1")
+                panel.bar_label(bars, fmt="{:.2f}" if key == "flatness_mm" else "{:,.0f}", padding=3)
+                panel.margins(x=0.12)
                 panel.axvline(pavement.FLATNESS_LIMIT_MM if key == "flatness_mm" else 0, **MARK)
                 panel.set_xlabel("Flatness, mm" if key == "flatness_mm" else "Remaining passes, thousands")
             for panel in axes[: 1 + len(extras)]:

@@ -5,7 +5,9 @@ from models import assumptions
 
 
 def test_every_assumption_is_listed_once():
-    constants = {name for module in (assumptions, presets) for name in vars(module) if name.isupper()}
+    constants = {
+        name for module in (assumptions, presets) for name in vars(module) if name.isupper() and name[0] != "_"
+    }
     listed = [name for _, _, names, _ in assumed.CONSTANTS for name in names.split()]
     assert len(listed) == len(set(listed))
     assert constants - set(listed) == {"CLASSES", "COMMON", "IMPROVEMENTS", "MONEY_KEYS"}
