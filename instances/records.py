@@ -51,6 +51,14 @@ def names_in(table: Table, column: str, *, blanks: bool = False) -> NDArray[Any]
     return table.cells[column].to_numpy()
 
 
+def one_spelling(names: Iterable[str], seen: dict[str, str] | None = None) -> list[str]:
+    """Names that differ only in case, width, spacing or a full stop, all as first spelled here or in `seen`."""
+    seen = {} if seen is None else seen
+    listed = list(names)
+    first = {name: seen.setdefault(" ".join(folded(name).rstrip(".").split()), name) for name in dict.fromkeys(listed)}
+    return [first[name] for name in listed]
+
+
 def choices_in(
     table: Table, column: str, choices: Iterable[str], aliases: Mapping[str, str] | None = None
 ) -> list[str]:

@@ -2,15 +2,16 @@
 
 from collections.abc import Iterable
 from numbers import Integral, Real
+from typing import Any
 
 from instances.faults import Fault, shown, suggest
 
 MAX_TRIALS = 10**8
 
 
-def within(name: str, value: object, low: float, high: float, *, whole: bool = False) -> list[Fault]:
+def within(name: str, value: Any, low: float, high: float, *, whole: bool = False) -> list[Fault]:
     """A number from `low` to `high`. None, for not given, passes; NaN does not."""
-    if value is None or (isinstance(value, Integral if whole else Real) and low <= float(value) <= high):
+    if value is None or (isinstance(value, Integral if whole else Real) and low <= value <= high):
         return []
     kind = "a whole number " if whole else ""
     return [Fault(name, f"is {shown(value)}", f"Make it {kind}from {low:,.10g} to {high:,.10g}")]

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _SOURCES = {"effort": "records of work", "growth": "a series in which P rises between two surveys"}
+_HEADLINES = ("target", "cycle_days", "unit_cost", "yearly_cost")
 _SECTIONS_DRAWN = 6
 
 
@@ -64,9 +65,10 @@ def optimal_cycle(
     common = {"setup_cost": setup_cost, "effort": effort, "limit": limit, "growth": growth, "patrol_cost": patrol_cost}
     faults = [fault for key, value in common.items() for fault in within(key, value, *cycle_data.RANGES[key])]
     raise_if_any(faults + within("noise", noise, 0, 100))
-    surveys = None if series is None else cycle_data.read_series(series)
-    works = None if records is None else cycle_data.read_works(records)
-    own = None if sections is None else cycle_data.read_sections(sections)
+    spellings: dict[str, str] = {}  # of the sections, shared by the three tables
+    surveys = None if series is None else cycle_data.read_series(series, spellings)
+    works = None if records is None else cycle_data.read_works(records, spellings)
+    own = None if sections is None else cycle_data.read_sections(sections, spellings)
 
     table = _given(common, own, surveys, works)
     notes = _fill_from_data(table, surveys, works, noise)
@@ -79,9 +81,6 @@ def optimal_cycle(
         raise refusal("sections", "none has all its values", " ".join(notes).rstrip("."))
     only = [float(table[key].iloc[0]) if len(table) == 1 else None for key in _HEADLINES]
     return Cycle(only[0], only[1], only[2], only[3], table, pd.DataFrame() if surveys is None else surveys, notes)
-
-
-_HEADLINES = ("target", "cycle_days", "unit_cost", "yearly_cost")
 
 
 def _given(common: dict[str, Any], own: pd.DataFrame | None, *data: pd.DataFrame | None) -> pd.DataFrame:

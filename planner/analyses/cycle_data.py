@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from instances.faults import refusal
-from instances.records import TableLike, choices_in, names_in, positive_in, read_records, refuse_rows
+from instances.records import TableLike, choices_in, names_in, one_spelling, positive_in, read_records, refuse_rows
 from instances.tabular import Table
 from models.arrays import Floats, Ints
 from models.cycle import fit_effort, fit_growth
@@ -24,12 +24,14 @@ _KEYS = {"section": ["区間"], "date": ["日付"]}
 _FLAGS = dict.fromkeys(("1", "true", "y", "x"), "yes") | dict.fromkeys(("0", "false", "n"), "no")
 
 
-def read_series(source: TableLike) -> pd.DataFrame:
+def read_series(source: TableLike, spellings: dict[str, str]) -> pd.DataFrame:
     """`section`, `date`, `p_index` and `work`, a row for each survey, in order of date."""
     columns = _KEYS | {"p_index": ["p"], "work": [], "km": []} | _IRREGULARITIES
     table = read_records(source, "series", columns, required=["date"])
     worked = np.array(choices_in(table, "work", ("yes", "no"), _FLAGS)) == "yes"
-    rows = pd.DataFrame({"section": names_in(table, "section"), "date": table.dates("date"), "work": worked})
+    rows = pd.DataFrame(
+        {"section": one_spelling(names_in(table, "section"), spellings), "date": table.dates("date"), "work": worked}
+    )
     if "p_index" in table:
         repeated = rows.duplicated(["section", "date"])
         refuse_rows(table, repeated, "this section and date have a P already", "Keep one row for each")
@@ -39,21 +41,23 @@ def read_series(source: TableLike) -> pd.DataFrame:
     return rows.groupby(["section", "date"], as_index=False).agg({"p_index": "first", "work": "any"})
 
 
-def read_works(source: TableLike) -> pd.DataFrame:
+def read_works(source: TableLike, spellings: dict[str, str]) -> pd.DataFrame:
     """`section`, `date` (if given), `cost`, `p_before` and `p_after`, a row for each work."""
     needed = ["cost", "p_before", "p_after"]
     table = read_records(source, "records", _KEYS | {key: [] for key in needed}, required=needed)
     before, after = (table.numbers(key, low=0.01, high=100, unit="%") for key in needed[1:])
     refuse_rows(table, after >= before, "p_after is not below p_before", "Correct the row, or remove it")
-    works = pd.DataFrame({"section": names_in(table, "section"), "cost": positive_in(table, "cost", 1e15)})
+    works = pd.DataFrame(
+        {"section": one_spelling(names_in(table, "section"), spellings), "cost": positive_in(table, "cost", 1e15)}
+    )
     works = works.assign(p_before=before, p_after=after)
     return works.assign(date=table.dates("date")) if "date" in table else works
 
 
-def read_sections(source: TableLike) -> pd.DataFrame:
+def read_sections(source: TableLike, spellings: dict[str, str]) -> pd.DataFrame:
     """The values given for each section, indexed by its name."""
     table = read_records(source, "sections", {"section": _KEYS["section"]} | dict.fromkeys(RANGES, ()), ["section"])
-    names = pd.Index(names_in(table, "section"))
+    names = pd.Index(one_spelling(names_in(table, "section"), spellings))
     refuse_rows(table, names.duplicated(), "this section has a row already", "Keep one row for each")
     return pd.DataFrame(
         {key: table.numbers(key, default=np.nan, low=low, high=high) for key, (low, high) in RANGES.items()}, names

@@ -10,7 +10,7 @@ from instances.amending import with_lot_values
 from instances.faults import raise_if_any, refusal
 from instances.files import StrPath
 from instances.instance import Instance
-from instances.records import TableLike, names_in, read_records, refuse_rows
+from instances.records import TableLike, names_in, one_spelling, read_records, refuse_rows
 from models.arrays import Floats
 from models.distribution_fits import FEWEST_DISTINCT, FEWEST_VALUES, Fit, can_fit, rank_fits
 from models.gauge_growth import curvature
@@ -21,6 +21,13 @@ from planner.analyses.results import INTERNAL, Result
 
 _GROUP = ["radius_m", "rail_kg"]
 _GROUPS_DRAWN = 12
+_REASONS = {
+    "not_a_year": "that are not one year long",
+    "track_changed": "in which the radius or the rail changed",
+    "mean_fell": "in which the lot's mean fell, as after a correction",
+    "no_increase": "in which the peak did not rise",
+    "small_group": "in groups too small or too uniform to fit: pool radii with --radii",
+}
 _COLUMNS = {
     "line": ["線名", "線区"],
     "lot": ["ロット"],
@@ -84,15 +91,6 @@ def fit_gauge(values: TableLike, *, radii_m: Sequence[float] | None = None) -> G
     return GaugeFit(pd.DataFrame(groups), pd.concat(tables, ignore_index=True), left_out, notes, radii_m, samples)
 
 
-_REASONS = {
-    "not_a_year": "that are not one year long",
-    "track_changed": "in which the radius or the rail changed",
-    "mean_fell": "in which the lot's mean fell, as after a correction",
-    "no_increase": "in which the peak did not rise",
-    "small_group": "in groups too small or too uniform to fit: pool radii with --radii",
-}
-
-
 def group_name(radius_m: float, rail_kg: float) -> str:
     return f"{f'R{radius_m:g}' if radius_m else 'Straight'}, {rail_kg:g} kg rail"
 
@@ -104,8 +102,8 @@ def _read(source: TableLike) -> pd.DataFrame:
     absent = np.full(len(table), np.nan)
     rows = pd.DataFrame(
         {
-            "line": names_in(table, "line"),
-            "lot": names_in(table, "lot") if "lot" in table else table.numbers("km").round(4),
+            "line": one_spelling(names_in(table, "line")),
+            "lot": one_spelling(names_in(table, "lot")) if "lot" in table else table.numbers("km").round(4),
             "year": table.numbers("year", low=0, high=9999),
             "peak": table.measurements("gauge_mm"),
             "mean": table.measurements("gauge_mean_mm") if "gauge_mean_mm" in table else absent,

@@ -9,6 +9,8 @@ import pandas as pd
 
 from instances.files import StrPath
 
+INTERNAL = {"internal": True}  # the metadata of a field that stays out of the JSON
+
 
 class Result(ABC):
     """A frozen dataclass that can be drawn, and written as JSON."""
@@ -21,9 +23,6 @@ class Result(ABC):
         """What its command prints with `--json`. Tables become records, and what is not finite becomes None."""
         assert is_dataclass(self)
         return {item.name: jsonable(getattr(self, item.name)) for item in fields(self) if item.metadata != INTERNAL}
-
-
-INTERNAL = {"internal": True}  # the metadata of a field that stays out of the JSON
 
 
 def years_text(years: float) -> str:

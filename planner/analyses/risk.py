@@ -31,6 +31,7 @@ _CURVES = (
     *((f"{p}_disruption", p) for p in ("level", "alignment", "twist", "gauge")),
     *(("flange_climb", "alignment"), ("flange_climb", "twist"), ("gauge_derailment", "gauge")),
 )
+_CURVE_COLUMNS = ["cause", "irregularity", "mm", "probability", "risk"]
 _CURVE_MM = np.arange(0, 60.25, 0.5)
 
 
@@ -154,9 +155,6 @@ def lot_risk(
         notes=_notes(flange_climb, fitted),
         _incidents=fitted,
     )
-
-
-_CURVE_COLUMNS = ["cause", "irregularity", "mm", "probability", "risk"]
 
 
 def _probabilities(lots: LotArrays, timber: bool, years: float, flange_climb: str) -> dict[str, Floats]:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from instances.faults import Fault, raise_if_any, refusal, suggest
 from instances.files import StrPath
-from instances.records import TableLike
+from instances.records import TableLike, one_spelling
 from models import assumptions, pavement
 from models.arrays import Floats
 from models.layered_elastic import subgrade_strain
@@ -102,6 +102,7 @@ def yard_reliability(
     )
     surveys = read_surveys(platforms)
     histories = {str(name): History(rows) for name, rows in surveys.groupby("name", sort=False)}
+    reference = one_spelling([*histories, str(reference)])[-1]
     if reference not in histories:
         raise refusal("reference", f"no platform is named '{reference}'", suggest(reference, histories))
     regression, source, r_squared = _regression(surveys, coefficients, fit)

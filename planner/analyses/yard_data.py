@@ -6,7 +6,7 @@ from importlib.resources import files
 import numpy as np
 import pandas as pd
 
-from instances.records import TableLike, names_in, read_records, refuse_rows
+from instances.records import TableLike, names_in, one_spelling, read_records, refuse_rows
 from models import assumptions
 from models.arrays import Floats
 from models.pavement import trend, year_reaching
@@ -40,7 +40,7 @@ def read_surveys(source: TableLike) -> pd.DataFrame:
     """Every row, by platform and year. What is given once for a platform holds for all its surveys."""
     columns = {"name": ("platform",), "year": ("age",)} | dict.fromkeys(_RANGES, ())
     table = read_records(source, "platforms", columns, required=["name", *VALUES, *CVS])
-    rows = pd.DataFrame({"name": names_in(table, "name")})
+    rows = pd.DataFrame({"name": one_spelling(names_in(table, "name"))})
     rows["year"] = table.numbers("year", low=0, high=9999) if "year" in table else np.nan
     for key, (low, high) in _RANGES.items():
         rows[key] = table.numbers(key, default=None if key in MODULI else np.nan, low=low, high=high)

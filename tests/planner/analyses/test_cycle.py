@@ -9,7 +9,7 @@ from planner.analyses.cycle import optimal_cycle
 PAPER = ("--setup-cost", 500, "--effort", 9025, "--limit", 25, "--growth", 44.2)
 SERIES = """section,date,p_index,work
 a,2025-01-01,10,
-a,2025-03-15,14,
+Ａ,2025-03-15,14,
 a,2025-05-27,15,yes
 a,2025-08-08,6,
 b,2025-01-01,10,
@@ -30,7 +30,7 @@ def test_the_papers_example(cli, tmp_path):
 
 def test_many_sections_from_data(cli, write):
     records = write("r.csv", "section,cost,p_before,p_after\na,2000,25,20\na,8000,20,10\n")
-    sections = write("v.csv", "section,limit\nb,30\n")
+    sections = write("v.csv", "section,limit\nB.,30\n")
     data = ("--series", write("s.csv", SERIES), "--records", records, "--sections", sections)
     found = cli("cycle", "--setup-cost", 500, "--limit", 25, *data, "--json").json
     rows = {row["section"]: row for row in found["sections"]}

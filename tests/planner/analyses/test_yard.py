@@ -61,7 +61,7 @@ def test_surveys_are_carried_to_the_design_traffic():
         return rows.assign(design_passes=[None, 150], cumulative_passes=[0, 100])
 
     table = pd.concat([surveys(REFERENCE, [8000, 6000]), surveys("slow", [7000, 6000]), surveys("sound", 6000)])
-    rows = judged(table[::-1]).platforms.set_index("name").loc[[REFERENCE, "slow", "sound"]]
+    rows = judged(table[::-1], reference="hiroshima  (a)").platforms.set_index("name").loc[[REFERENCE, "slow", "sound"]]
     assert rows["design_year"].tolist() == pytest.approx([2025] * 3)
     assert rows["asphalt_mpa"].tolist() == pytest.approx([5000, 5500, 6000])
     assert rows["repair_year"].tolist() == pytest.approx([2025, 2030, np.nan], abs=0.11, nan_ok=True)
