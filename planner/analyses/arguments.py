@@ -11,7 +11,8 @@ MAX_TRIALS = 10**8
 
 def within(name: str, value: Any, low: float, high: float, *, whole: bool = False) -> list[Fault]:
     """A number from `low` to `high`. None, for not given, passes; NaN does not."""
-    if value is None or (isinstance(value, Integral if whole else Real) and low <= value <= high):
+    is_number = isinstance(value, Integral if whole else Real)
+    if value is None or (is_number and low <= value <= high):
         return []
     kind = "a whole number " if whole else ""
     return [Fault(name, f"is {shown(value)}", f"Make it {kind}from {low:,.10g} to {high:,.10g}")]
