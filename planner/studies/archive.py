@@ -1,6 +1,7 @@
-"""Finished scenarios on disk, as ordinary plan files named by their instance's fingerprint."""
+"""Finished scenarios on disk, as ordinary plan files found by their instance's fingerprint."""
 
 import math
+import re
 import warnings
 from pathlib import Path
 from typing import Any
@@ -39,13 +40,15 @@ class Archive:
             "limit_prices": None if prices is None else dict(zip(limits, prices.tolist(), strict=True)),
         }
         try:
-            write_json(self._path(answer.plan.instance), answer.plan.to_dict() | {_STUDY_KEY: study})
+            name = re.sub(r"[^\w.]", "", label.replace("%", "pc"))[:40] + self._ending(answer.plan.instance)
+            path = self._find(answer.plan.instance) or self._folder / name
+            write_json(path, answer.plan.to_dict() | {_STUDY_KEY: study})
         except InputError as error:
             warnings.warn(f"Scenario {label} is solved but not saved. {error}", stacklevel=2)
 
     def load(self, instance: Instance) -> Answer | None:
         """The saved plan, priced afresh. It is `resumed` if it was solved at least as hard as is asked now."""
-        if not (path := self._path(instance)).exists():
+        if not (path := self._find(instance)):
             return None
         try:
             document = read_json(path)
@@ -68,5 +71,9 @@ class Archive:
             and (study["iterations"] or math.inf) >= (effort.iterations or math.inf)
         )
 
-    def _path(self, instance: Instance) -> Path:
-        return self._folder / f"{instance.fingerprint}-{self._effort.method}.json"
+    def _find(self, instance: Instance) -> Path | None:
+        """Under whatever label it was saved: a scale and an amount can be the same scenario."""
+        return min(self._folder.glob("*" + self._ending(instance)), default=None)
+
+    def _ending(self, instance: Instance) -> str:
+        return f"-{self._effort.method}-{instance.fingerprint}.json"

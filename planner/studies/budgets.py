@@ -2,7 +2,6 @@
 
 import math
 import threading
-import time
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing
 from dataclasses import replace
@@ -18,6 +17,7 @@ from planner.plan import Plan
 from planner.solving import check_settings, default_time_limit
 from planner.studies import variants
 from planner.studies.archive import Archive
+from planner.studies.clock import Clock
 from planner.studies.results import BudgetStudy, Scenario
 from planner.studies.runners import ClusterRunner, LocalRunner, Runner
 from planner.studies.scenario import Answer, Effort, Task, price_table
@@ -53,12 +53,12 @@ def budget_study(
     `time_limit` is for the whole study; without it, each scenario has a solve's default. `scheduler` is the
     address of a Dask scheduler. Scenarios are saved in `folder` as they finish, and a rerun resumes from it.
     """
-    deadline = time.monotonic() + (math.inf if time_limit is None else time_limit)
+    clock = Clock(math.inf if time_limit is None else time_limit)
     check_settings(method, time_limit, gap, seed, iterations, threads)
     varied, cases = _variants(instance, scale, amounts, vary, heading, years)
     default = math.inf if iterations else default_time_limit(instance)
     effort = Effort(method, default if time_limit is None else time_limit / len(cases), gap, seed, iterations, threads)
-    study = _Study(cases, effort, deadline, None if folder is None else Archive(folder, effort), progress)
+    study = _Study(cases, effort, clock, None if folder is None else Archive(folder, effort), progress)
     stop = threading.Event()
     with stop_on_signals(stop):
         if study.waiting:
@@ -106,11 +106,11 @@ class _Study:
         self,
         cases: list[Variant],
         effort: Effort,
-        deadline: float,
+        clock: Clock,
         archive: Archive | None,
         progress: Callable[[Progress], None] | None,
     ) -> None:
-        self._cases, self._effort, self._deadline = cases, effort, deadline
+        self._cases, self._effort, self._clock = cases, effort, clock
         self._archive, self._progress = archive, progress
         saved = (archive.load(case.instance) if archive else None for case in cases)
         self._answers = {number: answer for number, answer in enumerate(saved) if answer}
@@ -118,8 +118,10 @@ class _Study:
         order = sorted(range(len(cases)), key=lambda number: abs(number - len(cases) // 2 - 0.25))
         self.waiting = [n for n in order if n not in self._answers or not self._answers[n].resumed]
         self._finished = set(order) - set(self.waiting)
+        self._cut_short: set[int] = set()
 
     def report(self, state: Progress) -> None:
+        self._clock.observe(state)
         if self._progress:
             stage = f"{len(self._finished)} of {len(self._cases)} scenarios done; {state.stage}"
             self._progress(state if state.stage == COMPILING else replace(state, stage=stage))
@@ -164,7 +166,8 @@ class _Study:
 
     def _seconds(self, rounds: int) -> float:
         """Under a time limit for the whole study, what one scenario leaves unused passes to the rest."""
-        return self._effort.seconds if math.isinf(self._deadline) else (self._deadline - time.monotonic()) / rounds
+        left = self._clock.seconds_left
+        return self._effort.seconds if math.isinf(left) else left / rounds
 
     def _task(self, number: int, seconds: float) -> Task:
         """Start from the nearest plan, and the nearest prices. A plan with less money is the better start."""
@@ -181,12 +184,17 @@ class _Study:
             answer = replace(answer, plan=replace(answer.plan, instance=self._cases[number].instance))
         self._answers[number] = answer
         self._finished.add(number)
-        if self._archive and whole:
-            self._archive.save(self._cases[number].label, answer)
+        if not whole:
+            self._cut_short.add(number)
+        self._save(number)
         for other, earlier in self._answers.items():  # a network's prices are large, and only the edges need them
             if {other - 1, other + 1} <= self._finished:
                 self._answers[other] = replace(earlier, warm=None)
         self.report(Progress(f"solved {self._cases[number].label}"))
+
+    def _save(self, number: int) -> None:
+        if self._archive and number in self._finished - self._cut_short:
+            self._archive.save(self._cases[number].label, self._answers[number])
 
     def _plan(self, number: int) -> Plan | None:
         return self._answers.get(number, _NOT_RUN).plan
@@ -202,6 +210,7 @@ class _Study:
             if plan.lower_bound is not None:
                 plan = replace(plan, lower_bound=min(plan.lower_bound, plan.cost.total))
             self._answers[number] = replace(self._answers[number], plan=plan, reason=None)
+            self._save(number)
 
     def _lift_bound(self, more: int, less: int) -> None:
         """What no plan can beat with more money, none can beat with less."""

@@ -19,6 +19,7 @@ from planner.evaluation.pricing import evaluate_programme
 from planner.interrupts import stop_on_signals
 from planner.solving import check_settings, default_time_limit, solve_problem
 from planner.studies import variants
+from planner.studies.clock import Clock
 from planner.studies.results import MinimumBudget
 from planner.studies.scenario import price_table, under_limits
 from solvers.interface import COMPILING, OPTIMAL_GAP, InfeasibleError, NoPlanError, Options, Outcome, Progress
@@ -55,18 +56,19 @@ def minimum_budget(
     check_settings(_METHOD, time_limit, gap, seed, iterations, threads)
     if time_limit is None:
         time_limit = math.inf if iterations else _DEFAULT_SOLVES * default_time_limit(instance)
-    options = Options(began + time_limit, gap, seed, iterations, threads)
+    clock = Clock(time_limit)
+    options = Options(math.inf, gap, seed, iterations, threads)
     options = replace(options, progress=progress or options.progress)
     hard = variants.varied(instance, "allow_overdue", [False])[0].instance
     with stop_on_signals(options.stop):
         options.progress(Progress("computing the risk tables"))
-        result = _Search(variants.with_level_budget(hard, None), options).run()
+        result = _Search(variants.with_level_budget(hard, None), options, clock).run()
     return replace(result, plan=replace(result.plan, seconds=round(time.monotonic() - began, 2)))
 
 
 class _Search:
-    def __init__(self, unlimited: Instance, options: Options) -> None:
-        self._instance, self._options = unlimited, options
+    def __init__(self, unlimited: Instance, options: Options, clock: Clock) -> None:
+        self._instance, self._options, self._clock = unlimited, options, clock
         self._problem = build_problem(unlimited, options.threads)
         self._cash_only = _without_risk(self._problem)
         self._cash = cash_by_year(unlimited, self._problem.cells, self._problem.unit)["total"]
@@ -101,7 +103,8 @@ class _Search:
 
     @property
     def _settled(self) -> bool:
-        return self._enough - self._proved <= max(self._options.gap, 1e-6) * self._enough or self._options.must_stop
+        closed = self._enough - self._proved <= max(self._options.gap, 1e-6) * self._enough
+        return closed or self._options.must_stop or self._clock.seconds_left <= 0
 
     def _probe(self, amount: float) -> bool:
         """Look for a plan inside this budget."""
@@ -146,11 +149,12 @@ class _Search:
 
     def _turn(self, shares: float) -> Options:
         def report(state: Progress) -> None:
+            self._clock.observe(state)
             known = Progress(f"seeking the least budget: {state.stage}", None, self._proved)
             known = replace(known, cost=self._enough) if self._best is not None else known
             self._options.progress(state if state.stage == COMPILING else known)
 
-        seconds = self._options.seconds_left * shares / max(self._shares, shares)
+        seconds = self._clock.seconds_left * shares / max(self._shares, shares)
         self._shares -= shares
         return replace(self._options, deadline=time.monotonic() + seconds, progress=report)
 
@@ -159,7 +163,8 @@ class _Search:
         assert self._best is not None
         instance = variants.with_level_budget(self._instance, self._enough)
         start = evaluate_programme(instance, self._best)
-        plan, _ = solve_problem(instance, under_limits(self._problem, instance), _METHOD, self._options, start)
+        options = replace(self._options, deadline=time.monotonic() + self._clock.seconds_left)
+        plan, _ = solve_problem(instance, under_limits(self._problem, instance), _METHOD, options, start)
         return MinimumBudget(self._enough, min(self._proved, self._enough), plan)
 
 

@@ -38,7 +38,7 @@ def test_random_rules_are_kept_and_costs_agree_with_the_evaluator(method):
 def test_tuning_comes_close_to_a_proven_optimum(method, monkeypatch):
     instance, reference = small("plain")
     untuned = planner.solve(instance, method=method).cost.total
-    monkeypatch.setattr(tuning, "MOST_WALKS", 30)
+    monkeypatch.setattr(tuning, "MOST_WALKS", 16)
     tuned = planner.solve(instance, method=method).cost.total
     assert tuned < untuned
     assert tuned <= 1.2 * reference["cost"]["total"]

@@ -1,14 +1,15 @@
 import json
 import signal
+from types import SimpleNamespace
 
 import pandas as pd
 import pytest
 
 import planner
-from planner.studies import runners, scenario, variants
+from planner.studies import clock, runners, scenario, variants
 from planner.studies.budgets import budget_study
 from planner.studies.minimum import minimum_budget
-from solvers.interface import Outcome
+from solvers.interface import COMPILING, Outcome, Progress
 from tests.cases import tiny, tiny_document
 
 QUICK = {"iterations": 60}
@@ -50,7 +51,17 @@ def test_scenarios_start_from_neighbours_and_match_lone_solves(tasks):
     assert study.table["total"][2] <= 1.1 * alone.cost.total
 
 
-def test_more_money_never_costs_more_even_if_the_solver_fails_there(monkeypatch):
+def test_compiling_is_not_charged_to_a_studys_time(monkeypatch):
+    now = [100.0]
+    monkeypatch.setattr(clock, "time", SimpleNamespace(monotonic=lambda: now[0]))
+    study_clock = clock.Clock(10)
+    for stage, seconds in (("risk tables", 1), (COMPILING, 25), ("raising the bound", 2)):
+        study_clock.observe(Progress(stage))
+        now[0] += seconds
+    assert study_clock.seconds_left == 7
+
+
+def test_more_money_never_costs_more_even_if_the_solver_fails_there(monkeypatch, tmp_path):
     from solvers import auto
 
     solve = auto.solve_auto
@@ -59,9 +70,11 @@ def test_more_money_never_costs_more_even_if_the_solver_fails_there(monkeypatch)
         return solve(problem, options) if problem.limits.amount[0] * problem.unit < 3e5 else Outcome({}, None, 1e3)
 
     monkeypatch.setattr(auto, "solve_auto", poor_when_rich)
-    table = budget_study(tiny(), amounts=[2e5, 4e5, 8e5], threads=1, **QUICK).table
+    table = budget_study(tiny(), amounts=[2e5, 4e5, 8e5], threads=1, folder=tmp_path, **QUICK).table
     assert table["total"].nunique() == 1
     assert table["spent"].min() > 0
+    saved = json.loads(next(tmp_path.glob("800000-*.json")).read_text(encoding="utf-8"))
+    assert saved["cost"]["total"] == table["total"][2]
     assert table["lower_bound"].is_monotonic_decreasing
 
 
