@@ -1,6 +1,7 @@
 """Where scenarios are solved: on this machine's cores, or on a Dask cluster."""
 
 import queue
+import re
 import threading
 import time
 from abc import ABC, abstractmethod
@@ -9,7 +10,7 @@ from concurrent.futures import CancelledError, ThreadPoolExecutor
 from dataclasses import replace
 from typing import Any
 
-from instances.faults import refusal
+from instances.faults import refusal, shown
 from planner.studies.scenario import Answer, Task, solve_scenario
 from planner.version import __version__
 from solvers.interface import NoPlanError, Progress
@@ -99,6 +100,9 @@ class ClusterRunner(Runner):
     def __init__(self, stop: threading.Event, address: str) -> None:
         super().__init__(stop)
         self._place, self._staffed = f"scheduler {address}", time.monotonic()
+        remedy = "Give the address that 'dask scheduler' printed, as tcp://HOST:PORT"
+        if not re.fullmatch(r"(\w+://)?[^\s/]+:\d{1,5}", address):  # Dask would guess, or start a cluster of its own
+            raise refusal("scheduler", f"{shown(address)} is not an address", remedy)
         try:
             from distributed import Client
         except ImportError:
@@ -106,7 +110,6 @@ class ClusterRunner(Runner):
         try:
             self._client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError) as error:
-            remedy = "Give the address that 'dask scheduler' printed, as tcp://HOST:PORT"
             raise refusal(self._place, f"cannot be reached ({error})", remedy) from None
 
     @property

@@ -192,6 +192,7 @@ def test_the_minimum_command_saves_its_plan_or_says_that_no_budget_is_enough(cli
         ("--vary lines=1", "cannot be varied"),
         ("--vary discount_rate", "KEY=A,B,C"),
         ("--minimum --scale 1", "does not go with"),
+        ("--scheduler=", "is not an address"),
         ("--folder i.json", "cannot be made a folder"),
         ("-o a.csv --prices a.csv", "two outputs"),
         ("-o a.txt", "with .csv"),
