@@ -118,8 +118,8 @@ CONSTANTS: list[tuple[str, str, str, str]] = [
 
 def section() -> str:
     introduction = """The five papers give none of these numbers. Calibrate them for your railway: each lot value and
-    price can be set in the instance, and most others have a flag. The generator's own numbers, which only shape
-    synthetic lines, stand in its code."""
+    price can be set in the instance, and most others have a flag. The thresholds with which measurements are read
+    stand with [the import](importing.md), and the numbers that only shape synthetic lines in the generator's code."""
     return "\n".join(["## Assumed defaults\n", paragraph(introduction), table(("what", "default", "reason"), _rows())])
 
 

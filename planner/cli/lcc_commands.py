@@ -50,7 +50,7 @@ def _show(result: "LifeCycleCost") -> None:
     from planner.cli.output import say
     from planner.money import money_unit
 
-    unit, table = money_unit(result.options["total"].max(), result.currency), result.options
+    unit, table = money_unit(result.options["total"].min() / 10, result.currency), result.options
     discounted = f"discounted at {100 * result.discount_rate:g}%" if result.discount_rate else "undiscounted"
     say(f"{result.track}: {result.km:g} km, {result.horizon_years} years, {discounted}.")
     headers = {"total": "Total", "improvement_cost": "Improvement", "maintenance": "Maintenance", "risk": "Risk"}
