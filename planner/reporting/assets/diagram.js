@@ -106,14 +106,18 @@ class Diagram {
     this.runs = runs;
   }
 
-  async open(index, lot) {
+  async showLine(index) {
     byId("line").value = index;
-    if (this.line?.index !== index) {
-      const line = await loadLine(index, this.runs);
-      if (Number(byId("line").value) !== index) return; // another line was chosen meanwhile
-      Object.assign(this, { line, band: structureBand(line), range: line.extent, years: undefined });
-    }
-    await this.select(lot ?? this.riskiestLot());
+    const line = await loadLine(index, this.runs);
+    if (Number(byId("line").value) !== index) return; // another line was chosen meanwhile
+    Object.assign(this, { line, band: structureBand(line), range: line.extent, years: undefined });
+    this.lot = this.riskiestLot();
+    await this.draw();
+  }
+
+  async open(index, lot) {
+    if (this.line.index !== index) await this.showLine(index);
+    if (this.line.index === index) await this.select(lot ?? this.lot);
   }
 
   riskiestLot() {
@@ -123,12 +127,12 @@ class Diagram {
   }
 
   async select(lot) {
-    this.lot = Math.min(Math.max(lot, 0), this.line.x.length - 1);
-    const x = this.line.x[this.lot] + lotKm / 2;
-    if (x < this.range[0] || x > this.range[1]) this.range = this.window(x, this.range[1] - this.range[0]);
-    await this.draw();
-    document.body.dataset.opened = "";
-    await breathe();
+    this.lot = lot;
+    const x = this.line.x[lot] + lotKm / 2;
+    if (x < this.range[0] || x > this.range[1]) {
+      this.range = this.window(x, this.range[1] - this.range[0]);
+      await this.draw();
+    } else await Plotly.relayout(this.plot, { "shapes[0].x0": x, "shapes[0].x1": x });
     await showLot(this.runs, this.line, this.lot);
   }
 

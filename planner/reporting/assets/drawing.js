@@ -46,13 +46,8 @@ function draw(plot, data, layout) {
   return Plotly.react(plot, data, { ...layout, height: undefined, template: TEMPLATE }, CONFIG);
 }
 
-// Lets the browser paint. Unlike a timer or a frame, a message also arrives in a tab that is not in view.
-const breathe = () =>
-  new Promise((resume) => {
-    const { port1, port2 } = new MessageChannel();
-    port1.onmessage = resume;
-    port2.postMessage(null);
-  });
+// Lets the browser show what is drawn so far.
+const breathe = () => new Promise((resume) => requestAnimationFrame(() => setTimeout(resume)));
 
 // Many rectangles [left, right, top, bottom] as one trace, which draws far quicker than as many bars.
 function rectangles(boxes, colour, more = {}) {

@@ -15,13 +15,6 @@ async function start() {
     await diagram.open(runs.line[run], runs.first[run] + Math.floor(runs.lots[run] / 2));
     byId("plan").scrollIntoView();
   });
-  await drawCharts(document.querySelectorAll("#answer .chart"));
-  await diagram.open(0);
-  diagram.listen();
-  for (const figure of document.querySelectorAll("section:not(#answer) .chart")) {
-    await breathe();
-    await drawCharts([figure]);
-  }
   byId("print").onclick = () => print();
   addEventListener("beforeprint", () => {
     scalePlots(true);
@@ -31,6 +24,16 @@ async function start() {
     scalePlots(false);
     workList.turn(0);
   });
+  await drawCharts(document.querySelectorAll("#answer .chart"));
+  await diagram.showLine(0);
+  diagram.listen();
+  document.body.dataset.opened = "";
+  await breathe();
+  await diagram.select(diagram.lot);
+  for (const figure of document.querySelectorAll("section:not(#answer) .chart")) {
+    await new Promise((resume) => setTimeout(resume));
+    await drawCharts([figure]);
+  }
   document.body.dataset.ready = "";
 }
 
