@@ -34,12 +34,17 @@ def scenario(contents: Contents) -> str:
     """Which scenario of a study the report shows in full."""
     if not isinstance(study := contents.study, BudgetStudy):
         return ""
-    label = next(each.label for each in study.scenarios if each.plan is contents.plan)
-    return contents.words("study.shown", varied=varied(contents.words, study), label=label)
+    varied, labels = scenario_names(contents.words, study)
+    label = labels[[each.plan for each in study.scenarios].index(contents.plan)]
+    return contents.words("study.shown", varied=varied, label=label)
 
 
-def varied(say: Words, study: BudgetStudy) -> str:
-    return say.name("varied", study.varied)
+def scenario_names(say: Words, study: BudgetStudy) -> tuple[str, list[str]]:
+    """What is varied, and each scenario's value of it."""
+    if study.varied != "amount":
+        return say.name("varied", study.varied), [each.label for each in study.scenarios]
+    unit = say.unit(max(each.value for each in study.scenarios))
+    return say("varied.amount", unit=unit.label), [unit.figure(each.value) for each in study.scenarios]
 
 
 def km_text(km: float) -> str:

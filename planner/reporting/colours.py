@@ -28,11 +28,11 @@ WORK_COLOURS = {
 }
 SPARE_COLOURS = ("#88AA66", "#6655CC", "#99DDFF", "#220066")  # for a user's own improvements
 
-INK, MUTED, GRID, UPKEEP = "#1B2733", "#5B6875", "#E3E7EB", "#B8B8B8"
+INK, MUTED, SLATE, GRID, UPKEEP = "#1B2733", "#5B6875", "#8FA3B6", "#E3E7EB", "#B8B8B8"
 OVERDUE = "#C8401A"
 OVERDUE_TINT, OVERDUE_BRIGHT = "#FAD4CC", "#FF7F2A"  # behind the works, and on the dark end of a condition scale
-HEADING_COLOURS = {"improvement": "#1B2733", "maintenance": "#5F7891", "risk": "#E8A48F", "ballast_used": "#CFD6DD"}
-RISK_COLOURS = {"disruption": "#8FA3B6", "derailment": "#1B2733", "seismic": "#DDCC77", "overdue": OVERDUE}
+HEADING_COLOURS = {"improvement": INK, "maintenance": "#5F7891", "risk": "#E8A48F", "ballast_used": "#CFD6DD"}
+RISK_COLOURS = {"disruption": SLATE, "derailment": INK, "seismic": "#DDCC77", "overdue": OVERDUE}
 
 
 def work_colours(catalogue: Catalogue) -> dict[str, str]:

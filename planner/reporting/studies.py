@@ -3,11 +3,12 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import cycle
+from typing import Any
 
 import pandas as pd
 
 from planner.reporting import colours
-from planner.reporting.answer import varied
+from planner.reporting.answer import scenario_names
 from planner.reporting.contents import Contents
 from planner.reporting.figures import Chart, Dash, Series, chart, inert
 from planner.reporting.language import Words
@@ -17,10 +18,11 @@ from planner.reporting.tables import Column, Table, column
 from planner.studies.results import BudgetStudy, Comparison
 
 _HEADINGS = ("improvement", "maintenance", "risk", "ballast_used", "total")
+_LOG_SPREAD = 10  # amounts that differ by more than this factor get a logarithmic axis
 _PLAN_STYLES: tuple[tuple[str, Dash], ...] = (
     (colours.INK, "solid"),
     (colours.OVERDUE, "dot"),
-    ("#8FA3B6", "solid"),
+    (colours.SLATE, "solid"),
     ("#AA4499", "dash"),
     ("#999933", "dash"),
 )
@@ -82,8 +84,9 @@ def _cost_columns(say: Words, rows: pd.DataFrame) -> list[Column]:
 
 def _budget_study(contents: Contents, study: BudgetStudy) -> StudySection:
     say, rows = contents.words, study.table
+    varied, labels = scenario_names(say, study)
     columns = [
-        column(varied(say, study), "text", rows["scenario"]),
+        column(varied, "text", labels),
         column(say("study.status"), "text", [say.name("statuses", status) for status in rows["status"]]),
         *_cost_columns(say, rows),
         column(say("columns.lower_bound"), "money", rows["lower_bound"]),
@@ -94,7 +97,7 @@ def _budget_study(contents: Contents, study: BudgetStudy) -> StudySection:
     shown = tuple(at for at, scenario in enumerate(study.scenarios) if scenario.plan is contents.plan)
     table = Table("study", say("tables.cost"), columns, say("study.shown_note"), shown, contents.cost_unit)
     charts = [*_scenario_charts(contents, study, rows), *_price_charts(say, study.scenarios[shown[0]].prices)]
-    remarks = [f"{scenario.label}: {scenario.reason}" for scenario in study.scenarios if scenario.reason]
+    remarks = [f"{label}: {each.reason}" for label, each in zip(labels, study.scenarios, strict=True) if not each.plan]
     return StudySection(
         say("study.budgets" if study.varied in ("scale", "amount") else "study.scenarios"), charts, table, remarks
     )
@@ -102,24 +105,32 @@ def _budget_study(contents: Contents, study: BudgetStudy) -> StudySection:
 
 def _scenario_charts(contents: Contents, study: BudgetStudy, rows: pd.DataFrame) -> Iterator[Chart]:
     say, unit = contents.words, contents.cost_unit
+    varied, labels = scenario_names(say, study)
     values = [scenario.value for scenario in study.scenarios]
     numeric = all(isinstance(value, int | float) and not isinstance(value, bool) for value in values)
     x = values if numeric else list(range(len(values)))
-    ticks = {"tickvals": x, "ticktext": [inert(label) for label in rows["scenario"]]}
-    axis = ticks | {
-        "automargin": True,
-        "title": {"text": inert(varied(say, study)), "standoff": 6, "font": {"size": 12}},
-    }
+    ticks = {"tickvals": x, "ticktext": [inert(label) for label in labels], "automargin": True}
+    title = {"text": inert(varied), "standoff": 6, "font": {"size": 12}}
+    across: dict[str, Any] = {"xaxis": ticks | {"title": title}, "margin": {"b": 50}}
+
+    def amounts(key: str, name: str, series: list[Series]) -> Chart:
+        """The differences matter here, so the axis does not start at 0. A starved budget must not flatten the rest."""
+        spread = rows[key].max() > _LOG_SPREAD * rows[key].min() > 0
+        label = say("study.log_scale", unit=unit.label) if spread else unit.label
+        steps = 1 if rows[key].max() > _LOG_SPREAD**2 * rows[key].min() else "D2"  # decades, or 1, 2 and 5
+        axis = {"hoverformat": ",.1f"} | ({"type": "log", "dtick": steps} if spread else {})
+        return chart(f"study-{key}", name, label, x, series, yaxis=axis, **across)
+
     costs = [Series(say("answer.cost"), colours.INK, rows["total"] / unit.size, "points")]
     if rows["lower_bound"].notna().any():
-        costs.append(Series(say("study.bound"), "#8FA3B6", rows["lower_bound"] / unit.size, "points", "dash"))
-    from_data = {"hoverformat": ",.1f"}  # the differences matter here, so the axis does not start at 0
-    yield chart("study-cost", say("answer.cost"), unit.label, x, costs, xaxis=axis, yaxis=from_data)
-    risks = [Series(say("headings.risk"), colours.INK, rows["risk"] / unit.size, "points")]
-    yield chart("study-risk", say("study.risk"), unit.label, x, risks, xaxis=axis)
+        costs.append(Series(say("study.bound"), colours.SLATE, rows["lower_bound"] / unit.size, "points", "dash"))
+    yield amounts("total", say("answer.cost"), costs)
+    yield amounts(
+        "risk", say("study.risk"), [Series(say("headings.risk"), colours.INK, rows["risk"] / unit.size, "points")]
+    )
     if rows["overdue_km"].any():
         late = [Series(say("study.overdue_km"), colours.OVERDUE, rows["overdue_km"], "points")]
-        yield chart("study-overdue", say("charts.overdue"), "km", x, late, decimals=3, xaxis=axis, height=220)
+        yield chart("study-overdue", say("charts.overdue"), "km", x, late, decimals=3, height=220, **across)
 
 
 def _price_charts(say: Words, prices: pd.DataFrame) -> Iterator[Chart]:

@@ -205,7 +205,7 @@ def test_a_budget_study_in_japanese(opened):
             term in page.inner_text("#diagram-legend") for term in ("つき固め", "軌間整正", "レール削正", "道床交換")
         )
         assert page.inner_text("#finding-cost strong") == f"{network_plan().cost.total / 1e6:.1f}百万円"
-        cost, bound = plotted(page, "#chart-study-cost .plot")
+        cost, bound = plotted(page, "#chart-study-total .plot")
         assert cost["x"] == [0.1, 1, 2, 3]
         assert np.array(cost["y"], dtype=float) * 1e6 == pytest.approx(study.table["total"].to_numpy(), nan_ok=True)
         assert bound["y"] == [None, 120, 10, 10]

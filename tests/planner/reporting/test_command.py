@@ -71,3 +71,15 @@ def test_what_has_no_plan_is_refused(tmp_path):
         report("plan.json", tmp_path / "r.html")
     with pytest.raises(planner.NoPlanError):
         report(replace(budget_study(), scenarios=budget_study().scenarios[:1]), tmp_path / "r.html")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        (("compare",), "Methods compared"),
+        (("budget", "--amounts", "1e5,2e7", "--no-save"), "Budget (million JPY) = 20.0"),
+    ],
+)
+def test_the_studies_write_reports(cli, files, tmp_path, arguments, words):
+    assert cli(arguments[0], files[0], *arguments[1:], "--report", "r.html").status == 0
+    assert words in (tmp_path / "r.html").read_text(encoding="utf-8")
