@@ -87,7 +87,7 @@ def screenshot(plan, folder, target):
         page = open_page(browser, folder / "shown.html")
         area = {"x": 0, "y": 0, "width": WINDOW["width"], "height": page.locator("#lot").bounding_box()["y"] - 4}
         page.screenshot(path=folder / "shown.png", clip=area, full_page=True)
-    Image.open(folder / "shown.png").quantize(256, Image.Quantize.FASTOCTREE).save(target, optimize=True)
+    Image.open(folder / "shown.png").convert("RGB").quantize(256, Image.Quantize.MEDIANCUT).save(target, optimize=True)
 
 
 def main():
