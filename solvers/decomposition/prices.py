@@ -208,9 +208,12 @@ def _new_dual(problem: Problem, pieces: int) -> Dual:
         awake=np.zeros((lots, len(cells.works)), np.int16),
         clash=singles(lots if problem.works.one_per_period else 0, cells.stride),
         duty=np.zeros(len(problem.lots.duty_cells)),
-        cycles=Cycles(
-            *(singles(lots + 1, 2, LONGEST, cells.stride) for _ in range(4)),
-            rebate=singles(lots + 1, 2, cells.stride),
-            inside=~np.isin(np.arange(lots + 1), problem.lots.stretch_start),
-        ),
+        cycles=_new_cycles(problem),
     )  # fmt: skip
+
+
+def _new_cycles(problem: Problem) -> Cycles:
+    edges, stride = problem.size + 1, problem.cells.stride
+    multiplier, mean, violation, toll = (singles(edges, 2, LONGEST, stride) for _ in range(4))
+    inside = ~np.isin(np.arange(edges), problem.lots.stretch_start)
+    return Cycles(multiplier, mean, violation, toll, singles(edges, 2, stride), inside)
