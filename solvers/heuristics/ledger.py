@@ -66,7 +66,8 @@ class Ledger:
             stop, beyond = np.where(fits, middle, stop), np.where(fits, beyond, middle)
         total = running_total(wish.gain[first])
         gain = np.where(stop - first >= run.least, total[stop - run.first] - total[:-1] - wish.setup, 0.0)
-        best = np.array([gain.argmax()])
+        splits = (first > run.first) & (stop < run.stop)  # leaves two runs for later, and so one more set-up
+        best = np.array([np.where(gain > 0, gain - splits * wish.setup, -np.inf).argmax()])
         return Runs(run.work, first[best], stop[best], run.least, gain[best]).pick(gain[best] > 0)
 
     def _scarce(self, runs: Runs, period: int) -> tuple[Floats, Floats]:

@@ -68,6 +68,12 @@ def test_worst_first_takes_the_worst_and_threshold_the_most_for_the_money():
     assert planner.solve(instance, method="threshold").works["line"].tolist() == ["cheap"]
 
 
+def test_a_run_that_is_cut_to_the_budget_leaves_one_piece():
+    instance = tiny(20, horizon_years=1, budget={"total": 3e5}, defaults={"level_mm": 15})
+    (run,) = planner.solve(instance, method="threshold").works.itertuples()
+    assert (run.first_lot, run.last_lot) in ((0, 9), (10, 19))
+
+
 def test_a_commitment_that_ordinary_work_has_met_is_not_made_again():
     slow = {"defaults": {"level_mm": 14, "level_growth_mm": 1.5}, "horizon_years": 4}
     free = planner.solve(tiny(**slow), method="threshold")
