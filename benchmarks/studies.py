@@ -1,6 +1,6 @@
 """The figures of docs/studies.md: the saving against each heuristic, and five scenarios against one solve.
 
-    python benchmarks/studies.py [--gap 0.015] [--only savings|scenarios|minimum|network]
+    python benchmarks/studies.py [--gap 0.02] [--only savings|scenarios|minimum|network]
 
 Run it on idle cores. Without --only it measures the first two, in about four minutes.
 """
@@ -73,7 +73,7 @@ def network() -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--gap", type=float, default=0.015, help="at which the scenarios and the one solve stop")
+    parser.add_argument("--gap", type=float, default=0.02, help="at which the scenarios and the one solve stop")
     parser.add_argument("--only", choices=["savings", "scenarios", "minimum", "network"])
     arguments = parser.parse_args()
     line = planner.load(INSTANCES / "line-40km.json")

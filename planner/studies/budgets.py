@@ -114,8 +114,7 @@ class _Study:
         self._archive, self._progress = archive, progress
         saved = (archive.load(case.instance) if archive else None for case in cases)
         self._answers = {number: answer for number, answer in enumerate(saved) if answer}
-        # From the middle outwards, so that each has a solved neighbour and the hardest come last.
-        order = sorted(range(len(cases)), key=lambda number: abs(number - len(cases) // 2 - 0.25))
+        order = range(len(cases))
         self.waiting = [n for n in order if n not in self._answers or not self._answers[n].resumed]
         self._finished = set(order) - set(self.waiting)
         self._cut_short: set[int] = set()
@@ -170,9 +169,9 @@ class _Study:
         return self._effort.seconds if math.isinf(left) else left / rounds
 
     def _task(self, number: int, seconds: float) -> Task:
-        """Start from the nearest plan, and the nearest prices. A plan with less money is the better start."""
+        """Start from the nearest plan and prices with no more money. Those with more are worse than no start."""
         instance = self._cases[number].instance
-        nearest = [self._answers[n] for n in sorted(self._answers, key=lambda n: abs(n - number + 0.25))]
+        nearest = [self._answers[n] for n in range(number, -1, -1) if n in self._answers]
         usable = [(answer.plan, answer.warm) for answer in nearest if answer.plan and _fits(answer.plan, instance)]
         start = next((plan.evaluation.programme for plan, _ in usable), None)
         warm = next((warm for _, warm in usable if warm is not None), None)
@@ -187,8 +186,8 @@ class _Study:
         if not whole:
             self._cut_short.add(number)
         self._save(number)
-        for other, earlier in self._answers.items():  # a network's prices are large, and only the edges need them
-            if {other - 1, other + 1} <= self._finished:
+        for other, earlier in self._answers.items():  # a network's prices are large, and only the next needs them
+            if other + 1 in self._finished:
                 self._answers[other] = replace(earlier, warm=None)
         self.report(Progress(f"solved {self._cases[number].label}"))
 

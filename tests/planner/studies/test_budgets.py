@@ -132,7 +132,7 @@ def test_a_rerun_resumes_what_was_finished_and_solves_the_rest(tasks, tmp_path):
 
     assert study(tiny(), progress=interrupt).table["status"].tolist().count("no plan") == 2
     whole = study(tiny())
-    assert [one.resumed for one in whole.scenarios] == [False, True, False]
+    assert [one.resumed for one in whole.scenarios] == [True, False, False]
     again = study(tiny())
     assert not tasks
     assert again.table.equals(whole.table)
