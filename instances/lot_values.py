@@ -129,7 +129,7 @@ class LotValues(Section):
 
 
 class Lot(LotValues):
-    """One lot of a line."""
+    """One lot of a line. It takes every key of LotValues too."""
 
     km: Kilometre = inherited("The lot's lower end; give it for every lot of a line, or for none")
 

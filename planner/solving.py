@@ -51,7 +51,7 @@ def solve(
     with stop_on_signals(options.stop):
         first = None if start is None else _usable_start(load_plan(instance, start))
         options.progress(Progress("computing the risk tables"))
-        plan, _ = solve_problem(instance, build_problem(instance, threads), method, options, first)
+        plan, _ = solve_problem(instance, build_problem(instance, threads, method), method, options, first)
     return replace(plan, seconds=round(time.monotonic() - began, 2))
 
 
@@ -60,7 +60,7 @@ def export(instance: Instance, path: StrPath) -> float:
     from solvers.mip.export import write_model
 
     check_writable(path)
-    problem = build_problem(instance)
+    problem = build_problem(instance, method="mip")
     write_model(problem, path)
     return problem.unit
 
@@ -78,6 +78,8 @@ def solve_problem(
     options = replace(options, deadline=options.deadline - reserve, start=start.programme if start else options.start)
     fallbacks = [start] if start and start.valid else []
     try:
+        if options.stop.is_set():
+            raise NoPlanError("The search was stopped before it began.")
         outcome = find_method(method)(problem, options)
     except NoPlanError:
         if not fallbacks:

@@ -6,7 +6,6 @@ from dataclasses import replace
 
 from solvers.decomposition.search import solve_by_decomposition
 from solvers.interface import NoPlanError, Options, Outcome, Progress, relative_gap
-from solvers.mip.size import estimated_columns
 from solvers.mip.solve import solve_mip
 from solvers.problem import Problem
 
@@ -17,7 +16,7 @@ _OPENING_SHARE, _OPENING_ITERATIONS = 0.3, 2000
 
 def solve_auto(problem: Problem, options: Options) -> Outcome:
     seconds = options.seconds_left
-    if options.iterations or estimated_columns(problem) > min(_COLUMNS_PER_SECOND * seconds, _MOST_COLUMNS):
+    if options.iterations or problem.shape.mip_columns > min(_COLUMNS_PER_SECOND * seconds, _MOST_COLUMNS):
         return solve_by_decomposition(problem, options)
     deadline = time.monotonic() + seconds * _OPENING_SHARE
     try:

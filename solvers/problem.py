@@ -8,9 +8,11 @@ import numpy as np
 from instances.catalogue import GUARD, MAINTENANCE, Improvement
 from instances.instance import Instance
 from models.arrays import Bools, Floats, Ints
+from models.deterioration import GEOMETRY_KEYS
 from solvers.cells import FIRST_IMPROVEMENT, Cells, Schedules
 from solvers.limit_rows import PER_100M, PER_LOT, PER_RUN, LimitRows, build_limit_rows, cash_by_year, charges
-from solvers.risk_tables import RiskTables, build_risk_tables
+from solvers.memory import Shape
+from solvers.risk_tables import RiskTables, build_risk_tables, find_kinds
 from solvers.threads import Team
 
 
@@ -43,6 +45,7 @@ class Problem:
     """Money is in multiples of `unit`, about the price of a small run, so solvers see numbers near 1."""
 
     unit: float
+    shape: Shape
     cells: Cells
     works: Works
     lots: Lots
@@ -50,12 +53,15 @@ class Problem:
     cost: Floats  # [count, cell]: discounted, upkeep included
     limits: LimitRows
     # For messages.
-    source: str
     limit_names: list[str]
     limit_units: Floats  # [row]: the money or km in one unit of the row
     years: Ints  # [period]
     lot_lines: list[str]
     lot_km: Floats
+
+    @property
+    def source(self) -> str:
+        return self.shape.source
 
     @property
     def size(self) -> int:
@@ -88,26 +94,31 @@ class Problem:
         return replace(self, lots=self.lots._replace(barred=barred))
 
 
-def build_problem(instance: Instance, threads: int | None = None) -> Problem:
+def build_problem(instance: Instance, threads: int | None = None, method: str = "auto") -> Problem:
+    """Refuses at once a problem on which `method` would run out of memory."""
     permitted = {name: instance.permitted(name) for name in instance.catalogue.names}
     offered = [name for name in instance.catalogue.improvements if permitted[name].any()]
     cells = Cells((*MAINTENANCE, GUARD, *offered), instance.periods)
     works, growth_ratios = _works(instance, cells)
+    kinds, wears = find_kinds(instance, GEOMETRY_KEYS), int(instance.arrays["ballast_life"].max()) + 2
+    tamped_regimes = int(np.count_nonzero(~works.ends_ballast_work))
+    shape = Shape(instance.source, len(instance.lots), len(kinds[0]), cells, len(growth_ratios), tamped_regimes, wears)
+    shape.require_room(method)
     unit = _money_unit(instance)
     cash = cash_by_year(instance, cells, unit)
     with Team(threads) as team:
-        risk = build_risk_tables(instance, growth_ratios, unit, team)
+        risk = build_risk_tables(instance, growth_ratios, kinds, unit, team)
     stretch_start = np.flatnonzero(np.diff(instance.lots["stretch"].to_numpy(), prepend=-1, append=-1))
     barred = _barred(instance, cells, permitted)
     return Problem(
         unit=unit,
+        shape=shape,
         cells=cells,
         works=works,
         lots=Lots(stretch_start, instance.priced_100m, barred, *_duties(instance, cells)),
         risk=risk,
         cost=np.tensordot(instance.discounts[:-1], cash["total"], 1),
         limits=build_limit_rows(instance, cells, cash, unit),
-        source=instance.source,
         limit_names=[str(limit) for limit in instance.limits],
         limit_units=np.array([unit if limit.is_cash else instance.lot_km for limit in instance.limits]),
         years=instance.years[0] + np.arange(cells.periods) // instance.settings.periods_per_year,

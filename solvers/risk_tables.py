@@ -11,7 +11,6 @@ from typing import NamedTuple
 import numpy as np
 
 from instances.catalogue import BALLAST_RENEWAL
-from instances.ceilings import require_memory
 from instances.instance import Instance
 from models import deterioration
 from models.arrays import Floats, Ints, LotArrays
@@ -40,19 +39,15 @@ class RiskTables(NamedTuple):
     discount: Floats  # [period]
 
 
-def build_risk_tables(instance: Instance, growth_ratios: Sequence[float], unit: float, team: Team) -> RiskTables:
-    """`growth_ratios` has an entry for each regime."""
+def build_risk_tables(
+    instance: Instance, growth_ratios: Sequence[float], kinds: tuple[Ints, Ints], unit: float, team: Team
+) -> RiskTables:
+    """`growth_ratios` has an entry for each regime, and `kinds` are the `find_kinds` of the geometry."""
     lots, periods, per_year = instance.arrays, instance.periods, instance.settings.periods_per_year
     ages = np.arange(1, periods + 1) / per_year
     life, everyone = lots["ballast_life"], np.arange(len(instance.lots))
     lanes = padded(int(life.max()) + 2)
-    examples, kind = _kinds(instance, deterioration.GEOMETRY_KEYS)
-    require_memory(
-        4.0 * periods * (len(examples) * len(growth_ratios) * lanes + 6 * len(everyone)),
-        instance.source,
-        "the risk tables",
-        "Reduce the lots, horizon_years, periods_per_year, ballast_life or allowed_improvements",
-    )
+    examples, kind = kinds
 
     def fill(table: Floats, rows: Ints, exposure_of: Callable[[LotArrays], Exposure]) -> Floats:
         step = max(1, _ENTRIES_AT_ONCE // table[0].size)
@@ -70,8 +65,8 @@ def build_risk_tables(instance: Instance, growth_ratios: Sequence[float], unit: 
         return table
 
     def shared(keys: Sequence[str], exposure_of: Callable[[LotArrays], Exposure]) -> Floats:
-        rows, kinds = _kinds(instance, keys)
-        return fill(np.empty((len(rows), periods), np.float32), rows, exposure_of)[kinds]
+        rows, kind_of = find_kinds(instance, keys)
+        return fill(np.empty((len(rows), periods), np.float32), rows, exposure_of)[kind_of]
 
     def measured(some: LotArrays) -> Exposure:
         start, growth = deterioration.measured_geometry(some), deterioration.geometry_growth(some, 1.0, ages)
@@ -119,7 +114,7 @@ class _Rows(dict[str, Floats]):
         return self[key]
 
 
-def _kinds(instance: Instance, keys: Sequence[str]) -> tuple[Ints, Ints]:
+def find_kinds(instance: Instance, keys: Sequence[str]) -> tuple[Ints, Ints]:
     """One lot for each distinct set of these values, and each lot's number among them."""
     kind = instance.lots.groupby(list(keys), sort=False).ngroup().to_numpy(dtype=np.int64, copy=True)
     return np.unique(kind, return_index=True)[1], kind

@@ -1,7 +1,6 @@
 """The list of commands, and what becomes of an error: a message and an exit status."""
 
 import io
-import pkgutil
 import sys
 import warnings
 from importlib import import_module
@@ -9,9 +8,24 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from planner import cli
 from planner.cli.options import ExitStatus
 from planner.version import __version__
+
+# In the order of the help.
+_COMMAND_MODULES = (
+    "plan",
+    "report",
+    "instance",
+    "import",
+    "study",
+    "scrutiny",
+    "cycle",
+    "gauge",
+    "risk",
+    "lcc",
+    "quake",
+    "yard",
+)
 
 app = typer.Typer(
     help="Plan railway track maintenance at least life-cycle cost, with a proven gap.\n\n"
@@ -20,11 +34,10 @@ app = typer.Typer(
     add_completion=False,
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
-    context_settings={"help_option_names": ["-h", "--help"]},
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 120},
 )
-for _module in pkgutil.iter_modules(cli.__path__):
-    if _module.name.endswith("_commands"):
-        import_module(f"planner.cli.{_module.name}").register(app)
+for _name in _COMMAND_MODULES:
+    import_module(f"planner.cli.{_name}_commands").register(app)
 
 
 def _print_version(wanted: bool) -> None:

@@ -10,7 +10,6 @@ import time
 from collections.abc import Iterator
 from dataclasses import replace
 
-from instances.ceilings import require_memory
 from solvers.decomposition import conflicts
 from solvers.decomposition.improver import Improver
 from solvers.decomposition.kernels.compiler import is_compiled, mark_compiled
@@ -25,16 +24,14 @@ _WARM_ASCENTS = 1000  # prices taken from a similar problem count as this far ad
 _SETTLED = 0.05  # an ascent that closes less of the gap than this hands its time to the plan
 _LEAST_PULL, _MOST_PULL = 0.01, 3.0
 _LOTS_PER_THREAD = 48
-_BYTES_PER_CELL, _BYTES_PER_PERIOD, _BYTES_PER_LOT = 24, 270, 2000
 
 
 def solve_by_decomposition(problem: Problem, options: Options) -> Outcome:
-    remedy = "Reduce the lots, horizon_years, periods_per_year or allowed_improvements"
-    a_lot = problem.cells.count * _BYTES_PER_CELL + problem.cells.stride * _BYTES_PER_PERIOD + _BYTES_PER_LOT
-    require_memory(problem.size * a_lot, problem.source, "the search", remedy)
     with Team(options.threads, most=1 + problem.size // _LOTS_PER_THREAD) as team:
         if not is_compiled():
             options = replace(options, deadline=options.deadline + _compile(problem, options, team))
+            if options.stop.is_set():
+                raise NoPlanError("The search was stopped before it began.")
         return _Search(problem, options, team).run()
 
 

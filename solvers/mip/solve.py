@@ -19,7 +19,6 @@ from typing import IO, Any
 
 from solvers.interface import InfeasibleError, NoPlanError, Options, Outcome, Progress
 from solvers.mip.request import Request
-from solvers.mip.size import require_room
 from solvers.problem import Problem
 
 _GRACE_SECONDS = 0.7  # for a solver that stops at the deadline to hand over its plan
@@ -27,7 +26,6 @@ _POLL_SECONDS = 0.05
 
 
 def solve_mip(problem: Problem, options: Options) -> Outcome:
-    require_room(problem)
     best, cost, bound, conflict = None, None, 0.0, False
     options.progress(Progress("building the MIP"))
     with closing(_reports(problem, options)) as reports:

@@ -2,14 +2,13 @@
 
 import math
 
+import numpy as np
 import pytest
 
 import planner
-from solvers.mip.request import Request
-from solvers.mip.worker import solve_whole
-from solvers.problem import build_problem
 from tests.brute_force import optimum
-from tests.cases import SMALL, random_document, small
+from tests.cases import SMALL, random_document, small, tiny
+from tests.exact import mip_optimum
 
 
 @pytest.mark.parametrize("name", SMALL)
@@ -26,16 +25,6 @@ def test_decomposition_brackets_the_reference_optimum(name):
     plan, best = planner.solve(instance, method="decomposition", iterations=3000), reference["cost"]["total"]
     assert plan.lower_bound <= best * (1 + 1e-8)
     assert best * (1 - 1e-8) <= plan.cost.total <= best * 1.005
-
-
-def mip_optimum(instance):
-    """In this process, which saves starting Python for each tiny case."""
-    problem, reports = build_problem(instance), {}
-    try:
-        solve_whole(problem, Request("highs", math.inf, 0.0), None, reports.__setitem__)
-    except planner.InfeasibleError:
-        return math.inf
-    return reports["plan"][1] * problem.unit
 
 
 def check_decomposition(instance, best):
@@ -61,3 +50,14 @@ def test_bound_optimum_and_plan_are_in_order_by_brute_force(seed):
 def test_the_two_methods_agree_on_longer_random_instances(seed):
     instance = planner.load(random_document(seed, lots=5, periods=4))
     check_decomposition(instance, mip_optimum(instance))
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_bound_with_cycle_cuts_stays_under_the_optimum(seed):
+    """Neighbours with unlike cycles, where the cuts do most of the work."""
+    lots = [{"level_growth_mm": growth} for growth in np.random.default_rng(seed).uniform(1.6, 5, 6).tolist()]
+    defaults = {"sleeper": "concrete", "roughness_growth": 0, "tampings": 0, "allowed_improvements": []}
+    defaults["forbidden_works"] = ["ballast_renewal"] * (seed % 2)
+    instance = tiny(lots, horizon_years=10, defaults=defaults, works={"tamping": {"min_length_m": 50}})
+    best, plan = mip_optimum(instance), planner.solve(instance, method="decomposition", iterations=1500)
+    assert 0.99 * best <= plan.lower_bound <= best * (1 + 1e-6)

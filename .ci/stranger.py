@@ -1,0 +1,84 @@
+"""Try the product as a stranger would: installed into a clean environment, and run from an awkward folder.
+
+    python .ci/stranger.py         from a wheel built here
+    python .ci/stranger.py --git   from this repository's git URL
+
+Every command runs, by turns on an ASCII and a cp932 console, and none may write into the installation.
+"""
+
+import os
+import shlex
+import subprocess
+import sys
+import tempfile
+import venv
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[1]
+QUICK = "--iterations 60"
+COMMANDS = f"""
+--version
+new "線区 1.json"
+check "線区 1.json" --expand full.json
+solve "線区 1.json" {QUICK} -o 計画.json
+evaluate "線区 1.json" 計画.json
+report "線区 1.json" 計画.json -o 報告.html --lang ja --no-baseline
+report "線区 1.json" 計画.json -o report.xlsx --no-baseline
+explain "線区 1.json" 計画.json --km 12.5
+simulate "線区 1.json" 計画.json --runs 50
+diff "線区 1.json" 計画.json 計画.json
+generate -o small.json --km 0.2 --years 4 --budget 1
+solve small.json --method mip
+export small.json -o model.mps
+compare small.json {QUICK}
+budget small.json --scale 0.8,1 {QUICK} --report study.html
+schema
+import --samples 見本
+import 見本/run-*.csv --register 見本/register.csv -o imported.json
+cycle --setup-cost 500 --effort 9025 --limit 25 --growth 44.2 --plot 図.png
+gauge exceedance --radius 200 --rail 40 --now 35 --limit 40 --years 1
+risk --class mid
+lcc --class high
+quake pga --magnitude 8 --depth 30 --distance 60
+quake fragility
+yard --example
+"""
+
+
+def install(folder: Path) -> Path:
+    """Returns the folder of the environment's programs."""
+    venv.create(folder / "env", with_pip=True)
+    programs = folder / "env" / ("Scripts" if os.name == "nt" else "bin")
+    pip = [programs / "python", "-m", "pip", "--quiet", "--disable-pip-version-check"]
+    if "--git" in sys.argv:
+        subprocess.run([*pip, "install", f"git+{ROOT.as_uri()}"], check=True)
+    else:
+        subprocess.run([*pip, "wheel", "--no-deps", "--wheel-dir", folder, ROOT], check=True)
+        subprocess.run([*pip, "install", *folder.glob("*.whl")], check=True)
+    return programs
+
+
+def listing(folder: Path) -> dict[Path, int]:
+    return {path: path.stat().st_mtime_ns for path in folder.rglob("*") if path.is_file()}
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as temporary:
+        programs, desk = install(Path(temporary)), Path(temporary) / "保線 計画 folder"
+        desk.mkdir()
+        installed, commands = listing(programs.parent), COMMANDS.strip().splitlines()
+        environment = {key: value for key, value in os.environ.items() if not key.startswith("PYTHON")}
+        environment |= {"NUMBA_CACHE_DIR": str(desk / "cache"), "PYTHONDONTWRITEBYTECODE": "1"}
+        for number, command in enumerate(commands):
+            words = [str(p) for word in shlex.split(command) for p in (desk.glob(word) if "*" in word else [word])]
+            environment["PYTHONIOENCODING"] = console = ("ascii", "cp932")[number % 2]
+            done = subprocess.run([programs / "planner", *words], cwd=desk, env=environment, capture_output=True)
+            if done.returncode or b"Traceback" in done.stderr:
+                sys.exit(f"planner {command} failed:\n{done.stderr.decode(console, errors='replace')}")
+        if listing(programs.parent) != installed:
+            sys.exit("A command wrote into the installation.")
+        print(f"The installed product ran {len(commands)} commands.")
+
+
+if __name__ == "__main__":
+    main()
