@@ -32,6 +32,7 @@ class Plan:
     lower_bound: float | None = None  # no valid plan costs less
     seed: int | None = None
     seconds: float | None = None
+    version: str | None = __version__  # of the planner that made it
     optimal_gap: float = field(default=OPTIMAL_GAP, repr=False)
 
     @property
@@ -63,7 +64,7 @@ class Plan:
         """The plan file's content."""
         return {
             "format": PLAN_FORMAT,
-            "version": __version__,
+            "version": self.version,
             "instance": self.instance.settings.name,
             "fingerprint": self.instance.fingerprint,
             "currency": self.instance.settings.currency,
@@ -112,7 +113,7 @@ def load_plan(instance: Instance, plan: PlanLike) -> Plan:
         warnings.warn(f"{message} It is priced afresh, and its lower bound is dropped.", stacklevel=2)
     believable = same and evaluation.valid and 0 <= (file.lower_bound or 0) <= evaluation.cost.total * (1 + 1e-9)
     bound = file.lower_bound if believable else None
-    return Plan(instance, evaluation, file.method or "given", bound, file.seed, file.seconds)
+    return Plan(instance, evaluation, file.method or "given", bound, file.seed, file.seconds, file.version)
 
 
 def evaluate(instance: Instance, plan: PlanLike) -> Evaluation:

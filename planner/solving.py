@@ -95,7 +95,7 @@ def solve_problem(
     bound = None if bound is None else float(min(bound, total))
     seconds = round(time.monotonic() - began, 2)
     optimal_gap = min(max(options.gap, _BOUND_TOLERANCE), OPTIMAL_GAP)
-    return Plan(instance, evaluation, method, bound, options.seed, seconds, optimal_gap), outcome
+    return Plan(instance, evaluation, method, bound, options.seed, seconds, optimal_gap=optimal_gap), outcome
 
 
 def check_settings(

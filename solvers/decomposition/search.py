@@ -11,8 +11,9 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from solvers.decomposition import conflicts
+from solvers.decomposition.compiling import compile_kernels
 from solvers.decomposition.improver import Improver
-from solvers.decomposition.kernels.compiler import is_compiled, mark_compiled
+from solvers.decomposition.kernels.compiler import is_compiled
 from solvers.decomposition.prices import Prices
 from solvers.decomposition.scales import find_scales
 from solvers.interface import COMPILING, NoPlanError, Options, Outcome, Progress, relative_gap
@@ -27,24 +28,15 @@ _LOTS_PER_THREAD = 48
 
 
 def solve_by_decomposition(problem: Problem, options: Options) -> Outcome:
+    if not is_compiled():
+        options.progress(Progress(COMPILING))
+        began = time.monotonic()
+        compile_kernels()
+        options = replace(options, deadline=options.deadline + time.monotonic() - began)
+        if options.stop.is_set():
+            raise NoPlanError("The search was stopped before it began.")
     with Team(options.threads, most=1 + problem.size // _LOTS_PER_THREAD) as team:
-        if not is_compiled():
-            options = replace(options, deadline=options.deadline + _compile(problem, options, team))
-            if options.stop.is_set():
-                raise NoPlanError("The search was stopped before it began.")
         return _Search(problem, options, team).run()
-
-
-def _compile(problem: Problem, options: Options, team: Team) -> float:
-    """Call every kernel once. Returns the seconds taken, which the time limit is not charged for."""
-    options.progress(Progress(COMPILING))
-    began, scales = time.monotonic(), find_scales(problem)
-    prices = Prices(problem, scales, team)
-    prices.ascend(1.0, 1.0)
-    prices.bound()
-    Improver(problem, scales, team, 0).fit()
-    mark_compiled()
-    return time.monotonic() - began
 
 
 class _Search:

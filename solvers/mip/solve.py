@@ -4,22 +4,20 @@ The solver runs in a process of its own. Building a model cannot be interrupted 
 its time limit, but a process can always be stopped, and by then it has reported its best plan.
 """
 
-import os
 import pickle
 import queue
 import subprocess
-import sys
 import tempfile
 import threading
 import time
 from collections.abc import Generator, Iterator
 from contextlib import closing, suppress
-from pathlib import Path
 from typing import IO, Any
 
 from solvers.interface import InfeasibleError, NoPlanError, Options, Outcome, Progress
 from solvers.mip.request import Request
 from solvers.problem import Problem
+from solvers.processes import start_module
 
 _GRACE_SECONDS = 0.7  # for a solver that stops at the deadline to hand over its plan
 _POLL_SECONDS = 0.05
@@ -50,13 +48,10 @@ def _reports(problem: Problem, options: Options) -> Generator[tuple[str, Any], N
     # A little under the gap asked for: the evaluator's cost differs from the solver's in the last digits.
     request = Request(options.solver, options.seconds_left, options.gap * 0.99, options.seed)
     job = pickle.dumps((problem, request, start, time.time() + options.seconds_left))
-    root = str(Path(__file__).parents[2])
-    environment = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, [root, os.getenv("PYTHONPATH")]))}
-    command = [sys.executable, "-P", "-m", "solvers.mip.worker"]
     inbox: queue.Queue[tuple[str, Any]] = queue.Queue()
     with (
         tempfile.TemporaryFile() as log,
-        subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=log, env=environment) as child,
+        start_module("solvers.mip.worker", stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=log) as child,
     ):
         courier = threading.Thread(target=_carry, args=(job, child.stdin, child.stdout, inbox), daemon=True)
         courier.start()

@@ -1,0 +1,37 @@
+"""Compiling every kernel before the first search. A second process does the plan's half, into the cache."""
+
+import subprocess
+from contextlib import ExitStack
+
+from instances.loading import load
+from solvers.decomposition.improver import Improver
+from solvers.decomposition.kernels.compiler import cache_folder, mark_compiled
+from solvers.decomposition.prices import Prices
+from solvers.decomposition.scales import find_scales
+from solvers.problem import Problem, build_problem
+from solvers.processes import start_module
+from solvers.threads import Team, available_cores
+
+
+def compile_kernels() -> None:
+    problem = _any_problem()
+    with ExitStack() as stack:
+        if cache_folder() and available_cores() > 1:
+            stack.enter_context(start_module(__name__, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL))
+        prices = Prices(problem, find_scales(problem), Team(1))
+        prices.ascend(1.0, 1.0)
+        prices.bound()
+    _compile_plan_side(problem)  # loads what the other process compiled, or compiles it if that failed
+    mark_compiled()
+
+
+def _any_problem() -> Problem:
+    return build_problem(load({"horizon_years": 3, "budget": {"total": 1e6}, "lines": [{"id": "A", "length_km": 0.2}]}))
+
+
+def _compile_plan_side(problem: Problem) -> None:
+    Improver(problem, find_scales(problem), Team(1), 0).fit()
+
+
+if __name__ == "__main__":
+    _compile_plan_side(_any_problem())
