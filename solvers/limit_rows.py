@@ -43,7 +43,8 @@ def cash_by_year(instance: Instance, cells: Cells, unit: float) -> dict[str, Flo
     return cash | {"total": cash["improvement"] + cash["maintenance"]}
 
 
-def build_limit_rows(instance: Instance, cells: Cells, cash: dict[str, Floats], unit: float) -> LimitRows:
+def build_limit_rows(instance: Instance, cells: Cells, unit: float) -> LimitRows:
+    cash = cash_by_year(instance, cells, unit)
     own_budget = list(dict.fromkeys(limit.line for limit in instance.limits if limit.line))
     groups = {line: number for number, line in enumerate(own_budget, 1)}
     year_of = cells.period_of // instance.settings.periods_per_year

@@ -1,7 +1,7 @@
 """An instance as tables of numbers. Solvers see these, and never a formula."""
 
 from dataclasses import dataclass, replace
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -105,7 +105,6 @@ def build_problem(instance: Instance, threads: int | None = None, method: str = 
     shape = Shape(instance.source, len(instance.lots), len(kinds[0]), cells, len(growth_ratios), tamped_regimes, wears)
     shape.require_room(method)
     unit = _money_unit(instance)
-    cash = cash_by_year(instance, cells, unit)
     with Team(threads) as team:
         risk = build_risk_tables(instance, growth_ratios, kinds, unit, team)
     stretch_start = np.flatnonzero(np.diff(instance.lots["stretch"].to_numpy(), prepend=-1, append=-1))
@@ -117,14 +116,25 @@ def build_problem(instance: Instance, threads: int | None = None, method: str = 
         works=works,
         lots=Lots(stretch_start, instance.priced_100m, barred, *_duties(instance, cells)),
         risk=risk,
-        cost=np.tensordot(instance.discounts[:-1], cash["total"], 1),
-        limits=build_limit_rows(instance, cells, cash, unit),
-        limit_names=[str(limit) for limit in instance.limits],
-        limit_units=np.array([unit if limit.is_cash else instance.lot_km for limit in instance.limits]),
+        cost=np.tensordot(instance.discounts[:-1], cash_by_year(instance, cells, unit)["total"], 1),
+        **_limit_fields(instance, cells, unit),
         years=instance.years[0] + np.arange(cells.periods) // instance.settings.periods_per_year,
         lot_lines=instance.lots["line"].tolist(),
         lot_km=instance.arrays["km"],
     )
+
+
+def under_limits(problem: Problem, instance: Instance) -> Problem:
+    """The same tables under this instance's budgets and capacities."""
+    return replace(problem, **_limit_fields(instance, problem.cells, problem.unit))
+
+
+def _limit_fields(instance: Instance, cells: Cells, unit: float) -> dict[str, Any]:
+    return {
+        "limits": build_limit_rows(instance, cells, unit),
+        "limit_names": [str(limit) for limit in instance.limits],
+        "limit_units": np.array([unit if limit.is_cash else instance.lot_km for limit in instance.limits]),
+    }
 
 
 def _money_unit(instance: Instance) -> float:

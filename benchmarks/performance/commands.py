@@ -25,13 +25,14 @@ REGIMES = {
 def targets(folder):
     free = folder / "free.json"
     free.write_text(json.dumps(json.loads(LINE.read_text(encoding="utf-8")) | {"budget": {}}), encoding="utf-8")
-    yield "instance", "`--time-limit`", "seconds", "cost", "bound", "gap", "memory, GB"
-    cases = [("40 km", LINE, 5), ("40 km", LINE, 30), ("40 km", LINE, 60), ("40 km, no budget", free, 30)]
-    for name, path, seconds in [*cases, ("1,000 km", NETWORK, 300)]:
-        done = solve(path, "--time-limit", seconds)
+    yield "instance", "flag", "seconds", "cost", "bound", "gap", "memory, GB"
+    cases = [("40 km", LINE, flag) for flag in ("--gap 0.1", "--gap 0.01", "--time-limit 30", "--time-limit 60")]
+    cases += [("40 km, no budget", free, "--time-limit 30"), ("1,000 km", NETWORK, "--time-limit 300")]
+    for name, path, flag in cases:
+        done = solve(path, *flag.split())
         plan = done.plan
         figures = (f"{amount / 1e6:,.1f}" for amount in (plan["cost"]["total"], plan["lower_bound"]))
-        yield name, seconds, f"{done.seconds:.1f}", *figures, f"{plan['gap']:.2%}", f"{done.gigabytes:.2f}"
+        yield name, f"`{flag}`", f"{done.seconds:.1f}", *figures, f"{plan['gap']:.2%}", f"{done.gigabytes:.2f}"
 
 
 def start_up(folder):

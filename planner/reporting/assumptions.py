@@ -45,6 +45,7 @@ def _settings(contents: Contents) -> Table:
         "seconds": None if plan.seconds is None else f"{plan.seconds:,.1f}",
         "fingerprint": instance.fingerprint,
         "presets": settings.presets,
+        "made_by": plan.version and f"track-planner {plan.version}",
         "version": f"track-planner {__version__}",
         "libraries": ", ".join(f"{name} {version(name)}" for name in _LIBRARIES),
         "date": date.today().isoformat(),

@@ -21,11 +21,11 @@ from planner.solving import check_settings, default_time_limit, solve_problem
 from planner.studies import variants
 from planner.studies.clock import Clock
 from planner.studies.results import MinimumBudget
-from planner.studies.scenario import price_table, under_limits
+from planner.studies.scenario import price_table
 from solvers.interface import COMPILING, OPTIMAL_GAP, InfeasibleError, NoPlanError, Options, Outcome, Progress
 from solvers.limit_rows import cash_by_year
 from solvers.methods import find_method
-from solvers.problem import Problem, build_problem
+from solvers.problem import Problem, build_problem, under_limits
 
 _METHOD = "auto"
 _DEFAULT_SOLVES = 3  # the default time, in those of a solve

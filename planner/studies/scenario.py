@@ -6,7 +6,6 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from instances.instance import Instance, Programme
@@ -16,8 +15,7 @@ from planner.plan import Plan
 from planner.solving import solve_problem
 from planner.studies.results import PRICE_COLUMNS
 from solvers.interface import InfeasibleError, NoPlanError, Options, Progress
-from solvers.limit_rows import build_limit_rows, cash_by_year
-from solvers.problem import Problem, build_problem
+from solvers.problem import Problem, build_problem, under_limits
 
 INFEASIBLE, NO_PLAN = "infeasible", "no plan"
 
@@ -71,17 +69,6 @@ def solve_scenario(
     except (InfeasibleError, NoPlanError) as error:
         return Answer(failure=INFEASIBLE if isinstance(error, InfeasibleError) else NO_PLAN, reason=str(error))
     return Answer(replace(plan, seconds=round(time.monotonic() - began, 2)), outcome.limit_prices, outcome.warm)
-
-
-def under_limits(problem: Problem, instance: Instance) -> Problem:
-    """The same tables under this instance's budgets and capacities."""
-    cash = cash_by_year(instance, problem.cells, problem.unit)
-    return replace(
-        problem,
-        limits=build_limit_rows(instance, problem.cells, cash, problem.unit),
-        limit_names=[str(limit) for limit in instance.limits],
-        limit_units=np.array([problem.unit if limit.is_cash else instance.lot_km for limit in instance.limits]),
-    )
 
 
 def price_table(instance: Instance, limit_prices: Floats | None) -> pd.DataFrame:

@@ -66,11 +66,12 @@ class Improver:
 
     def fit(self, urgency: float = 1.0) -> None:
         """A round with fines, which rise while any limit is exceeded: the faster, the higher the `urgency`."""
+        self._fine = min(self._fine * _FINE_UP ** (urgency - 1), _FINE_RANGE[1])
         self._pool(self._lump_prices, 2 * _SWEEPS, short=self._is_limited)
         stiffness, fines = np.geomspace(_STIFFEST / 3, _STIFFEST, _STAGES), np.geomspace(1, 8, _STAGES)
         self._choose(self._judge(*stage) for stage in zip(stiffness, self._fine * fines, strict=True))
         broken = self.draft.excess > ROUNDING
-        self._fine = float(np.clip(self._fine * (_FINE_UP**urgency if broken.any() else _FINE_DOWN), *_FINE_RANGE))
+        self._fine = float(np.clip(self._fine * (_FINE_UP if broken.any() else _FINE_DOWN), *_FINE_RANGE))
         self._blame = np.clip(self._blame * np.where(broken, 1.5, 0.8), 1, 4)
 
     @property

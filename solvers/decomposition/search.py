@@ -8,14 +8,17 @@ import itertools
 import math
 import time
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 
+from instances.instance import Programme
 from solvers.decomposition import conflicts
 from solvers.decomposition.compiling import compile_kernels
 from solvers.decomposition.improver import Improver
 from solvers.decomposition.kernels.compiler import is_compiled
 from solvers.decomposition.prices import Prices
 from solvers.decomposition.scales import find_scales
+from solvers.heuristics.triggers import untuned_threshold
 from solvers.interface import COMPILING, NoPlanError, Options, Outcome, Progress, relative_gap
 from solvers.problem import Problem
 from solvers.threads import Team
@@ -50,7 +53,13 @@ class _Search:
         if options.warm is not None and self._prices.start_from(options.warm):
             self._ascents = _WARM_ASCENTS
         if options.start is not None:
-            self._improver.start(problem.cells.schedules(options.start, problem.size), self._prices.mean_limit)
+            self._start_from(options.start)
+        if self._improver.best is None or not self._improver.best.any():
+            with suppress(NoPlanError):
+                self._start_from(untuned_threshold(self._problem, replace(options, progress=lambda _: None)).programme)
+
+    def _start_from(self, programme: Programme) -> None:
+        self._improver.start(self._problem.cells.schedules(programme, self._problem.size), self._prices.mean_limit)
 
     def run(self) -> Outcome:
         options, left = self._options, self._options.iterations or math.inf
@@ -85,7 +94,7 @@ class _Search:
         self._raise_bound(iterations // tries**2 + 1, 0.5 / tries**2)
         for left in range(tries, 0, -1):
             self._reach_consensus(max(iterations // 3, 10), 0.3 / left)
-            self._improve_plan(max(iterations // 35, 4), 1 / left)
+            self._improve_plan(max(iterations // 35, 3), 1 / left)
 
     def _raise_bound(self, iterations: int, share: float) -> None:
         prices, before = self._prices, self._gap
@@ -121,16 +130,16 @@ class _Search:
 
     def _improve_plan(self, rounds: int, share: float) -> None:
         improver, before = self._improver, self._improver.best_cost
-        for done in self._paced("improving the plan", rounds, 0.65 * share):
+        for done in self._paced("improving the plan", rounds, 0.6 * share):
             improver.balance(done)
-        fitted = improver.draft.is_valid
-        for done in self._paced("fitting the limits", rounds // 4, 0.35 * share / (1 - 0.65 * share)):
-            improver.fit(urgency=1.0 if fitted else 1 + 3 * done)
+        fitted, hurry = improver.draft.is_valid, max(1.0, 8 / rounds)
+        for done in self._paced("fitting the limits", rounds // 4, 0.4 * share / (1 - 0.6 * share)):
+            improver.fit(urgency=1.0 if fitted else hurry + 3 * done)
             fitted |= improver.draft.is_valid or improver.best_cost < before
-        for _ in range(15):
+        for _ in range(12):
             if fitted or self._finished:
                 break
-            improver.fit(urgency=2.0)
+            improver.fit(urgency=hurry + 1)
             fitted = improver.draft.is_valid or improver.best_cost < before
 
     def _paced(self, stage: str, steps: int, share: float) -> Iterator[float]:

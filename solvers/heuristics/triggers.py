@@ -48,6 +48,11 @@ def solve_by_threshold(problem: Problem, options: Options) -> Outcome:
     return tune(problem, options, _KNOBS, partial(Threshold, problem), _STARTS)
 
 
+def untuned_threshold(problem: Problem, options: Options) -> Outcome:
+    """One quick pass, for an optimiser to fall back on."""
+    return tune(problem, options, _KNOBS, partial(Threshold, problem), walks=1)
+
+
 def solve_worst_first(problem: Problem, options: Options) -> Outcome:
     problem = problem.tightened()
     knobs = {"spend_within": Knob((_NEVER, 0, 1, 2, 3, 5, 8), 0)} | _KNOBS

@@ -26,6 +26,7 @@ def tune(
     knobs: Mapping[str, Knob],
     make_policy: Callable[[Settings], Policy],
     starts: Sequence[Settings] = (),
+    walks: int | None = None,
 ) -> Outcome:
     """The cheapest valid plan over the settings tried before the effort or the time ran out.
 
@@ -37,7 +38,7 @@ def tune(
     if len(problem.limits.amount):
         knobs = {"routine_first": Knob((0, 1), 1), "paced": Knob((0, 1), 0)} | knobs
     search = _Search(knobs)
-    walks = min(max(_LOT_PERIODS // (problem.size * problem.cells.periods), _FEWEST_WALKS), MOST_WALKS)
+    walks = walks or min(max(_LOT_PERIODS // (problem.size * problem.cells.periods), _FEWEST_WALKS), MOST_WALKS)
     with suppress(OutOfTimeError):
         for _, settings in zip(range(walks), search.settings(starts), strict=False):
             search.record(settings, walk(make_policy(settings), options))
