@@ -21,8 +21,8 @@ from solvers.problem import Problem
 class Draft:
     """Its runs are always long enough and its lots' rules kept, but it may exceed limits or have faults."""
 
-    def __init__(self, problem: Problem, penalty: float) -> None:
-        self._problem, self._penalty = problem, penalty
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
         self._books = Books(problem.risk, problem.works, problem.lots, problem.limits, problem.cost)
         self._done = np.zeros(problem.cells.stride, np.int64)
         self.pool = _new_pool(problem)
@@ -56,10 +56,10 @@ class Draft:
         change = np.zeros_like(self._account)
         cut_patches(self._books, self.schedules, proposal, windows, self.pool, change, self._done)
 
-    def worth(self, limit_prices: Floats | None = None) -> Floats:
+    def worth(self, penalty: float, limit_prices: Floats | None = None) -> Floats:
         """What each patch adds to the cost: with its faults, and with its use of the limits if priced."""
         pool, count = self.pool, int(self.pool.size[0])
-        worth = pool.cost[:count] + self._penalty * pool.faults[:count]
+        worth = pool.cost[:count] + penalty * pool.faults[:count]
         if limit_prices is None:
             return worth
         starts = pool.span[: count + 1, ENTRIES]

@@ -36,7 +36,7 @@ class Improver:
     def __init__(self, problem: Problem, scales: Scales, team: Team, seed: int) -> None:
         self._problem, self._scales, self._random = problem, scales, np.random.default_rng(seed)
         self.proposer = Proposer(problem, scales.penalty, team, self._random)
-        self.draft = Draft(problem, scales.penalty)
+        self.draft = Draft(problem)
         self.best: Schedules | None = None
         self.best_cost = np.inf
         self.start(self.draft.schedules, np.zeros_like(scales.worth))
@@ -78,6 +78,12 @@ class Improver:
     def _is_limited(self) -> bool:
         return len(self._price) > 0
 
+    @property
+    def _penalty(self) -> float:
+        """For a fault. It rises with prices and fines, or missing a hard target would become a way to save money."""
+        dearest = float((self._whole_price / self._scales.worth).max(initial=1.0))
+        return self._scales.penalty * dearest * max(1.0, self._fine)
+
     def _lagrangian(self) -> float:
         return self.draft.cost + self._scales.penalty * self.draft.faults + float(self._price @ self.draft.excess)
 
@@ -100,18 +106,23 @@ class Improver:
             markets = [market() for _ in range(max(1, _MARKETS // problem.groups) if short else 1)]
             if sweep % 2 == 0:
                 self.proposer.add_answers(draft.schedules, markets[0])
-            draft.offer(*self.proposer.propose(draft.schedules, markets, short))
+            draft.offer(*self.proposer.propose(draft.schedules, markets, self._penalty, short))
         if self.best is not None:
             draft.offer(self.best.copy(), self.proposer.windows())
 
     def _judge(self, stiffness: float, fine: float = 0.0) -> Judge:
         whole = self._whole_price
-        return Judge(self.draft.worth(), self._price, stiffness * whole / self._scales.size, fine * self._blame * whole)
+        return Judge(
+            self.draft.worth(self._penalty),
+            self._price,
+            stiffness * whole / self._scales.size,
+            fine * self._blame * whole,
+        )
 
     def _choose(self, judges: Iterable[Judge], hot: float = _HOT) -> None:
         """Anneal through the judges, one a stage, and apply the choice."""
         draft = self.draft
-        choice, effect = draft.new_choice(self.proposer.seed()), draft.worth(self._price)
+        choice, effect = draft.new_choice(self.proposer.seed()), draft.worth(self._penalty, self._price)
         small = float(np.quantile(np.abs(effect), 0.3)) if len(effect) else 0.0
         order = np.argsort(effect, kind="stable")
         for judge, cooling in zip(judges, np.geomspace(1, _COLD / _HOT, _STAGES), strict=False):

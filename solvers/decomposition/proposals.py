@@ -24,7 +24,7 @@ class Proposer:
     """Holds the donors: other schedules for each lot, from which edits are drawn."""
 
     def __init__(self, problem: Problem, penalty: float, team: Team, random: np.random.Generator) -> None:
-        self._problem, self._penalty, self._team, self._random = problem, penalty, team, random
+        self._problem, self._team, self._random = problem, team, random
         longest_run = min(int(problem.works.min_lots.max()), int(np.diff(problem.lots.stretch_start).max()))
         self._window = max(_WINDOW_LOTS, 4 * longest_run)
         self._looms = [weave_scratch(problem, self._window + 2 * longest_run) for _ in range(team.size)]
@@ -50,7 +50,7 @@ class Proposer:
             )
         )  # fmt: skip
 
-    def propose(self, plan: Schedules, prices: list[Floats], short: bool) -> tuple[Schedules, Ints]:
+    def propose(self, plan: Schedules, prices: list[Floats], penalty: float, short: bool) -> tuple[Schedules, Ints]:
         """Windows, and for each a change that is no worse at one of the `prices`.
 
         Prices alone move a run as a whole or not at all. `short` windows give the partial moves that fill a budget.
@@ -59,7 +59,7 @@ class Proposer:
         windows = self.windows(-(-_LOTS_PER_SWEEP // p.size), short)
         sources = Sources(plan, self._donors, self._parts[self._random.choice(4, 32, p=_PART_ODDS)], _BORROW)
         proposal = p.cells.empty(int((windows[:, 1] - windows[:, 0]).sum()))
-        loom = Loom(np.array(prices), p.limits.group, self._penalty, windows, self.seed(), proposal)
+        loom = Loom(np.array(prices), p.limits.group, penalty, windows, self.seed(), proposal)
         team.run(lambda m: weave(p.risk, p.works, p.lots, loom, sources, self._looms[m], m, team.size))
         return proposal, windows
 

@@ -76,7 +76,9 @@ class _Search:
             left -= iterations
             if planned == _LONGEST_EPOCH and self._gap >= 0.99 * before and not options.iterations:
                 break
-            planned = min(planned * _GROWTH, _LONGEST_EPOCH)
+            # Near the gap asked for, a shorter epoch may be enough.
+            growth = min(max(self._gap / max(options.gap, 1e-9), 1.4) ** 2, _GROWTH)
+            planned = min(round(planned * growth), _LONGEST_EPOCH)
         return self._outcome()
 
     @property

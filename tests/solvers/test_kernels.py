@@ -64,7 +64,7 @@ def test_the_quick_path_finds_what_the_exact_one_does(seed):
     for entry in (*document["works"].values(), *document["improvements"].values()):
         entry.update(setup_cost=0, min_length_m=0)
     problem = build_problem(planner.load(document))
-    prices, draft = Prices(problem, find_scales(problem), Team(1)), Draft(problem, 1.0)
+    prices, draft = Prices(problem, find_scales(problem), Team(1)), Draft(problem)
     exact = prices.bound().value
     prices.ascend(1e-9, 0.0)
     draft.reset(prices.dual.schedules)
