@@ -101,14 +101,15 @@ def library_reference() -> Iterator[str]:
 
 def attributes(cls: type) -> str:
     names = [field.name for field in dataclasses.fields(cls)] if dataclasses.is_dataclass(cls) else []
-    names += [name + "()" * inspect.isfunction(value) for name, value in vars(cls).items() if name not in names]
+    own = {name: value for base in cls.__mro__ if base.__module__ != "builtins" for name, value in vars(base).items()}
+    names += [name + "()" * inspect.isfunction(value) for name, value in own.items() if name not in names]
     public = [name for name in names if not name.startswith("_") and name.removesuffix("()") not in INTERNAL]
     return ", ".join(f"`{name}`" for name in public)
 
 
 # What solvers and the evaluator use, and users have no need of.
 INTERNAL = {"given", "discounts", "arrays", "priced_100m", "line_rows", "permitted", "min_lots", "programme"}
-INTERNAL |= {"optimal_gap", "files"}
+INTERNAL |= {"optimal_gap", "files", "catalogue", "commitments"}
 
 
 def summary(cls: type) -> str:

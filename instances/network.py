@@ -14,12 +14,7 @@ from instances.faults import Fault, suggest
 from instances.presets import CLASSES, DEFAULT_CLASS
 from instances.schema import InstanceFile, Line
 from models.arrays import Floats
-from models.assumptions import DISRUPTION_MINUTES
-
-# Assumptions.
-SERVICE_MINUTES = 18 * 60.0  # a day's passengers travel evenly over this long
-DIVERSION_MINUTES = 15.0  # lost in finding and boarding a detour, however short it is
-PARALLEL_SLACK = 1.1  # tracks between the same stations share the traffic, if at most this much slower
+from models.assumptions import DISRUPTION_MINUTES, DIVERSION_MINUTES, PARALLEL_SLACK, SERVICE_MINUTES
 
 Link = tuple[str, str]  # two neighbouring stations, in alphabetical order
 Journeys = dict[Link, float]  # passengers a day between two stations

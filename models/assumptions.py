@@ -64,3 +64,12 @@ HEIGHT_FACTOR = {0.5: 0.95, 2.0: 1.0, 7.0: 1.1, 12.0: 1.0}  # by metres
 TYRE_PRESSURE_MPA = 0.9
 POISSON_RATIOS = (0.35, 0.35, 0.4)  # asphalt, base, subgrade
 MODULUS_FLOOR_SHARE = 1 / 3  # a trend stops at this share of the lowest modulus measured
+
+# Passengers on a network.
+SERVICE_MINUTES = 18 * 60.0  # a day's passengers travel evenly over this long
+DIVERSION_MINUTES = 15.0  # lost in finding and boarding a detour, however short it is
+PARALLEL_SLACK = 1.1  # tracks between the same stations share the traffic, if at most this much slower
+
+# Simulation. These move the spread of a plan's cost, and never its mean.
+LOT_CORRELATION = 0.3
+RESET_CORRELATION = 0.5

@@ -105,6 +105,19 @@ CONSTANTS: list[tuple[str, str, str, str]] = [
     ),
     ("`quake`: rotation limit, mrad by km/h", "{}", "ROTATION_LIMIT_MRAD", "not checked against a source"),
     ("`quake`: outer exponent of eq. (8)", "{}", "ROTATION_EXPONENT", "1 / 0.7, the safer reading of a garbled print"),
+    (
+        "`demand`: a day's service; time lost in a diversion",
+        "{} minutes; {} minutes",
+        "SERVICE_MINUTES DIVERSION_MINUTES",
+        "",
+    ),
+    ("`demand`: parallel tracks share traffic", "up to {} times the quickest's time", "PARALLEL_SLACK", ""),
+    (
+        "`simulate`: correlation of growth",
+        "{} between lots; {} across resets",
+        "LOT_CORRELATION RESET_CORRELATION",
+        "they move the spread alone",
+    ),
     ("`yard`: tyre pressure", "{} MPa", "TYRE_PRESSURE_MPA", "a heavy forklift's"),
     ("`yard`: Poisson's ratios of asphalt / base / subgrade", "{}", "POISSON_RATIOS", "usual design values"),
     (

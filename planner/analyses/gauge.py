@@ -18,6 +18,8 @@ _LONGEST_YEARS = 100
 
 @dataclass(frozen=True, eq=False)
 class GaugeExceedance(Result):
+    """How likely the gauge is to pass its limit, and when."""
+
     probability: float  # of passing the limit within `years`
     years: float
     years_until: float  # when that probability reaches `until_probability`

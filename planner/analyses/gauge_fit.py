@@ -42,6 +42,8 @@ _COLUMNS = {
 
 @dataclass(frozen=True, eq=False)
 class GaugeFit(Result):
+    """Distributions of yearly widening, ranked for each radius and rail."""
+
     groups: pd.DataFrame = field(repr=False)  # `radius_m`, `rail_kg`, `count`, `gauge_shape`, `gauge_scale_mm`...
     fits: pd.DataFrame = field(repr=False)  # the thirteen distributions of each group, ranked
     left_out: dict[str, int]  # intervals, by reason

@@ -20,6 +20,8 @@ _CURVE_GAL = np.arange(0, 2001.0, 10)
 
 @dataclass(frozen=True, eq=False)
 class PeakAcceleration(Result):
+    """The peak ground acceleration at a distance, and along a line."""
+
     pga_gal: float
     magnitude: float
     depth_km: float
@@ -41,6 +43,8 @@ class PeakAcceleration(Result):
 
 @dataclass(frozen=True, eq=False)
 class Fragility(Result):
+    """The probability of derailment against acceleration, by structure and ground."""
+
     spectrum: str
     speed_kmh: float | None  # None: vibration alone, as in the paper's curves
     limits_assumed: bool

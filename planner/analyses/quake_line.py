@@ -27,6 +27,8 @@ _COUNTS_DRAWN = 8
 
 @dataclass(frozen=True, eq=False)
 class DerailedTrains(Result):
+    """The distribution of the number of trains that derail."""
+
     trains: float  # expected on the line: eq. (2)
     length_km: float
     mean_speed_kmh: float

@@ -34,6 +34,8 @@ _ODD_SIGN = "By this regression, the softening of some layer makes a platform lo
 
 @dataclass(frozen=True, eq=False)
 class Yard(Result):
+    """The reliability and the repair order of yard pavements."""
+
     reference: str
     regression: dict[str, float]  # thousands of passes = constant x the values to these powers
     regression_source: str  # printed, given or fitted

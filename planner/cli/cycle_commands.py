@@ -6,7 +6,9 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from planner.cli import analysis, options
-from planner.cli.analysis import flag
+from planner.cli.delivery import check_outputs
+from planner.cli.flags import flag, given
+from planner.cli.frames import print_frame
 
 if TYPE_CHECKING:
     from planner.analyses.cycle import Cycle
@@ -30,8 +32,8 @@ def cycle(
     from instances.tabular import write_csv
     from planner.analyses.cycle import optimal_cycle
 
-    analysis.check_outputs(plot, output, series, records, sections)
-    values = analysis.given(setup_cost=setup_cost, effort=effort, limit=limit, growth=growth, noise=noise)
+    check_outputs(plot, output, series, records, sections)
+    values = given(setup_cost=setup_cost, effort=effort, limit=limit, growth=growth, noise=noise)
     result = optimal_cycle(**values, patrol_cost=patrol_cost, series=series, records=records, sections=sections)
     if output:
         write_csv(output, result.sections)
@@ -49,10 +51,10 @@ def _show(result: "Cycle") -> None:
         "cycle_days": ("Cycle, days", ",.1f"),
         "unit_cost": ("Cost a point", ",.2f"),
     }
-    analysis.print_frame("The cheapest target", result.sections, optimum)
+    print_frame("The cheapest target", result.sections, optimum)
     terms = {"yearly_setup": "Set-ups", "yearly_work": "Work", "yearly_patrol": "Patrol", "yearly_cost": "Total"}
     costs = {"section": ("Section", "")} | {key: (header, ",.0f") for key, header in terms.items()}
-    analysis.print_frame("Cost a year", result.sections, costs)
+    print_frame("Cost a year", result.sections, costs)
     analysis.print_notes(result.notes)
 
 

@@ -6,7 +6,9 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from planner.cli import analysis, options
-from planner.cli.analysis import flag
+from planner.cli.delivery import check_outputs
+from planner.cli.flags import flag, given, numbers
+from planner.cli.frames import print_frame
 
 if TYPE_CHECKING:
     from planner.analyses.gauge import GaugeExceedance
@@ -35,8 +37,8 @@ def exceedance(
     """The probability of passing a limit, and the years until it is reached."""
     from planner.analyses.gauge import gauge_exceedance
 
-    analysis.check_outputs(plot, None)
-    growth = analysis.given(radius_m=radius, rail_kg=rail, shape=shape, scale_mm=scale)
+    check_outputs(plot, None)
+    growth = given(radius_m=radius, rail_kg=rail, shape=shape, scale_mm=scale)
     result = gauge_exceedance(now_mm=now, limit_mm=limit, years=years, probability=probability, **growth)
     analysis.finish(result, _show_exceedance, plot, as_json)
 
@@ -62,8 +64,8 @@ def fit(
     if instance and not output:
         raise refusal("--instance", "needs a file to write", "Add -o NEW.json")
     old = open_instance(instance) if instance else None
-    analysis.check_outputs(plot, output, values, *(old.files if old else ()), suffix=".json" if old else ".csv")
-    result = fit_gauge(values, radii_m=analysis.numbers("radii", radii))
+    check_outputs(plot, output, values, *(old.files if old else ()), suffix=".json" if old else ".csv")
+    result = fit_gauge(values, radii_m=numbers("radii", radii))
     if output and old:
         save_instance(result.apply(old), output)
     elif output:
@@ -75,7 +77,7 @@ def _show_exceedance(result: "GaugeExceedance") -> None:
     from planner.analyses.results import years_text
 
     columns = {"years": ("Years", "g"), "mean_mm": ("Mean, mm", ".1f"), "probability": ("Probability", ".6f")}
-    analysis.print_frame(f"Passing {result.limit_mm:g} mm from {result.now_mm:g} mm", result.by_year, columns, left=0)
+    print_frame(f"Passing {result.limit_mm:g} mm from {result.now_mm:g} mm", result.by_year, columns, left=0)
     analysis.print_notes(
         [
             f"The probability is {result.probability:.6g} after {years_text(result.years)}, "
@@ -90,7 +92,7 @@ def _show_fit(result: "GaugeFit") -> None:
     from planner.analyses.gauge_fit import group_name
 
     for _, fits in result.fits.groupby(["radius_m", "rail_kg"]):
-        analysis.print_frame(group_name(*fits[["radius_m", "rail_kg"]].iloc[0]), fits, analysis.FIT_COLUMNS)
+        print_frame(group_name(*fits[["radius_m", "rail_kg"]].iloc[0]), fits, analysis.FIT_COLUMNS)
     columns = {
         "radius_m": ("Radius, m", "g"),
         "rail_kg": ("Rail, kg", "g"),
@@ -100,7 +102,7 @@ def _show_fit(result: "GaugeFit") -> None:
         "gauge_scale_mm": ("gauge_scale_mm", ".3f"),
         "gamma_rank": ("Gamma's rank", ""),
     }
-    analysis.print_frame("Gamma parameters", result.groups, columns, left=0)
+    print_frame("Gamma parameters", result.groups, columns, left=0)
     analysis.print_notes(result.notes)
 
 

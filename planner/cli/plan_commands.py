@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from planner.cli import options
+from planner.cli.delivery import deliver
 from planner.cli.instance_commands import open_instance
 from planner.cli.report_commands import Language, ReportPath, check_report_output, write_report
 from solvers.methods import METHODS
@@ -30,7 +31,7 @@ def solve(
 ) -> None:
     """Find the plan of least life-cycle cost, and prove how good it is."""
     import planner
-    from planner.cli.output import check_output, note, print_json
+    from planner.cli.output import check_output
     from planner.cli.progress import live_progress
     from planner.cli.summary import print_summary
     from planner.plan import plan_suffix
@@ -53,17 +54,7 @@ def solve(
             start=start,
             progress=progress,
         )
-    try:
-        if output:
-            plan.save(output)
-    finally:  # if the disk has filled, the plan is still shown
-        print_json(plan.to_dict()) if as_json else print_summary(plan)
-    if output and not as_json:
-        note(f"Wrote {output}")
-    if report:
-        write_report(plan, report, lang)
-        if not as_json:
-            note(f"Wrote {report}")
+    deliver(plan, print_summary, as_json, {output: plan.save, report: lambda path: write_report(plan, path, lang)})
 
 
 def evaluate(instance_path: options.InstancePath, plan_path: options.PlanPath, as_json: options.AsJson = False) -> None:

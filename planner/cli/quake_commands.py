@@ -6,7 +6,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from planner.cli import analysis, options
-from planner.cli.analysis import flag
+from planner.cli.delivery import check_outputs
+from planner.cli.flags import flag, given, numbers, pairs
+from planner.cli.frames import print_frame
 
 if TYPE_CHECKING:
     from planner.analyses.quake import Fragility, PeakAcceleration
@@ -36,7 +38,7 @@ def pga(
     """The peak ground acceleration at a distance from an earthquake."""
     from planner.analyses.quake import peak_acceleration
 
-    analysis.check_outputs(plot, None)
+    check_outputs(plot, None)
     result = peak_acceleration(magnitude=magnitude, depth_km=depth, distance_km=distance, fault=fault)
     analysis.finish(result, _show_pga, plot, as_json)
 
@@ -55,9 +57,9 @@ def fragility(
     from instances.tabular import write_csv
     from planner.analyses.quake import fragility_curves
 
-    analysis.check_outputs(plot, output, limits)
-    analysis.check_outputs(None, write_limits, limits)
-    result = fragility_curves(spectrum=spectrum, speed_kmh=speed, limits=limits, **analysis.given(exponent=exponent))
+    check_outputs(plot, output, limits)
+    check_outputs(None, write_limits, limits)
+    result = fragility_curves(spectrum=spectrum, speed_kmh=speed, limits=limits, **given(exponent=exponent))
     for path, table in ((output, result.curves), (write_limits, result.limits)):
         if path:
             write_csv(path, table)
@@ -97,13 +99,11 @@ def line(
     from instances.tabular import write_csv
     from planner.analyses.quake_line import derailed_trains
 
-    analysis.check_outputs(plot, output, sections, limits)
-    track = analysis.given(length_km=length, stations_km=analysis.numbers("stations", stations), sections=sections)
-    service = analysis.given(speed_kmh=speed, headway_minutes=headway, dwell_seconds=dwell, tracks=tracks)
-    event = analysis.given(
-        magnitude=magnitude, depth_km=depth, distance_km=distance, nearest_km=nearest_km, fault=fault
-    )
-    shaking = analysis.given(pga_gal=analysis.numbers("pga", peaks), uniform=uniform, spectrum=spectrum)
+    check_outputs(plot, output, sections, limits)
+    track = given(length_km=length, stations_km=numbers("stations", stations), sections=sections)
+    service = given(speed_kmh=speed, headway_minutes=headway, dwell_seconds=dwell, tracks=tracks)
+    event = given(magnitude=magnitude, depth_km=depth, distance_km=distance, nearest_km=nearest_km, fault=fault)
+    shaking = given(pga_gal=numbers("pga", peaks), uniform=uniform, spectrum=spectrum)
     shared = _shared(structures, grounds, cars, car_length, limits, rotation, exponent)
     result = derailed_trains(**track, **service, **event, **shaking, **shared, trials=trials, seed=seed)
     if output:
@@ -133,7 +133,7 @@ def loss(
     from planner.cli.instance_commands import open_instance
 
     instance = open_instance(instance_path)
-    analysis.check_outputs(plot, output, scenarios, sections, limits, *instance.files, suffix=".json")
+    check_outputs(plot, output, scenarios, sections, limits, *instance.files, suffix=".json")
     shared = _shared(structures, grounds, cars, car_length, limits, rotation, exponent)
     result = seismic_loss(instance, scenarios, sections=sections, headway_minutes=headway, **shared)
     if output:
@@ -150,9 +150,9 @@ def _shared(
     rotation: bool,
     exponent: float | None,
 ) -> dict[str, Any]:
-    return analysis.given(
-        structures=analysis.pairs("structures", structures.lower().split(",")) if structures else None,
-        grounds=analysis.pairs("grounds", grounds.upper().split(",")) if grounds else None,
+    return given(
+        structures=pairs("structures", structures.lower().split(",")) if structures else None,
+        grounds=pairs("grounds", grounds.upper().split(",")) if grounds else None,
         cars=cars,
         car_length_m=car_length,
         limits=limits,
@@ -163,7 +163,7 @@ def _shared(
 
 def _show_pga(result: "PeakAcceleration") -> None:
     columns = {"along_km": ("From the nearest point, km", "g"), "pga_gal": ("PGA, gal", ",.2f")}
-    analysis.print_frame(f"Along a line {result.distance_km:g} km from the fault", result.along_line, columns, left=0)
+    print_frame(f"Along a line {result.distance_km:g} km from the fault", result.along_line, columns, left=0)
     analysis.print_notes([f"The median peak ground acceleration is {result.pga_gal:,.2f} gal.", *result.notes])
 
 
@@ -171,7 +171,7 @@ def _show_fragility(result: "Fragility") -> None:
     columns = {"structure": ("Structure", ""), "ground": ("Ground", "")}
     columns |= {"p05_gal": ("5%", ",.0f"), "median_gal": ("50%", ",.0f"), "p95_gal": ("95%", ",.0f")}
     title = f"The PGA, in gal, at which a train derails under spectrum {result.spectrum}"
-    analysis.print_frame(title, result.medians, columns, left=2)
+    print_frame(title, result.medians, columns, left=2)
     analysis.print_notes(result.notes)
 
 
@@ -186,7 +186,7 @@ def _show_line(result: "DerailedTrains") -> None:
     columns = {"pga_gal": ("PGA, gal", ",.0f"), "mean": ("Mean", ".4f"), "standard_error": ("+/-", ".4f")}
     columns |= {"probability_any": ("P(any)", ".4f"), "probability_any_error": ("+/-", ".4f")}
     columns |= {count: (f"P({count})", ".3f") for count in shares.columns}
-    analysis.print_frame("Trains derailed", result.levels.join(shares, on="pga_gal"), columns, left=0)
+    print_frame("Trains derailed", result.levels.join(shares, on="pga_gal"), columns, left=0)
     analysis.print_notes(["+/- is one standard error of the sampling.", *result.notes])
 
 
@@ -194,9 +194,9 @@ def _show_loss(result: "SeismicLoss") -> None:
     columns = {"name": ("Scenario", ""), "line": ("Line", ""), "rate": ("A year", ".3g"), "magnitude": ("Mw", ".1f")}
     columns |= {"pga_gal": ("Largest PGA, gal", ",.0f"), "derailed_trains": ("Trains derailed", ".3g")}
     columns |= {"seismic_loss": (f"{result.currency} a year", ",.0f")}
-    analysis.print_frame("By scenario", result.scenarios, columns, left=2)
+    print_frame("By scenario", result.scenarios, columns, left=2)
     columns = {"line": ("Line", ""), "seismic_loss": columns["seismic_loss"], "worst_lot": ("Worst lot", ",.0f")}
-    analysis.print_frame("By line", result.lines, columns | {"guard_km": ("A guard pays on, km", ",.3f")})
+    print_frame("By line", result.lines, columns | {"guard_km": ("A guard pays on, km", ",.3f")})
     analysis.print_notes(result.notes)
 
 

@@ -6,7 +6,9 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from planner.cli import analysis, options
-from planner.cli.analysis import flag
+from planner.cli.delivery import check_outputs
+from planner.cli.flags import flag, given, numbers, pairs
+from planner.cli.frames import Format, print_frame
 
 if TYPE_CHECKING:
     from planner.analyses.risk import Risk
@@ -36,11 +38,11 @@ def risk(
     from instances.tabular import write_csv
     from planner.analyses.risk import lot_risk
 
-    analysis.check_outputs(plot, output, incidents)
-    chosen = analysis.given(
-        values=analysis.pairs("--set", values),
+    check_outputs(plot, output, incidents)
+    chosen = given(
+        values=pairs("--set", values),
         accident=accident,
-        casualty_coefficients=analysis.numbers("casualty coefficients", casualty_coefficients),
+        casualty_coefficients=numbers("casualty coefficients", casualty_coefficients),
         death_rate=death_rate,
         repair_cost=repair_cost,
         closure_minutes=closure_minutes,
@@ -64,14 +66,14 @@ def _show(result: "Risk") -> None:
 
     lot = (f"{key} {value:g}" if isinstance(value, float) else f"{key} {value}" for key, value in result.lot.items())
     say("The lot: " + ", ".join(lot))
-    causes: dict[str, tuple[str, analysis.Format]] = {
+    causes: dict[str, tuple[str, Format]] = {
         "cause": ("Cause", lambda cause: cause.replace("_", " ")),
         "probability": ("Probability", ".3g"),
         "loss": ("Loss, million yen", millions),
         "risk": ("Risk, yen", ",.0f"),
     }
-    analysis.print_frame(f"Risk within {years_text(result.years)}", result.causes, causes)
-    accidents: dict[str, tuple[str, analysis.Format]] = {
+    print_frame(f"Risk within {years_text(result.years)}", result.causes, causes)
+    accidents: dict[str, tuple[str, Format]] = {
         "accident": ("Accident", ACCIDENT_NAMES.__getitem__),
         "deaths": ("Deaths", ",.1f"),
         "injuries": ("Injuries", ",.1f"),
@@ -80,9 +82,9 @@ def _show(result: "Risk") -> None:
         "time_loss": ("Lost time", millions),
         "loss": ("Total", millions),
     }
-    analysis.print_frame("One derailment, in people and million yen", result.accidents, accidents)
+    print_frame("One derailment, in people and million yen", result.accidents, accidents)
     if len(result.duration_fits):
-        analysis.print_frame("Length of a disruption", result.duration_fits, analysis.FIT_COLUMNS)
+        print_frame("Length of a disruption", result.duration_fits, analysis.FIT_COLUMNS)
     margin = "" if result.climb_margin is None else f" The margin against flange climb is {result.climb_margin:.3f}."
     analysis.print_notes(
         [

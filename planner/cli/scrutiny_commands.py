@@ -6,9 +6,9 @@ from typing import Annotated
 import typer
 
 from planner.cli import options
-from planner.cli.analysis import check_outputs, flag, given
+from planner.cli.delivery import check_outputs, deliver
+from planner.cli.flags import flag, given
 from planner.cli.instance_commands import open_instance
-from planner.cli.study_commands import deliver
 
 
 def explain(

@@ -4,7 +4,7 @@ from functools import partial
 
 import pandas as pd
 
-from planner.cli.analysis import Format, print_frame
+from planner.cli.frames import Format, print_frame
 from planner.cli.output import print_table, say
 from planner.cli.study_tables import signed
 from planner.evaluation.condition import PARTS

@@ -9,9 +9,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from planner.cli import options
-from planner.cli.analysis import check_outputs, flag, given, numbers
+from planner.cli.delivery import check_outputs, deliver
+from planner.cli.flags import flag, given, numbers
 from planner.cli.instance_commands import open_instance
-from planner.cli.report_commands import Language, ReportPath, check_report_output
+from planner.cli.report_commands import Language, ReportPath, check_report_output, write_report
 
 if TYPE_CHECKING:
     from planner.studies.results import BudgetStudy, Comparison, MinimumBudget
@@ -117,22 +118,8 @@ def budget(
         raise typer.Exit(options.ExitStatus.INFEASIBLE if proved else options.ExitStatus.NO_PLAN)
 
 
-def deliver(result: Any, show: Callable[[Any], None], as_json: bool, files: dict[Path | None, Any]) -> None:
-    """Print first, so that a full disk loses nothing. `files` has the writer of each path that was asked for."""
-    from planner.cli.output import note, print_json
-
-    print_json(result.to_dict()) if as_json else show(result)
-    for path, write in files.items():
-        if path:
-            write(path)
-            if not as_json:
-                note(f"Wrote {path}")
-
-
 def _reporter(result: "Comparison | BudgetStudy | MinimumBudget", lang: str) -> Callable[[Path], None]:
-    from planner.reporting import writing
-
-    return lambda path: writing.report(result, path, lang=lang)
+    return lambda path: write_report(result, path, lang)
 
 
 def _check_files(tables: list[Path | None], plan: Path | None, report: Path | None, lang: str, *inputs: Path) -> None:

@@ -1,7 +1,7 @@
 """Comparisons and budget studies on the terminal."""
 
 from instances.catalogue import MAINTENANCE
-from planner.cli.analysis import Format, print_frame
+from planner.cli.frames import Format, print_frame
 from planner.cli.output import print_table, say
 from planner.cli.summary import print_summary
 from planner.money import MoneyUnit, money, money_unit

@@ -6,7 +6,9 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from planner.cli import analysis, options
-from planner.cli.analysis import flag
+from planner.cli.delivery import check_outputs
+from planner.cli.flags import flag, given, numbers
+from planner.cli.frames import print_frame
 
 if TYPE_CHECKING:
     from planner.analyses.yard import Yard
@@ -40,11 +42,11 @@ def yard(
         return _write_examples(force, as_json)
     if example or platforms is None or reference is None:
         raise refusal("yard", "needs a table and a reference", "Give PLATFORMS and --reference, or --example alone")
-    analysis.check_outputs(plot, output, platforms)
-    chosen = analysis.given(
-        coefficients=analysis.numbers("coefficients", coefficients),
+    check_outputs(plot, output, platforms)
+    chosen = given(
+        coefficients=numbers("coefficients", coefficients),
         asphalt_cm=asphalt_cm,
-        wheels_kn=analysis.numbers("wheels", wheels),
+        wheels_kn=numbers("wheels", wheels),
         pressure_mpa=pressure,
     )
     result = yard_reliability(
@@ -76,25 +78,23 @@ def _show(result: "Yard") -> None:
     if platforms["design_year"].notna().any():
         columns = name | {"design_year": ("Year", ".1f"), "asphalt_mpa": ("Asphalt, MPa", ",.0f")}
         columns |= {"base_mpa": ("Base", ",.0f"), "subgrade_mpa": ("Subgrade", ",.0f")}
-        analysis.print_frame(
-            "At the design traffic", platforms, columns | {"design_flatness_mm": ("Flatness, mm", ".2f")}
-        )
+        print_frame("At the design traffic", platforms, columns | {"design_flatness_mm": ("Flatness, mm", ".2f")})
     columns = name | {"predicted_passes": ("Passes", ",.0f"), "predicted_deviation": ("Deviation", ",.0f")}
     columns |= {"beta": ("Beta", ".3f"), "failure_probability": ("P(failure)", ".3f")}
     columns |= {"monte_carlo_probability": ("Monte Carlo", ".3f"), "monte_carlo_error": ("+/-", ".3f")}
-    analysis.print_frame(f"Reliability against {result.reference}", platforms, columns)
+    print_frame(f"Reliability against {result.reference}", platforms, columns)
     if platforms["allowable_passes"].notna().any():
         columns = name | {"subgrade_microstrain": ("Microstrain", ",.0f"), "allowable_passes": ("Allowable", ",.0f")}
         columns |= {"cumulative_passes": ("Carried", ",.0f"), "remaining_passes": ("Remaining", ",.0f")}
-        analysis.print_frame("Passes of the standard forklift", platforms, columns)
+        print_frame("Passes of the standard forklift", platforms, columns)
     if len(result.machines):
         columns = {"wheel_kn": ("Wheel, kN", "g"), "equivalent_passes": ("Mean", ",.1f"), "lowest": ("Lowest", ",.1f")}
         columns |= {"highest": ("Highest", ",.1f"), "fourth_power": ("Fourth-power rule", ",.1f")}
-        analysis.print_frame("One pass, in standard passes", result.machines, columns, left=0)
+        print_frame("One pass, in standard passes", result.machines, columns, left=0)
     columns = {"repair_order": ("", ""), **name, "repair_reason": ("Ranked by", "")}
     columns |= {"flatness_mm": ("Flatness, mm", ".2f"), "worn_probability": ("P(more worn)", ".3f")}
     columns |= {"repair_year": (f"Year of {result.probability:g}", ".1f"), "years_left": ("Years left", ".1f")}
-    analysis.print_frame("Repair order", platforms.sort_values("repair_order"), columns, left=3)
+    print_frame("Repair order", platforms.sort_values("repair_order"), columns, left=3)
     figures = ",".join(f"{value:.4g}" for value in result.regression.values())
     quality = "" if result.r_squared is None else f" R^2 is {result.r_squared:.2f}."
     analysis.print_notes([f"The {result.regression_source} coefficients: {figures}.{quality}", *result.notes])

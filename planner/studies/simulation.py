@@ -14,16 +14,13 @@ from instances.ceilings import require_memory
 from instances.faults import Fault, raise_if_any
 from instances.instance import Instance, Programme
 from models.arrays import Bools, Floats, Ints, LotArrays
+from models.assumptions import LOT_CORRELATION, RESET_CORRELATION
 from models.deterioration import IRREGULARITIES
 from models.exceedance import lognormal_sigma
 from models.flange_climb import curve_margin, margin_used
 from planner.evaluation.condition import Condition, conditions
 from planner.evaluation.pricing import records
 from planner.plan import Plan, PlanLike, load_plan
-
-# Assumptions: no source measures either. They move the spread, and never the mean.
-LOT_CORRELATION = 0.3
-RESET_CORRELATION = 0.5
 
 DEFAULT_RUNS, _MOST_RUNS = 1000, 1_000_000
 _DRAWS_AT_ONCE = 500_000
