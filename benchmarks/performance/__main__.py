@@ -8,6 +8,7 @@ from pathlib import Path
 from benchmarks.performance import commands, peers
 from benchmarks.performance.running import ROOT, run
 
+PAGE = ROOT / "docs" / "performance.md"
 TABLES = {
     "targets": commands.targets,
     "start-up": commands.start_up,
@@ -19,21 +20,29 @@ TABLES = {
 }
 
 
+def record(name, lines, keep_others):
+    """Put a table's lines into the page. A row is known by its first two cells."""
+    text = PAGE.read_text(encoding="utf-8")
+    block = re.search(rf"<!-- {name} -->\n(.*?)<!-- end -->", text, re.DOTALL)
+    old = block[1].splitlines()[2:] if keep_others else []
+    rows = {tuple(line.split("|")[1:3]): line for line in old + lines[1:]}
+    table = [lines[0], "|" + " --- |" * (lines[0].count("|") - 1), *rows.values(), ""]
+    PAGE.write_text(text[: block.start(1)] + "\n".join(table) + text[block.end(1) :], encoding="utf-8")
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", nargs="+", choices=TABLES, default=list(TABLES))
-    page = ROOT / "docs" / "performance.md"
+    parser.add_argument("--rows", default="", help="of targets and regimes, only those that match this pattern")
+    arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         run("solve", ROOT / "tests" / "data" / "small" / "plain.json", "--iterations", 1)  # warms the compile cache
-        for name in parser.parse_args().only:
-            lines = []
-            for row in TABLES[name](Path(folder)):
+        for name in arguments.only:
+            pattern, lines = [arguments.rows] if name in ("targets", "regimes") else [], []
+            for row in TABLES[name](Path(folder), *pattern):
                 lines.append("| " + " | ".join(map(str, row)) + " |")
                 print(lines[-1], flush=True)
-            lines.insert(1, "|" + " --- |" * (lines[0].count("|") - 1))
-            block = re.compile(rf"(<!-- {name} -->\n).*?(<!-- end -->)", re.DOTALL)
-            text = block.sub(rf"\g<1>{chr(10).join(lines)}\n\2", page.read_text(encoding="utf-8"))
-            page.write_text(text, encoding="utf-8")
+                record(name, lines, keep_others=any(pattern))
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 """Whole commands, timed from outside. Each function yields a table's header and then its rows."""
 
 import json
+import re
 from statistics import median
 
 from benchmarks.performance.running import LINE, NETWORK, ROOT, run, solve
@@ -22,13 +23,13 @@ REGIMES = {
 }
 
 
-def targets(folder):
+def targets(folder, pattern):
     free = folder / "free.json"
     free.write_text(json.dumps(json.loads(LINE.read_text(encoding="utf-8")) | {"budget": {}}), encoding="utf-8")
     yield "instance", "flag", "seconds", "cost", "bound", "gap", "memory, GB"
     cases = [("40 km", LINE, flag) for flag in ("--gap 0.1", "--gap 0.01", "--time-limit 30", "--time-limit 60")]
     cases += [("40 km, no budget", free, "--time-limit 30"), ("1,000 km", NETWORK, "--time-limit 300")]
-    for name, path, flag in cases:
+    for name, path, flag in (case for case in cases if re.search(pattern, f"{case[0]} {case[2]}")):
         done = solve(path, *flag.split())
         plan = done.plan
         figures = (f"{amount / 1e6:,.1f}" for amount in (plan["cost"]["total"], plan["lower_bound"]))
@@ -67,9 +68,9 @@ def size(folder):
         yield f"{lots:,}", f"{done.seconds:.0f}", time, f"{done.gigabytes:.2f}", memory, f"{done.plan['gap']:.1%}"
 
 
-def regimes(folder):
+def regimes(folder, pattern):
     yield "regime", "flags", "median gap", "worst gap", "median seconds"
-    for name, flags in REGIMES.items():
+    for name, flags in (regime for regime in REGIMES.items() if re.search(pattern, regime[0])):
         path, runs = folder / "regime.json", []
         for seed in SEEDS:
             run("generate", "-o", path, "--force", "--seed", seed, "--budget", 1.5, *flags.split())
