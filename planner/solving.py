@@ -45,7 +45,7 @@ def solve(
     began = time.monotonic()
     check_settings(method, time_limit, gap, seed, iterations, threads)
     if time_limit is None:
-        time_limit = math.inf if iterations else default_time_limit(instance)
+        time_limit = default_time_limit(instance, iterations)
     options = Options(began + time_limit, gap, seed, iterations, threads, solver)
     options = replace(options, progress=progress or options.progress)
     with stop_on_signals(options.stop):
@@ -65,8 +65,9 @@ def export(instance: Instance, path: StrPath) -> float:
     return problem.unit
 
 
-def default_time_limit(instance: Instance) -> float:
-    return max(_DEFAULT_SECONDS, _DEFAULT_SECONDS_PER_LOT * len(instance.lots))
+def default_time_limit(instance: Instance, iterations: int | None) -> float:
+    """A fixed effort has no limit, as a clock would make its result differ between runs."""
+    return math.inf if iterations else max(_DEFAULT_SECONDS, _DEFAULT_SECONDS_PER_LOT * len(instance.lots))
 
 
 def solve_problem(

@@ -56,7 +56,7 @@ def budget_study(
     clock = Clock(math.inf if time_limit is None else time_limit)
     check_settings(method, time_limit, gap, seed, iterations, threads)
     varied, cases = _variants(instance, scale, amounts, vary, heading, years)
-    default = math.inf if iterations else default_time_limit(instance)
+    default = default_time_limit(instance, iterations)
     effort = Effort(method, default if time_limit is None else time_limit / len(cases), gap, seed, iterations, threads)
     study = _Study(cases, effort, clock, None if folder is None else Archive(folder, effort), progress)
     stop = threading.Event()

@@ -49,7 +49,7 @@ def compare(
     def turn(method: str) -> Options:
         now = time.monotonic()
         if time_limit is None:
-            seconds = math.inf if iterations else default_time_limit(instance)
+            seconds = default_time_limit(instance, iterations)
         else:
             seconds = (began + time_limit - now) * _HEURISTIC_SHARES.get(method, 1.0)
 

@@ -55,7 +55,7 @@ def minimum_budget(
     began = time.monotonic()
     check_settings(_METHOD, time_limit, gap, seed, iterations, threads)
     if time_limit is None:
-        time_limit = math.inf if iterations else _DEFAULT_SOLVES * default_time_limit(instance)
+        time_limit = _DEFAULT_SOLVES * default_time_limit(instance, iterations)
     clock = Clock(time_limit)
     options = Options(math.inf, gap, seed, iterations, threads)
     options = replace(options, progress=progress or options.progress)
