@@ -1,13 +1,15 @@
 """Budgets and capacities as sparse linear rows over the cells."""
 
+from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from instances.catalogue import heading_of
 from instances.instance import Instance
-from instances.limits import LIMIT_TOLERANCE
-from models.arrays import Floats, Ints
+from instances.limits import LIMIT_TOLERANCE, Limit
+from models.arrays import Bools, Floats, Ints
 from solvers.cells import Cells
 
 # What a price or a limit can count: a lot's priced length, the lot itself, or the start of a run.
@@ -27,6 +29,8 @@ class LimitRows(NamedTuple):
     row: Ints  # [entry]
     weight: Floats  # [count, entry]
     group: Ints  # [lot]
+    years: Ints  # [row, 2]: the first and the last, from 0
+    follows: Bools  # [row]: it is the row before's limit, for the years that come next
 
 
 def cash_by_year(instance: Instance, cells: Cells, unit: float) -> dict[str, Floats]:
@@ -76,7 +80,16 @@ def build_limit_rows(instance: Instance, cells: Cells, unit: float) -> LimitRows
         group=np.repeat(
             [groups.get(line, 0) for line in instance.line_rows], [len(r) for r in instance.line_rows.values()]
         ),
+        years=np.array([(at.first_year, at.last_year) for at in instance.limits], np.int64).reshape(-1, 2)
+        - instance.years[0],
+        follows=_follows(instance.limits),
     )
+
+
+def _follows(limits: Sequence[Limit]) -> Bools:
+    follows = np.zeros(len(limits), dtype=bool)
+    follows[1:] = [(a.key, a.line, a.last_year + 1) == (b.key, b.line, b.first_year) for a, b in pairwise(limits)]
+    return follows
 
 
 def charges(limits: LimitRows, row_prices: Floats, cells: int) -> Floats:

@@ -3,7 +3,10 @@
 import subprocess
 from contextlib import ExitStack
 
+import numpy as np
+
 from instances.loading import load
+from solvers.decomposition.donors import Donors
 from solvers.decomposition.improver import Improver
 from solvers.decomposition.kernels.compiler import cache_folder, mark_compiled
 from solvers.decomposition.prices import Prices
@@ -18,6 +21,9 @@ def compile_kernels() -> None:
     with ExitStack() as stack:
         if cache_folder() and available_cores() > 1:
             stack.enter_context(start_module(__name__, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL))
+        # This shares its shortest path with the ascent. It comes first, to be cached when the other process needs it.
+        donors = Donors(problem, 1.0, Team(1), np.random.default_rng(0))
+        donors.add_answers(problem.cells.empty(problem.size), problem.prices(problem.limits.amount))
         prices = Prices(problem, find_scales(problem), Team(1))
         prices.ascend(1.0, 1.0)
         prices.bound()

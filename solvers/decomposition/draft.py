@@ -4,18 +4,25 @@ import numpy as np
 
 from models.arrays import Bools, Floats, Ints
 from solvers.cells import Schedules
-from solvers.decomposition.kernels.anneal import ROUNDING, Choice
+from solvers.decomposition.kernels.anneal import Choice
 from solvers.decomposition.kernels.patches import (
     COST,
     ENTRIES,
     FAULTS,
+    FIRST,
+    STOP,
+    STORED,
     Books,
     Patches,
     apply_patches,
     cut_patches,
     take_account,
 )
+from solvers.decomposition.kernels.tariff import ROUNDING
+from solvers.decomposition.proposals import as_windows
 from solvers.problem import Problem
+
+_KEPT = 0.55  # of the pool's room, for patches that were not chosen
 
 
 class Draft:
@@ -23,7 +30,7 @@ class Draft:
 
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
-        self._books = Books(problem.risk, problem.works, problem.lots, problem.limits, problem.cost)
+        self.books = Books(problem.risk, problem.works, problem.lots, problem.limits, problem.cost)
         self._done = np.zeros(problem.cells.stride, np.int64)
         self.pool = _new_pool(problem)
         self.reset(problem.cells.empty(problem.size))
@@ -47,24 +54,37 @@ class Draft:
 
     def reset(self, schedules: Schedules) -> None:
         """Go on from these schedules, less their short runs and whatever else a lot may not take."""
-        self.schedules, self._account = schedules.copy(), np.zeros(len(self._problem.limits.amount) + 2)
-        take_account(self._books, self.schedules, self._account, self._done)
-        self._empty_pool()
+        self.schedules, self._previous, self._unchosen = schedules.copy(), schedules.copy(), np.zeros(0, np.int64)
+        self.recount()
+
+    def recount(self) -> None:
+        """Take account of changes made to `schedules` in place."""
+        self._account = np.zeros(len(self._problem.limits.amount) + 2)
+        take_account(self.books, self.schedules, self._account, self._done)
+
+    def renew_pool(self, windows: Ints) -> None:
+        """Begin a pool with the best of the last one, and with the way back, both cut to fit today's draft."""
+        first, stop, stored = self.pool.span[self._unchosen][:, [FIRST, STOP, STORED]].T
+        kept = self.pool.schedules[: self.pool.span[self.pool.size[0], STORED]].copy()
+        self.pool.size[0] = self.pool.seen[:] = 0
+        self.offer(kept, as_windows(self._problem.lots.stretch_start, first, stop, stored))
+        self.offer(self._previous, windows)
 
     def offer(self, proposal: Schedules, windows: Ints) -> None:
         """Pool the patches that would turn the draft into `proposal`."""
         change = np.zeros_like(self._account)
-        cut_patches(self._books, self.schedules, proposal, windows, self.pool, change, self._done)
+        cut_patches(self.books, self.schedules, proposal, windows, self.pool, change, self._done)
 
-    def worth(self, penalty: float, limit_prices: Floats | None = None) -> Floats:
-        """What each patch adds to the cost: with its faults, and with its use of the limits if priced."""
+    def worth(self, penalty: float) -> Floats:
+        """What each patch adds to the cost, with its faults."""
+        return np.asarray(self.pool.cost + penalty * self.pool.faults)[: self.pool.size[0]]
+
+    def charged(self, limit_prices: Floats) -> Floats:
+        """What each patch pays for its use of the limits."""
         pool, count = self.pool, int(self.pool.size[0])
-        worth = pool.cost[:count] + penalty * pool.faults[:count]
-        if limit_prices is None:
-            return worth
         starts = pool.span[: count + 1, ENTRIES]
-        charged = pool.use[: starts[-1]] * limit_prices[pool.row[: starts[-1]]]
-        return worth + np.bincount(np.repeat(np.arange(count), np.diff(starts)), charged, count)
+        charges = pool.use[: starts[-1]] * limit_prices[pool.row[: starts[-1]]]
+        return np.bincount(np.repeat(np.arange(count), np.diff(starts)), charges, count).astype(float)
 
     def new_choice(self, seed: int) -> Choice:
         """A choice of no patches."""
@@ -86,12 +106,13 @@ class Draft:
         apply_patches(self.pool, chosen, schedules, account)
         return schedules, float(account[COST]), round(float(account[FAULTS]))
 
-    def apply(self, chosen: Bools) -> None:
-        apply_patches(self.pool, chosen, self.schedules, self._account)
-        self._empty_pool()
-
-    def _empty_pool(self) -> None:
-        self.pool.size[0] = self.pool.seen[:] = 0
+    def apply(self, chosen: Bools, best_first: Ints) -> None:
+        """Apply the chosen patches. As many of the others as fit are kept for the next pool."""
+        pool, others = self.pool, best_first[~chosen[best_first]]
+        sizes = np.diff(pool.span[:, [STORED, ENTRIES]], axis=0)[others].cumsum(axis=0)
+        fitting = (sizes <= _KEPT * np.array([len(pool.schedules), len(pool.row)])).all(axis=1)
+        self._previous, self._unchosen = self.schedules.copy(), others[fitting][: int(_KEPT * len(pool.cost))]
+        apply_patches(pool, chosen, self.schedules, self._account)
 
 
 def _new_pool(problem: Problem) -> Patches:

@@ -19,6 +19,7 @@ from solvers.decomposition.kernels.bound import Multipliers, bound_lots, bound_r
 from solvers.decomposition.kernels.cycles import LONGEST, Cycles, CycleScratch
 from solvers.decomposition.kernels.lanes import singles
 from solvers.decomposition.kernels.lot_path import path_scratch
+from solvers.decomposition.price_steps import PriceSteps
 from solvers.decomposition.run_cuts import RunCuts
 from solvers.decomposition.scales import Scales
 from solvers.limit_rows import PER_100M, PER_LOT, PER_RUN, row_use
@@ -27,8 +28,9 @@ from solvers.threads import Team
 
 _PIECE_LOTS = 32
 _LOT_SHARE = 0.3  # a cell's scale is its set-up and this much of a lot's price
-_LIMIT_STEP, _CUT_STEP, _CYCLE_STEP = 0.15, 0.3, 0.5  # against the step of the shares
-_GAIN = 1.02  # of a limit's step, for each iteration in which its price keeps going one way
+_LIMIT_STEP, _CUT_STEP, _CYCLE_STEP = 0.3, 0.3, 0.5  # against the step of the shares
+_TOGETHER, _MOST = 0.3, 0.1  # of the limits' step; see `PriceSteps`
+_LARGEST_EXCESS = 9.0  # a tight clip would bias the prices of years whose use comes in bursts
 _HIGHEST_PRICE = 1e7  # of a limit, in units of its worth; keeps single precision finite
 _VANISHING = 1e-100  # a weight that removes every finite cost, and keeps the infinite ones
 
@@ -56,7 +58,7 @@ class Prices:
     def __init__(self, problem: Problem, scales: Scales, team: Team) -> None:
         self._problem, self._scales, self._team = problem, scales, team
         self.limit, self.mean_limit, self._excess = np.zeros((3, len(problem.limits.amount)))
-        self.iteration, self._gain = 0, np.ones_like(self.limit)
+        self.iteration, self._steps = 0, PriceSteps(problem, scales)
         self._mean_100m = problem.lots.priced_100m.mean()
         self._mean_life = problem.risk.life.mean()
         self._cuts = RunCuts(problem)
@@ -81,14 +83,16 @@ class Prices:
             cycle_step=_CYCLE_STEP * step,
             averaging=averaging,
         )
-        self._iterate(steps, limit_step=_LIMIT_STEP * step, limit_damping=0.3 * step)
+        self._iterate(steps, limit_step=_LIMIT_STEP * step, limit_damping=0.2 * step)
 
-    def agree(self, pull: float) -> None:
-        """A step towards one plan on which both copies agree (non-convex ADMM). The mean prices stay."""
-        steps = Steps(
-            self.iteration, pull / 2, memory=0.35, damping=0.0, pull=pull, cycle_step=0.05 * pull, averaging=0.0
-        )
-        self._iterate(steps, limit_step=0.2 * pull, limit_damping=pull)
+    def agree(self, pull: float, margin: float) -> None:
+        """A step towards one plan on which both copies agree (non-convex ADMM). The mean prices stay.
+
+        Whole runs cost a little more than fractions of runs, so it aims a `margin` under the limits.
+        """
+        step = pull / (1 + pull / 2)  # any more, and the copies never settle
+        steps = Steps(self.iteration, step, memory=0.35, damping=step, pull=pull, cycle_step=0.05 * pull, averaging=0.0)
+        self._iterate(steps, limit_step=0.4 * pull, limit_damping=0.6 * pull, margin=margin)
 
     def return_to_means(self) -> None:
         dual, market = self.dual, self._market
@@ -147,11 +151,9 @@ class Prices:
         self._market.scale[:] = np.maximum(price[PER_RUN] + _LOT_SHARE * a_lot, 1e-6)
         self._market.price[:] = self._cuts.shifted(price, self._cuts.moved)
 
-    def _iterate(self, steps: Steps, limit_step: float, limit_damping: float) -> None:
+    def _iterate(self, steps: Steps, limit_step: float, limit_damping: float, margin: float = 0.0) -> None:
         problem, market, dual, team = self._problem, self._market, self.dual, self._team
-        # Limits move in proportion to their whole price, which a starved budget raises a hundredfold.
-        pressure = (self._scales.worth + self.limit) * self._excess
-        self._set_prices(np.maximum(self.limit + limit_damping * pressure, 0))
+        self._set_prices(self._steps.step(self.limit, self._excess, limit_damping, 10 * limit_damping, most=0.5))
         risk, works, lots = problem.risk, problem.works, problem.lots
         steps = Steps(steps.iteration, *np.array(steps[1:], dtype=np.float32))
         team.run(lambda m: choose_schedules(risk, works, lots, market, dual, steps, self._paths[m], m, team.size))
@@ -161,13 +163,10 @@ class Prices:
         if len(self.limit):
             counts = self._counts()
             self._cuts.step(counts, steps.memory, _CUT_STEP * steps.step, steps.averaging)
-            excess = np.clip((row_use(problem.limits, counts) - problem.limits.amount) / self._scales.size, -1, 1)
-            previous, self._excess = self._excess, self._excess + steps.memory * (excess - self._excess)
-            # A price that keeps going one way is far from its level, and speeds up.
-            steady = (previous * self._excess > 0) & (self.limit > 0) & (steps.pull == 0)
-            self._gain = np.where(steady, np.minimum(_GAIN * self._gain, max(0.3 / limit_step, 1)), 1.0)
-            self.limit += limit_step * self._gain * (self._scales.worth + self.limit) * self._excess
-            np.clip(self.limit, 0, _HIGHEST_PRICE * self._scales.worth, out=self.limit)
+            excess = (row_use(problem.limits, counts) - problem.limits.amount) / self._scales.size + margin
+            self._excess += steps.memory * (np.minimum(excess, _LARGEST_EXCESS) - self._excess)
+            stepped = self._steps.step(self.limit, self._excess, limit_step, _TOGETHER, _MOST)
+            np.minimum(stepped, _HIGHEST_PRICE * self._scales.worth, out=self.limit)
             self.mean_limit += steps.averaging * (self.limit - self.mean_limit)
 
     def _counts(self) -> Floats:

@@ -14,6 +14,7 @@ from dataclasses import replace
 from instances.instance import Programme
 from solvers.decomposition import conflicts
 from solvers.decomposition.compiling import compile_kernels
+from solvers.decomposition.donors import PLANS, SAMPLES
 from solvers.decomposition.improver import Improver
 from solvers.decomposition.kernels.compiler import is_compiled
 from solvers.decomposition.prices import Prices
@@ -26,7 +27,10 @@ from solvers.threads import Team
 _FIRST_EPOCH, _GROWTH, _LONGEST_EPOCH = 60, 5, 7500  # in iterations of ascent
 _WARM_ASCENTS = 1000  # prices taken from a similar problem count as this far advanced
 _SETTLED = 0.05  # an ascent that closes less of the gap than this hands its time to the plan
-_LEAST_PULL, _MOST_PULL = 0.01, 3.0
+_LEAST_PULL, _MOST_PULL = 0.01, 1.5
+_CONSENSUS, _MOST_CONSENSUSES = 500, 8  # its length in iterations, and how many an epoch may have
+_MARGINS = (0.012, 0.006, 0.018)  # under the limits, for one consensus after another
+_SAMPLED = 0.125  # of a consensus, between one sample for the donors and the next
 _LOTS_PER_THREAD = 48
 
 
@@ -50,6 +54,7 @@ class _Search:
         self._improver = Improver(self._problem, self._scales, team, options.seed)
         self._bound, self._limit_prices = 0.0, self._prices.mean_limit.copy()
         self._ascents, self._settled, self._timed = 0, False, False
+        self._margins = itertools.cycle(_MARGINS)
         if options.warm is not None and self._prices.start_from(options.warm):
             self._ascents = _WARM_ASCENTS
         if options.start is not None:
@@ -92,11 +97,9 @@ class _Search:
 
     def _epoch(self, iterations: int) -> None:
         """Each stage has a number of steps, and a share of the time that is left when it begins."""
-        tries = 3 if self._settled else 1
-        self._raise_bound(iterations // tries**2 + 1, 0.5 / tries**2)
-        for left in range(tries, 0, -1):
-            self._reach_consensus(max(iterations // 3, 10), 0.3 / left)
-            self._improve_plan(max(iterations // 35, 3), 1 / left)
+        self._raise_bound(iterations // 4 + 1 if self._settled else iterations, 0.1 if self._settled else 0.35)
+        self._gather_plans(max(iterations // 3, min(iterations - _FIRST_EPOCH * _GROWTH, 2 * iterations // 3), 15))
+        self._improve_plan(max(iterations // 30, 3))
 
     def _raise_bound(self, iterations: int, share: float) -> None:
         prices, before = self._prices, self._gap
@@ -116,33 +119,46 @@ class _Search:
         if self._improver.best is None:
             conflicts.check_limits(self._problem, self._scales, prices)
 
+    def _gather_plans(self, iterations: int) -> None:
+        """Several consensuses, of which the draft is the best. Short ones, crossed, beat one long one."""
+        improver, plans = self._improver, []
+        count = min(-(-iterations // _CONSENSUS), _MOST_CONSENSUSES)
+        for left in range(count, 0, -1):
+            if self._finished:
+                return
+            self._reach_consensus(iterations // count, 1 / (left + count))
+            plans.append((improver.lagrangian, improver.draft.schedules.copy()))
+            improver.donors.add(PLANS, improver.draft.schedules)
+        improver.start(min(plans, key=lambda plan: plan[0])[1], self._prices.mean_limit)
+
     def _reach_consensus(self, iterations: int, share: float) -> None:
-        prices, improver = self._prices, self._improver
-        if self._finished:
-            return
+        prices, improver, margin, samples = self._prices, self._improver, next(self._margins), 0
         prices.return_to_means()
         for done in self._paced("agreeing on a plan", iterations, share):
-            prices.agree(_LEAST_PULL * (_MOST_PULL / _LEAST_PULL) ** done)
-            if iterations < 64 or prices.iteration % 4 == 0:
-                improver.proposer.add_sample(prices.dual.schedules)
+            prices.agree(_LEAST_PULL * (_MOST_PULL / _LEAST_PULL) ** done, margin * (1 - done / 2))
+            if done > _SAMPLED * samples:
+                improver.donors.add(SAMPLES, prices.dual.schedules)
+                samples += 1
         improver.start(prices.dual.schedules, prices.mean_limit)
         for _ in range(10):
             if self._options.must_stop or not improver.mend():
                 break
 
-    def _improve_plan(self, rounds: int, share: float) -> None:
+    def _improve_plan(self, rounds: int) -> None:
         improver, before = self._improver, self._improver.best_cost
-        for done in self._paced("improving the plan", rounds, 0.6 * share):
+        for done in self._paced("improving the plan", rounds, 0.7):
             improver.balance(done)
-        fitted, hurry = improver.draft.is_valid, max(1.0, 8 / rounds)
-        for done in self._paced("fitting the limits", rounds // 4, 0.4 * share / (1 - 0.6 * share)):
-            improver.fit(urgency=1.0 if fitted else hurry + 3 * done)
+        fitted, hurry = improver.draft.is_valid, max(1.0, 12 / rounds)
+        for done in self._paced("fitting the limits", rounds // 4, 1.0):
+            improver.fit(urgency=1.0 if fitted else hurry + 3 * done**2)
             fitted |= improver.draft.is_valid or improver.best_cost < before
         for _ in range(12):
             if fitted or self._finished:
                 break
             improver.fit(urgency=hurry + 1)
             fitted = improver.draft.is_valid or improver.best_cost < before
+        if improver.best is not None:
+            improver.donors.add(PLANS, improver.best)
 
     def _paced(self, stage: str, steps: int, share: float) -> Iterator[float]:
         """How much of a stage is done, from 0 to 1. The last epoch goes by the clock alone."""

@@ -6,20 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from models.arrays import Bools, Floats, Ints
-from solvers.decomposition.kernels.bits import draw
+from solvers.decomposition.kernels.bits import tolerance
 from solvers.decomposition.kernels.compiler import inner, kernel
 from solvers.decomposition.kernels.patches import ENTRIES, HIGH, LOW, Patches
-
-ROUNDING = 1e-10  # an excess this small is the accounts' rounding error
-
-
-class Judge(NamedTuple):
-    """A choice is judged by its patches' `worth`, and by what each limit's excess costs."""
-
-    worth: Floats  # [patch]: cost, with a penalty for faults
-    price: Floats  # [row]: for each unit used
-    stiffness: Floats  # [row]: how fast that price rises with the excess
-    fine: Floats  # [row]: for each unit over the limit
+from solvers.decomposition.kernels.tariff import ROUNDING, Tariff, charge
 
 
 class Choice(NamedTuple):
@@ -34,19 +24,22 @@ class Choice(NamedTuple):
 
 
 @kernel
-def anneal(pool: Patches, judge: Judge, choice: Choice, order: Ints, temperature: float, passes: int) -> None:
-    """Offer each patch of `order` a flip, `passes` times. Taking one gives up those that it overlaps."""
+def anneal(
+    pool: Patches, worth: Floats, tariff: Tariff, choice: Choice, order: Ints, temperature: float, passes: int
+) -> None:
+    """Offer each patch of `order` a flip, `passes` times. Taking one gives up those that it overlaps.
+
+    A choice is judged by its patches' `worth`, and by what the `tariff` charges.
+    """
     broken = 0
     for row in range(len(choice.excess)):
         broken += choice.excess[row] > ROUNDING
     for _ in range(passes):
         for patch in order:
             flips = _list_flips(pool, choice, patch)
-            allowed = -temperature * np.log((draw(choice.random, 1 << 30) + 1) / (1 << 30)) - 1e-10
-            accepted = _worsening(pool, judge, choice, flips) < allowed
-            if accepted:
+            if _worsening(pool, worth, tariff, choice, flips) < tolerance(choice.random, temperature):
                 _keep_if_best(pool, choice, broken)
-                broken += _flip(pool, judge, choice, flips)
+                broken += _flip(pool, worth, choice, flips)
     _keep_if_best(pool, choice, broken)
 
 
@@ -73,39 +66,30 @@ def _list_flips(pool: Patches, choice: Choice, patch: int) -> int:
 
 
 @inner
-def _worsening(pool: Patches, judge: Judge, choice: Choice, flips: int) -> float:
+def _worsening(pool: Patches, worth: Floats, tariff: Tariff, choice: Choice, flips: int) -> float:
     total = 0.0
     for patch in choice.flipped[:flips]:
         sign = -1.0 if choice.chosen[patch] else 1.0
-        total += sign * judge.worth[patch]
+        total += sign * worth[patch]
         for entry in range(pool.span[patch, ENTRIES], pool.span[patch + 1, ENTRIES]):
             choice.change[pool.row[entry]] += sign * pool.use[entry]
     for patch in choice.flipped[:flips]:
         for entry in range(pool.span[patch, ENTRIES], pool.span[patch + 1, ENTRIES]):
             row = pool.row[entry]
-            total += _charge(judge, row, choice.excess[row] + choice.change[row]) - _charge(
-                judge, row, choice.excess[row]
-            )
+            before = choice.excess[row]
+            total += charge(tariff, row, before + choice.change[row]) - charge(tariff, row, before)
             choice.change[row] = 0.0
     return total
 
 
 @inner
-def _charge(judge: Judge, row: int, excess: float) -> float:
-    """An augmented Lagrangian term, flat once its slope has fallen to 0, and the fine."""
-    slope = max(judge.price[row] + judge.stiffness[row] * excess, 0.0)
-    smooth = (slope - judge.price[row]) * (slope + judge.price[row]) / (2 * judge.stiffness[row])
-    return float(smooth + judge.fine[row] * max(excess, 0.0))
-
-
-@inner
-def _flip(pool: Patches, judge: Judge, choice: Choice, flips: int) -> int:
+def _flip(pool: Patches, worth: Floats, choice: Choice, flips: int) -> int:
     """Returns the change in the number of broken limits."""
     broken = 0
     for patch in choice.flipped[:flips]:
         sign = -1.0 if choice.chosen[patch] else 1.0
         choice.chosen[patch] = sign > 0
-        choice.total[0] += sign * judge.worth[patch]
+        choice.total[0] += sign * worth[patch]
         for lot in range(pool.span[patch, LOW], pool.span[patch, HIGH]):
             choice.owner[lot] = patch if sign > 0 else -1
         for entry in range(pool.span[patch, ENTRIES], pool.span[patch + 1, ENTRIES]):

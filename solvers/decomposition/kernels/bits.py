@@ -81,3 +81,9 @@ def draw(state: NDArray[np.uint64], count: int) -> int:
     mixed = (state[0] ^ state[0] >> np.uint64(30)) * np.uint64(0xBF58476D1CE4E5B9)
     mixed = (mixed ^ mixed >> np.uint64(27)) * np.uint64(0x94D049BB133111EB)
     return int(np.int64((mixed >> np.uint64(32)) * np.uint64(count) >> np.uint64(32)))
+
+
+@inner
+def tolerance(state: NDArray[np.uint64], temperature: float) -> float:
+    """How much worse a move may be and still be taken, by Metropolis' rule."""
+    return float(-temperature * np.log((draw(state, 1 << 30) + 1) / (1 << 30)) - 1e-10)

@@ -11,14 +11,17 @@ from solvers.decomposition.kernels.bits import NONE, Schedule, add, clear, draw,
 from solvers.decomposition.kernels.compiler import inner
 from solvers.problem import Lots, Works
 
+_BORROWED, _COPIED = 35, 30  # of a hundred edits, those from a donor and from a lot close by
+
 
 class Sources(NamedTuple):
     """Where edits come from."""
 
     plan: Schedules  # the plan being improved
     donors: Schedules  # [donor, lot, word]: other schedules of each lot
-    scopes: Schedules  # [scope, word]: sets of cells; one window's edits keep inside one
-    borrow: int  # of a hundred edits, how many come from the donors
+    scopes: Schedules  # [scope, word]: sets of cells; an edit keeps inside one
+    followed: Ints  # donors that are whole plans, which a weave may follow from lot to lot
+    fresh: int  # edits that a weave draws at each lot
 
 
 @inner
@@ -28,10 +31,8 @@ def draw_edit(
 ) -> None:  # fmt: skip
     """An edit that suits `lot`. `near` is a lot close by, and `cells` is scratch."""
     own, choice = sources.plan[lot], draw(random, 100)
-    if choice < sources.borrow + (100 - sources.borrow) // 3:
-        other = (
-            sources.donors[draw(random, len(sources.donors)), lot] if choice < sources.borrow else sources.plan[near]
-        )
+    if choice < _BORROWED + _COPIED:
+        other = sources.donors[draw(random, len(sources.donors)), lot] if choice < _BORROWED else sources.plan[near]
         # Either all the other's cells, or only its differences, which may suit unlike neighbours too.
         whole = draw(random, 2) == 0
         for word in range(len(own)):

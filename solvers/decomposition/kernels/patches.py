@@ -60,7 +60,7 @@ def cut_patches(
                 continue
             patch = proposal[stored + start - first : row + 1]
             _swap(plan, patch, start)
-            rests_on = _check_runs(books.works, plan, start, lot + 1, low, high)
+            rests_on = check_runs(books.works, plan, start, lot + 1, low, high)
             _swap(plan, patch, start)
             if rests_on[0] < 0:
                 continue  # it may fit together with the next
@@ -124,7 +124,7 @@ def _swap(plan: Schedules, patch: Schedules, first: int) -> None:
 
 
 @inner
-def _check_runs(works: Works, plan: Schedules, first: int, stop: int, low: int, high: int) -> tuple[int, int]:
+def check_runs(works: Works, plan: Schedules, first: int, stop: int, low: int, high: int) -> tuple[int, int]:
     """The lots that show that each run ending in or beside these is long enough; (-1, -1) if one is not.
 
     The stretch goes from `low` to `high`.

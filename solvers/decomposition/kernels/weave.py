@@ -2,7 +2,8 @@
 
 Each lot takes one candidate, its schedule under one edit. Going from lot to lot costs the set-ups of
 the runs that begin. A label remembers how much further each young run must go, so every path keeps the
-minimum lengths. The current plan is always among the paths.
+minimum lengths. The current plan is always among the paths, and so are the followed donors: a weave
+is also the best crossing of those plans.
 """
 
 from typing import NamedTuple
@@ -21,7 +22,6 @@ from solvers.problem import Lots, Problem, Works
 from solvers.risk_tables import RiskTables
 
 POOL = 24  # edits carried along; the first is "no change"
-_NEW_EDITS = 5  # drawn at each lot
 _GRADES = 4  # labels kept per candidate, by how much further their runs must go
 _LABELS = POOL * _GRADES + 1
 _SAFE = _LABELS - 1  # the label that can always go on with the current plan
@@ -86,6 +86,7 @@ def weave_scratch(problem: Problem, steps: int) -> WeaveScratch:
 def weave(
     risk: RiskTables, works: Works, lots: Lots, loom: Loom, sources: Sources, s: WeaveScratch, member: int, team: int
 ) -> None:
+    edits = POOL if sources.fresh else 1 + len(sources.followed)
     for window in range(member, len(loom.windows), team):
         s.random[0] = np.uint64(loom.seed) * np.uint64(1_000_003) + np.uint64(window)
         first, stop, stretch_first, stretch_stop, stored = loom.windows[window]
@@ -103,16 +104,20 @@ def weave(
         for step in range(1, steps + 1):
             lot = origin + way * step
             editable = first <= lot < stop
-            for _ in range(_NEW_EDITS * (3 if lot == first or lot == stop - 1 else 1) if editable else 0):
+            for edit, donor in enumerate(sources.followed):
+                for word in range(len(scope)):
+                    s.removed[1 + edit, word] = scope[word]
+                    s.added[1 + edit, word] = scope[word] & sources.donors[donor, lot, word]
+            for _ in range(sources.fresh * (3 if lot == first or lot == stop - 1 else 1) if editable else 0):
                 ahead = min(max(lot + way * draw(s.random, _LOOK_AHEAD), first), stop - 1)
                 near = min(
                     max(ahead + (2 * draw(s.random, 2) - 1) * (1 + draw(s.random, 1 + draw(s.random, 12))), low),
                     high - 1,
                 )
-                edit = _worst_edit(s)
+                edit = _worst_edit(1 + len(sources.followed), s)
                 draw_edit(works, lots, sources, scope, ahead, near, s.removed[edit], s.added[edit], s.cells, s.random)
                 s.merit[edit] = -np.inf
-            _advance(risk, works, lots, loom, price, sources.plan[lot], lot, step, POOL if editable else 1, s)
+            _advance(risk, works, lots, loom, price, sources.plan[lot], lot, step, edits if editable else 1, s)
         label = _best_ending(steps, not stretch_first <= origin + way * (steps + 1) < stretch_stop, s)
         for step in range(steps, 0, -1):
             if first <= origin + way * step < stop:
@@ -141,9 +146,9 @@ def _begin(plan: Schedules, origin: int, inside: bool, s: WeaveScratch) -> None:
 
 
 @inner
-def _worst_edit(s: WeaveScratch) -> int:
-    worst = 1
-    for edit in range(2, POOL):
+def _worst_edit(first: int, s: WeaveScratch) -> int:
+    worst = first
+    for edit in range(first + 1, POOL):
         worst = edit if s.merit[edit] > s.merit[worst] else worst
     return worst
 
