@@ -5,7 +5,7 @@ import re
 import tempfile
 from pathlib import Path
 
-from benchmarks.performance import commands, peers
+from benchmarks.performance import bounds, commands, peers
 from benchmarks.performance.running import ROOT, run
 
 PAGE = ROOT / "docs" / "performance.md"
@@ -15,7 +15,7 @@ TABLES = {
     "small": commands.small,
     "size": commands.size,
     "peers": peers.side_by_side,
-    "bound": peers.bound_against_optimum,
+    "bound": bounds.against_the_mip,
     "regimes": commands.regimes,
 }
 

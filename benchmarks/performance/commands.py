@@ -27,8 +27,12 @@ def targets(folder, pattern):
     free = folder / "free.json"
     free.write_text(json.dumps(json.loads(LINE.read_text(encoding="utf-8")) | {"budget": {}}), encoding="utf-8")
     yield "instance", "flag", "seconds", "cost", "bound", "gap", "memory, GB"
-    cases = [("40 km", LINE, flag) for flag in ("--gap 0.1", "--gap 0.01", "--time-limit 30", "--time-limit 60")]
-    cases += [("40 km, no budget", free, "--time-limit 30"), ("1,000 km", NETWORK, "--time-limit 300")]
+    cases = [
+        ("40 km", LINE, flag)
+        for flag in ("--gap 0.1", "--gap 0.01", "--time-limit 5", "--time-limit 30", "--time-limit 60")
+    ]
+    cases += [("40 km, no budget", free, "--time-limit 30")]
+    cases += [("1,000 km", NETWORK, f"--time-limit {seconds}") for seconds in (20, 300)]
     for name, path, flag in (case for case in cases if re.search(pattern, f"{case[0]} {case[2]}")):
         done = solve(path, *flag.split())
         plan = done.plan
@@ -69,11 +73,12 @@ def size(folder):
 
 
 def regimes(folder, pattern):
-    yield "regime", "flags", "median gap", "worst gap", "median seconds"
+    yield "regime", "flags", "median gap", "worst gap", "seeds over 2%", "median seconds"
     for name, flags in (regime for regime in REGIMES.items() if re.search(pattern, regime[0])):
         path, runs = folder / "regime.json", []
         for seed in SEEDS:
             run("generate", "-o", path, "--force", "--seed", seed, "--budget", 1.5, *flags.split())
             runs.append(solve(path, "--time-limit", 60, "--gap", 0.01))
         gaps, seconds = [done.plan["gap"] for done in runs], median(done.seconds for done in runs)
-        yield name, flags and f"`{flags}`", f"{median(gaps):.2%}", f"{max(gaps):.2%}", f"{seconds:.0f}"
+        wide = ", ".join(str(seed) for seed, gap in zip(SEEDS, gaps, strict=True) if gap > 0.02)
+        yield name, flags and f"`{flags}`", f"{median(gaps):.2%}", f"{max(gaps):.2%}", wide or "none", f"{seconds:.0f}"

@@ -5,14 +5,14 @@ import math
 import multiprocessing
 import time
 from concurrent.futures import ProcessPoolExecutor
-from functools import cache
 
 import planner
 from benchmarks.performance.running import LINE
+from solvers.mip.adapter import root_solver
 
-SIZES = ((12, 8), (40, 10), (40, 14), (80, 14))  # lots, years
+SIZES = ((12, 8), (40, 10), (40, 14))  # lots, years
 IMPROVEMENTS = ["ballast_granulation", "concrete_sleepers", "grouted_ballast"]
-SECONDS = 120
+SECONDS = 240.0
 NEAR = 1.01
 
 
@@ -32,6 +32,7 @@ def with_highs(path):
     highs.silent()
     highs.readModel(path)
     highs.setOptionValue("time_limit", SECONDS)
+    highs.setOptionValue("mip_lp_solver", root_solver(highs.getNumCol()))
     began = time.monotonic()
     highs.cbMipImprovingSolution.subscribe(
         lambda event: plans.append((time.monotonic() - began, event.data_out.objective_function_value))
@@ -64,7 +65,6 @@ def with_decomposition(instance):
     return [*plans, (time.monotonic() - began, plan.cost.total)], plan
 
 
-@cache
 def race(folder, lots, years):
     """The peers run at once, each in its own process, and their clocks start once the model is read."""
     instance, path = piece(lots, years), str(folder / "model.mps")
@@ -90,15 +90,6 @@ def side_by_side(folder):
         cells = [f"{seconds(first)} / {seconds(proof)}" for first, (_, proof, _) in zip(theirs, peers, strict=True)]
         ratio = f"{min(theirs) / own:,.0f}×" if math.isfinite(min(theirs)) else f"over {SECONDS / own:,.0f}×"
         yield f"{lots} × {years}", f"{peers[0][2]:,}", *cells, f"{own:.2f}", ratio
-
-
-def bound_against_optimum(folder):
-    yield "lots × years", "plan above the optimum", "bound below it"
-    for lots, years in SIZES:
-        _, plan, _, optimum = race(folder, lots, years)
-        if optimum:
-            above, below = plan.cost.total / optimum - 1, 1 - plan.lower_bound / optimum
-            yield f"{lots} × {years}", f"{above:z.2%}", f"{below:z.2%}"
 
 
 def seconds(value):

@@ -14,12 +14,16 @@ _REMEDY = "Raise the limit, or relax the hard targets or commitments."
 
 
 def check_lots(problem: Problem, tightened: Problem, bound: Bound) -> None:
-    """Raise if one lot alone cannot keep its hard targets or its commitments."""
+    """Raise if one lot alone cannot keep its hard targets."""
     for lot in np.flatnonzero(np.isinf(bound.by_lot))[:1].tolist():
         LotPaths(problem, lot).require_paths()
         period = min(LotPaths(tightened, lot).dead_ends().values(), default=problem.cells.periods - 1)
         cells = np.flatnonzero(problem.cells.period_of <= period)
         raise _unaffordable(problem, tightened, lot, cells, f"would be overdue in {problem.years[period]}")
+
+
+def check_commitments(problem: Problem, tightened: Problem) -> None:
+    """Raise if no run that would keep a commitment fits the limits."""
     duty_lots = np.repeat(np.arange(problem.size), np.diff(problem.lots.duty_start))
     for lot, (first, stop) in zip(duty_lots.tolist(), problem.lots.duty_cells.tolist(), strict=True):
         if problem.cells.unpack(tightened.lots.barred[lot])[first:stop].all():

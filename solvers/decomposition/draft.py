@@ -54,8 +54,9 @@ class Draft:
 
     def reset(self, schedules: Schedules) -> None:
         """Go on from these schedules, less their short runs and whatever else a lot may not take."""
-        self.schedules, self._previous, self._unchosen = schedules.copy(), schedules.copy(), np.zeros(0, np.int64)
+        self.schedules = schedules.copy()
         self.recount()
+        self._previous, self._unchosen = self.schedules.copy(), np.zeros(0, np.int64)
 
     def recount(self) -> None:
         """Take account of changes made to `schedules` in place."""

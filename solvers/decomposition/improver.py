@@ -22,7 +22,7 @@ from solvers.decomposition.tariffs import Tariffs
 from solvers.problem import Problem
 from solvers.threads import Team
 
-_SWEEPS = (3, 0, 0, 0, 0)  # of a round: fresh edits at each lot. Without any, a weave only crosses plans
+_CROSSINGS, _FRESH_EDITS = 4, 3  # sweeps of a round that only cross plans; every other round adds one with edits
 _MARKETS, _SHORT_ODDS = 4, 0.7  # sets of prices in a sweep, and the odds of short windows
 _STAGES, _PASSES = 6, 40  # of annealing
 _HOT, _COLD = 0.3, 0.01  # its temperatures, as shares of a small patch's effect
@@ -41,7 +41,7 @@ class Improver:
         self.donors = Donors(problem, scales.penalty, team, self._random)
         self.draft = Draft(problem)
         self.best: Schedules | None = None
-        self.best_cost = np.inf
+        self.best_cost, self._rounds = np.inf, 0
         self.start(self.draft.schedules, np.zeros_like(scales.worth))
 
     def start(self, schedules: Schedules, limit_prices: Floats) -> None:
@@ -54,7 +54,7 @@ class Improver:
         """One sweep at the limits' prices, heeding the limits only lightly. False once it gains little."""
         before = self.lagrangian
         self.donors.add_answers(self.draft.schedules, self._problem.prices(self._tariffs.price))
-        self._pool(lambda: self._tariffs.price, sweeps=[5], short_odds=0.0)
+        self._pool(lambda: self._tariffs.price, sweeps=[2 * _FRESH_EDITS], short_odds=0.0)
         self._choose([0.0], hot=0.0)
         return before - self.lagrangian > _MENDED * self.draft.cost
 
@@ -75,7 +75,9 @@ class Improver:
 
     def _round(self, heat: float) -> None:
         draft, tariffs = self.draft, self._tariffs
-        self._pool(lambda: tariffs.draw_prices(draft.excess), _SWEEPS, _SHORT_ODDS if len(tariffs.price) else 0.0)
+        self._rounds += 1
+        sweeps = [_FRESH_EDITS] * (self._rounds % 2) + [0] * _CROSSINGS
+        self._pool(lambda: tariffs.draw_prices(draft.excess), sweeps, _SHORT_ODDS if len(tariffs.price) else 0.0)
         self._choose(np.linspace(0, 1, _STAGES).tolist(), _HOT)
         for _ in range(_SLIDES):
             sources = self.donors.sources(draft.schedules, 0, _SLIDE_SPLICED)
@@ -84,6 +86,7 @@ class Improver:
         tariffs.learn(draft.excess)
 
     def _pool(self, draw_prices: Callable[[], Floats], sweeps: Sequence[int], short_odds: float) -> None:
+        """`sweeps` has the number of fresh edits at each lot, for each sweep."""
         problem, draft, proposer = self._problem, self.draft, self._proposer
         draft.renew_pool(proposer.windows())
         if self.best is not None:

@@ -34,7 +34,8 @@ class PriceSteps:
         size, free = self._scales.size, (price > 0) | (excess > 0)
         if not free.any():
             return price.copy()
-        bands = np.array([self._ends / between + size / together, self._link * (free & np.roll(free, -1)) / -between])
+        bands = np.array([self._ends / between + size / together, self._link * free / -between])
+        bands[1, :-1] *= free[1:]
         move = solveh_banded(bands[: len(price)], excess * size * free, lower=True, check_finite=False)
         move *= most / max(most, np.abs(move).max())
         return np.asarray(np.maximum(price + (self._scales.worth + price) * move, 0))

@@ -1,7 +1,8 @@
 """The `decomposition` method: epochs of growing length, each ending in a better bound and a better plan.
 
-An epoch raises the bound (`Prices.ascend`), pulls the two copies together (`Prices.agree`), turns their
-consensus into a draft, and improves that. The first epoch is short, so that a valid plan comes early.
+An epoch raises the bound (`Prices.ascend`), pulls the two copies together a few times (`Prices.agree`),
+and improves the best of those plans with pieces of the others. The first epoch is short, so that a valid
+plan comes early.
 """
 
 import itertools
@@ -28,7 +29,7 @@ _FIRST_EPOCH, _GROWTH, _LONGEST_EPOCH = 60, 5, 7500  # in iterations of ascent
 _WARM_ASCENTS = 1000  # prices taken from a similar problem count as this far advanced
 _SETTLED = 0.05  # an ascent that closes less of the gap than this hands its time to the plan
 _LEAST_PULL, _MOST_PULL = 0.01, 1.5
-_CONSENSUS, _MOST_CONSENSUSES = 500, 8  # its length in iterations, and how many an epoch may have
+_CONSENSUS, _MOST_CONSENSUSES = 350, 9  # its length in iterations, and how many an epoch may have
 _MARGINS = (0.012, 0.006, 0.018)  # under the limits, for one consensus after another
 _SAMPLED = 0.125  # of a consensus, between one sample for the donors and the next
 _LOTS_PER_THREAD = 48
@@ -49,6 +50,7 @@ def solve_by_decomposition(problem: Problem, options: Options) -> Outcome:
 class _Search:
     def __init__(self, problem: Problem, options: Options, team: Team) -> None:
         self._given, self._problem, self._options = problem, problem.tightened(), options
+        conflicts.check_commitments(problem, self._problem)
         self._scales = find_scales(self._problem)
         self._prices = Prices(self._problem, self._scales, team)
         self._improver = Improver(self._problem, self._scales, team, options.seed)
@@ -98,7 +100,7 @@ class _Search:
     def _epoch(self, iterations: int) -> None:
         """Each stage has a number of steps, and a share of the time that is left when it begins."""
         self._raise_bound(iterations // 4 + 1 if self._settled else iterations, 0.1 if self._settled else 0.35)
-        self._gather_plans(max(iterations // 3, min(iterations - _FIRST_EPOCH * _GROWTH, 2 * iterations // 3), 15))
+        self._gather_plans(max(iterations // 3, 15) * (2 if iterations > 2 * _CONSENSUS else 1))
         self._improve_plan(max(iterations // 30, 3))
 
     def _raise_bound(self, iterations: int, share: float) -> None:

@@ -11,7 +11,7 @@ from solvers.decomposition.kernels.tariff import ROUNDING, Tariff
 from solvers.decomposition.price_steps import PriceSteps
 from solvers.decomposition.scales import Scales
 
-_SOFTEST, _STIFFEST = 0.2, 200.0
+_SOFTEST, _STIFFEST = 0.1, 200.0
 _MARGIN = 0.003  # how far under a limit to aim at a stiffness of 1; it shrinks as the spread of use does
 _BETWEEN, _STIFFEST_STEP, _TOGETHER, _MOST = 0.3, 10.0, 25.0, 0.3  # of the prices' step
 _SCATTER, _DRIFT = 0.02, 0.1  # from row to row, and as a random walk along the rows

@@ -23,6 +23,7 @@ _LEGACY_OPTIONS = {
     "xpress": ("maxtime", "miprelstop"),
     "appsi_highs": ("time_limit", "mip_rel_gap"),
 }
+_SIMPLEX_COLUMNS = 120_000
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,11 @@ def open_solver(name: str) -> Any:
     return solver
 
 
+def root_solver(columns: int) -> str:
+    """For HiGHS. The flows are so degenerate that simplex stalls on a large model's first relaxation."""
+    return "ipm" if columns > _SIMPLEX_COLUMNS else "choose"
+
+
 def optimise(
     model: Any,
     request: Request,
@@ -64,6 +70,7 @@ def optimise(
             "random_seed": request.seed % 2**31,
             "mip_abs_gap": 0.0,
             "mip_feasibility_tolerance": 1e-9,  # limits hold to this in the evaluator
+            "mip_lp_solver": root_solver(model.nvariables()),
         }
     if math.isfinite(deadline):
         settings["time_limit"] = max(deadline - time.monotonic(), 0.01)

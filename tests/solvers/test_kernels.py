@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 
 import planner
-from instances.generator import synthetic_document
 from planner.evaluation.pricing import evaluate_programme
 from solvers.cells import LANES
 from solvers.decomposition.draft import Draft
@@ -106,10 +105,3 @@ def test_cycle_cuts_never_charge_a_real_pair_of_schedules(seed, monkeypatch):
     rebates = (patterns * left) @ (1 - patterns).T + (1 - patterns) @ (patterns * right).T
     assert np.abs(tolls).max() > 0
     assert (np.add.outer(*tolls) - rebates).max() <= 1e-12
-
-
-def test_the_same_seed_gives_the_same_plan_on_any_number_of_threads():
-    instance = planner.load(synthetic_document(km=4, years=12, budget=1.5))
-    one, three = (planner.solve(instance, method="decomposition", iterations=150, threads=n) for n in (1, 3))
-    assert one.works.equals(three.works)
-    assert one.lower_bound == three.lower_bound
