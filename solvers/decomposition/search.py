@@ -101,7 +101,7 @@ class _Search:
         """Each stage has a number of steps, and a share of the time that is left when it begins."""
         self._raise_bound(iterations // 4 + 1 if self._settled else iterations, 0.1 if self._settled else 0.35)
         self._gather_plans(max(iterations // 3, 15) * (2 if iterations > 2 * _CONSENSUS else 1))
-        self._improve_plan(max(iterations // 30, 3))
+        self._improve_plan(max(min(iterations // 15, 20 + iterations // 50), 3))
 
     def _raise_bound(self, iterations: int, share: float) -> None:
         prices, before = self._prices, self._gap
