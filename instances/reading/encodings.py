@@ -15,6 +15,7 @@ _MARKS = (
 _SAMPLE = 200_000
 _NOT_ASCII = re.compile(r"[^\x00-\x7f]+")
 _NOT_WESTERN = re.compile(r"[\xa1-\xff]{4}")  # no Western word has four accented letters in a row
+_KANA_WORD = re.compile(r"(?:[ｳｶ-ﾄ]ﾞ|[ﾊ-ﾎ][ﾞﾟ]|[ｱ-ﾝ])(?:[ｳｶ-ﾄ]ﾞ|[ﾊ-ﾎ][ﾞﾟ]|[ｱ-ﾝｰｯ･]|(?<=[ｷｼﾁﾆﾋﾐﾘﾃﾞﾟ])[ｬ-ｮ]|(?<=[ｳｼﾁﾃﾄﾌﾞ])[ｧ-ｫ])*")
 
 
 def decode(data: bytes, place: object) -> str:
@@ -28,8 +29,9 @@ def decode(data: bytes, place: object) -> str:
     if not marked and not _is_damaged_utf8(data[max(start - _SAMPLE, 0) : start + _SAMPLE]):
         japanese, western = _decoded(data, "cp932"), _decoded(data, "cp1252")
         if japanese is not None and (western is None or _reads_as_japanese(japanese)):
-            return japanese
-        if western is not None and not _NOT_WESTERN.search(rest.decode("cp1252")):
+            if not _is_euc(data, japanese):
+                return japanese
+        elif western is not None and not _NOT_WESTERN.search(rest.decode("cp1252")):
             return western
     line = data.count(b"\n", 0, start) + 1
     problem = "the encoding is damaged, or is not UTF-8, UTF-16, Shift_JIS or Windows-1252"
@@ -55,6 +57,13 @@ def _decoded(data: bytes, encoding: str) -> str | None:
         return data.decode(encoding)
     except UnicodeDecodeError:
         return None
+
+
+def _is_euc(data: bytes, as_shift_jis: str) -> bool:
+    """Chinese, Korean and EUC-JP files often pass for Shift_JIS, as half-width kana that spell no word."""
+    if all(_decoded(data, name) is None for name in ("gb2312", "euc_kr", "euc_jp")):
+        return False
+    return not all(_KANA_WORD.fullmatch(word) for word in _NOT_ASCII.findall(as_shift_jis[:_SAMPLE]))
 
 
 def _reads_as_japanese(text: str) -> bool:

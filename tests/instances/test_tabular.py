@@ -51,11 +51,20 @@ def test_every_spelling_gives_the_clean_result(table, text):
 @pytest.mark.parametrize(
     ("name", "encoding"),
     [(name, encoding) for name in ("山手線", "Sète") for encoding in ("utf-8", "utf-8-sig", "utf-16", "utf-16-be")]
-    + [(name, "cp932") for name in ("山手線", "上", "A線", "ｶｰﾌﾞ")]
+    + [(name, "cp932") for name in ("山手線", "上", "A線", "ｶｰﾌﾞ", "ｼﾝｼﾞｭｸ", "ﾄｳｷｮｳ")]
     + [(name, "cp1252") for name in ("Sète", "Zürich", "Côte d’Or", "Créés", "Évry")],
 )
 def test_encodings_are_told_apart(table, name, encoding):
     assert table(f"km,name\n1,{name}\n", encoding).cells["name"].tolist() == [name]
+
+
+@pytest.mark.parametrize(
+    ("names", "encoding"),
+    [("京沪线 北京南 天津", "gbk"), ("경부선 서울 대전", "cp949"), ("中央線 新宿 立川", "euc_jp")],
+)
+def test_other_asian_code_pages_are_refused_and_not_garbled(table, names, encoding):
+    with pytest.raises(InputError, match=r"line 2.*Save the file as UTF-8"):
+        table("km,name\n" + "".join(f"1,{name}\n" for name in names.split()), encoding)
 
 
 @pytest.mark.parametrize(
