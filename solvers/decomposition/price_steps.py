@@ -13,6 +13,8 @@ from models.arrays import Floats
 from solvers.decomposition.scales import Scales
 from solvers.problem import Problem
 
+_HIGHEST = 1e7  # price of a limit, in units of its worth; keeps single precision finite
+
 
 class PriceSteps:
     def __init__(self, problem: Problem, scales: Scales) -> None:
@@ -38,4 +40,5 @@ class PriceSteps:
         bands[1, :-1] *= free[1:]
         move = solveh_banded(bands[: len(price)], excess * size * free, lower=True, check_finite=False)
         move *= most / max(most, np.abs(move).max())
-        return np.asarray(np.maximum(price + (self._scales.worth + price) * move, 0))
+        worth = self._scales.worth
+        return np.asarray(np.minimum(np.maximum(price + (worth + price) * move, 0), _HIGHEST * worth))

@@ -31,7 +31,6 @@ _LOT_SHARE = 0.3  # a cell's scale is its set-up and this much of a lot's price
 _LIMIT_STEP, _CUT_STEP, _CYCLE_STEP = 0.3, 0.3, 0.5  # against the step of the shares
 _TOGETHER, _MOST = 0.3, 0.1  # of the limits' step; see `PriceSteps`
 _LARGEST_EXCESS = 9.0  # a tight clip would bias the prices of years whose use comes in bursts
-_HIGHEST_PRICE = 1e7  # of a limit, in units of its worth; keeps single precision finite
 _VANISHING = 1e-100  # a weight that removes every finite cost, and keeps the infinite ones
 
 
@@ -165,8 +164,7 @@ class Prices:
             self._cuts.step(counts, steps.memory, _CUT_STEP * steps.step, steps.averaging)
             excess = (row_use(problem.limits, counts) - problem.limits.amount) / self._scales.size + margin
             self._excess += steps.memory * (np.minimum(excess, _LARGEST_EXCESS) - self._excess)
-            stepped = self._steps.step(self.limit, self._excess, limit_step, _TOGETHER, _MOST)
-            np.minimum(stepped, _HIGHEST_PRICE * self._scales.worth, out=self.limit)
+            self.limit[:] = self._steps.step(self.limit, self._excess, limit_step, _TOGETHER, _MOST)
             self.mean_limit += steps.averaging * (self.limit - self.mean_limit)
 
     def _counts(self) -> Floats:

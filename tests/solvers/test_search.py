@@ -49,6 +49,10 @@ def test_a_limit_on_the_whole_horizon_moves_as_all_years_together():
     assert price_moves({"whole_horizon": 1e7}, [0.1] * 5) == pytest.approx([0.025])
 
 
+def test_the_price_of_a_limit_that_cannot_be_kept_stops_rising():
+    assert price_moves({"total": 1e6}, [5.0] * 3, price=1e7) == pytest.approx([0, 0, 0])
+
+
 def test_only_one_limits_adjoining_years_are_chained():
     budget = {"total": [1e6, 1e6, None, 1e6], "maintenance": [None, None, None, None, 1e6]}
     limits = build_problem(tiny([{}] * 4, horizon_years=5, budget=budget)).limits
