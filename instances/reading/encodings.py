@@ -61,6 +61,8 @@ def _decoded(data: bytes, encoding: str) -> str | None:
 
 def _is_euc(data: bytes, as_shift_jis: str) -> bool:
     """Chinese, Korean and EUC-JP files often pass for Shift_JIS, as half-width kana that spell no word."""
+    if "\x80" in as_shift_jis:  # the second byte of a GBK character; Shift_JIS has no such letter
+        return True
     if all(_decoded(data, name) is None for name in ("gb2312", "euc_kr", "euc_jp")):
         return False
     return not all(_KANA_WORD.fullmatch(word) for word in _NOT_ASCII.findall(as_shift_jis[:_SAMPLE]))

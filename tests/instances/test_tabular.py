@@ -60,7 +60,7 @@ def test_encodings_are_told_apart(table, name, encoding):
 
 @pytest.mark.parametrize(
     ("names", "encoding"),
-    [("京沪线 北京南 天津", "gbk"), ("경부선 서울 대전", "cp949"), ("中央線 新宿 立川", "euc_jp")],
+    [("京沪线 北京南 天津", "gbk"), ("山手線", "gbk"), ("경부선 서울 대전", "cp949"), ("中央線 新宿 立川", "euc_jp")],
 )
 def test_other_asian_code_pages_are_refused_and_not_garbled(table, names, encoding):
     with pytest.raises(InputError, match=r"line 2.*Save the file as UTF-8"):
