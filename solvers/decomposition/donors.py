@@ -4,6 +4,7 @@ import numpy as np
 
 from models.arrays import Floats
 from solvers.cells import CORRECT, GRIND, GUARD, Schedules
+from solvers.decomposition.kernels.bits import new_seed
 from solvers.decomposition.kernels.edits import Sources
 from solvers.decomposition.kernels.lot_path import path_scratch
 from solvers.decomposition.kernels.respond import respond
@@ -35,7 +36,7 @@ class Donors:
 
     def add_answers(self, plan: Schedules, price: Floats) -> None:
         p, team, singles = self._problem, self._team, price.astype(np.float32)
-        answers, seed = self._make_room(ANSWERS), int(self._random.integers(2**40))
+        answers, seed = self._make_room(ANSWERS), new_seed(self._random)
         team.run(
             lambda m: respond(
                 p.risk, p.works, p.lots, singles, p.limits.group, plan, answers,

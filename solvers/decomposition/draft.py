@@ -78,7 +78,8 @@ class Draft:
 
     def worth(self, penalty: float) -> Floats:
         """What each patch adds to the cost, with its faults."""
-        return np.asarray(self.pool.cost + penalty * self.pool.faults)[: self.pool.size[0]]
+        pool, count = self.pool, int(self.pool.size[0])
+        return pool.cost[:count] + penalty * pool.faults[:count]
 
     def charged(self, limit_prices: Floats) -> Floats:
         """What each patch pays for its use of the limits."""

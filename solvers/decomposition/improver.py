@@ -14,6 +14,7 @@ from solvers.cells import Schedules
 from solvers.decomposition.donors import Donors
 from solvers.decomposition.draft import Draft
 from solvers.decomposition.kernels.anneal import anneal
+from solvers.decomposition.kernels.bits import new_seed
 from solvers.decomposition.price_steps import PriceSteps
 from solvers.decomposition.proposals import Proposer
 from solvers.decomposition.scales import Scales
@@ -102,7 +103,7 @@ class Improver:
     def _choose(self, stages: Sequence[float], hot: float) -> None:
         """Anneal through the stages, and apply the choice."""
         draft, tariffs = self.draft, self._tariffs
-        choice = draft.new_choice(int(self._random.integers(2**40)))
+        choice = draft.new_choice(new_seed(self._random))
         worth = draft.worth(tariffs.penalty)
         effect = worth + draft.charged(tariffs.price)
         small = float(np.quantile(np.abs(effect), 0.3)) if len(effect) else 0.0

@@ -4,6 +4,7 @@ import numpy as np
 
 from models.arrays import Floats, Ints
 from solvers.cells import Schedules
+from solvers.decomposition.kernels.bits import new_seed
 from solvers.decomposition.kernels.edits import Sources
 from solvers.decomposition.kernels.weave import Loom, weave, weave_scratch
 from solvers.problem import Problem
@@ -26,7 +27,7 @@ class Proposer:
 
         Prices alone move a run as a whole or not at all. `short` windows give the partial moves that fill a budget.
         """
-        p, team, seed = self._problem, self._team, int(self._random.integers(2**40))
+        p, team, seed = self._problem, self._team, new_seed(self._random)
         windows = self.windows(-(-_LOTS_PER_SWEEP // p.size), short)
         proposal = p.cells.empty(int((windows[:, 1] - windows[:, 0]).sum()))
         loom = Loom(np.array(prices), p.limits.group, penalty, windows, seed, proposal)

@@ -15,8 +15,7 @@ _RUNS_PER_FAULT = 1000
 class Scales:
     penalty: float  # for a missed hard target or commitment: far more than any run
     worth: Floats  # [row]: what a unit of the limit costs when it is spent
-    smallest: Floats  # [row]: what the smallest run takes of it
-    size: Floats  # [row]: the amount against which its use is judged
+    size: Floats  # [row]: the amount against which its use is judged; at least what the smallest run takes
 
 
 def find_scales(problem: Problem) -> Scales:
@@ -34,6 +33,5 @@ def find_scales(problem: Problem) -> Scales:
     return Scales(
         penalty=_RUNS_PER_FAULT * max(float(dearest), 1.0),
         worth=np.where(np.isinf(worth), 1.0, worth),
-        smallest=smallest,
         size=np.maximum(limits.amount, smallest),
     )

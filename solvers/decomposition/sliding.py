@@ -9,6 +9,7 @@ import numpy as np
 
 from models.arrays import Floats
 from solvers.decomposition.draft import Draft
+from solvers.decomposition.kernels.bits import new_seed
 from solvers.decomposition.kernels.edits import Sources
 from solvers.decomposition.kernels.slide import Round, slide, slide_scratch
 from solvers.decomposition.kernels.tariff import Tariff
@@ -45,7 +46,7 @@ class Slider:
                 price[PER_RUN],
                 penalty,
                 temperature,
-                int(random.integers(2**40)),
+                new_seed(random),
             )
             for (first, stop), share in zip(self._districts, self._shares, strict=True)
         ]

@@ -74,6 +74,11 @@ def same(one: Schedule, other: Schedule) -> bool:
     return True
 
 
+def new_seed(random: np.random.Generator) -> int:
+    """For a kernel's own stream of `draw`s."""
+    return int(random.integers(2**40))
+
+
 @inner
 def draw(state: NDArray[np.uint64], count: int) -> int:
     """A number from 0 to count - 1, by SplitMix64."""
