@@ -9,12 +9,14 @@ import planner
 
 DATA = Path(__file__).parent / "data"
 SMALL = sorted(path.name.removesuffix(".plan.json") for path in (DATA / "small").glob("*.plan.json"))
+BUILT = sorted(path.name.removesuffix(".plan.json") for path in (DATA / "built").glob("*.plan.json"))
 
 
 def small(name):
     """A reference instance, and its proven optimal plan as a dictionary."""
-    plan = json.loads((DATA / "small" / f"{name}.plan.json").read_text(encoding="utf-8"))
-    return planner.load(DATA / "small" / f"{name}.json"), plan
+    folder = DATA / ("built" if name in BUILT else "small")
+    plan = json.loads((folder / f"{name}.plan.json").read_text(encoding="utf-8"))
+    return planner.load(folder / f"{name}.json"), plan
 
 
 def tiny_document(lots=8, **changes):

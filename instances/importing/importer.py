@@ -33,8 +33,8 @@ from instances.importing.register.curves import Slack, slack_along
 from instances.importing.register.features import line_features
 from instances.importing.register.tables import lay_register, read_register
 from instances.importing.result import Imported
-from instances.presets.catalogue import build_catalogue
 from instances.presets.lot_presets import CLASSES
+from instances.resolving.entries import build_catalogue
 from instances.resolving.instance import reference_faults
 from instances.schema.instance_file import FORMAT, InstanceFile
 from instances.schema.validation import dotted, validated

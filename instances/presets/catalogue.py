@@ -1,20 +1,18 @@
-"""The works and improvements on offer, and an instance's changes to them.
+"""The works and improvements on offer.
 
 Prices, growth ratios and upkeep are Tables 1 and 2 of Matsumoto, Ishikawa and Miwa (2020), in yen.
 Set-up costs, minimum lengths and everything about the derailment guard are assumptions.
 This is edition 1: once released, none of its numbers may change.
 """
 
-from dataclasses import dataclass, field, replace
+from dataclasses import KW_ONLY, dataclass
 from typing import ClassVar
 
-from instances.faults import Fault, raise_if_any, suggest
 from instances.files.json_types import JsonObject
-from instances.schema.instance_file import InstanceFile
-from instances.schema.lot_values import Section
 from models.track import COMPONENTS
 from models.track.component import Component, Effect
 from models.track.geometry import BALLAST, GEOMETRY
+from models.track.life import life_component, new_life
 
 TAMPING = "tamping"
 GAUGE_CORRECTION = "gauge_correction"
@@ -22,40 +20,68 @@ GRINDING = "grinding"
 BALLAST_RENEWAL = "ballast_renewal"
 GUARD = "derailment_guard"
 FIRST_WORKS = (TAMPING, GAUGE_CORRECTION, GRINDING, BALLAST_RENEWAL, GUARD)  # those of the first release
+LATER_TERMS = ("resets", "setup_hours", "hours_per_100m", "whole_blocks", "mobilisation_cost")
 
 
 @dataclass(frozen=True)
 class Work:
-    """A price, a minimum length, and what it resets: one component, or `ballast`, which resets geometry too."""
+    """Its prices, its hours, its rules, and what it resets."""
 
     cost_per_100m: float
-    setup_cost: float
-    min_length_m: float
-    resets: str = field(default=GEOMETRY.name, kw_only=True)
+    setup_cost: float = 0.0
+    min_length_m: float = 0.0
+    _: KW_ONLY
+    resets: tuple[str, ...] = (GEOMETRY.name,)  # components, and `ballast`, which resets geometry too
+    lives: tuple[str, ...] = ()  # the service lives that it renews
+    setup_hours: float = 0.0
+    hours_per_100m: float = 0.0
+    whole_blocks: bool = False
+    mobilisation_cost: float = 0.0
     heading: ClassVar[str] = "maintenance"  # and the budget to which it is booked
 
     @property
-    def component(self) -> Component:
-        name = GEOMETRY.name if self.resets == BALLAST else self.resets
-        return next(component for component in COMPONENTS if component.name == name)
+    def effect(self) -> Effect:
+        renews = BALLAST in self.resets
+        resets = {*self.resets, *[GEOMETRY.name] * renews, *map(life_component, self.lives)}
+        return Effect(frozenset(resets), tampings=int(GEOMETRY.name in resets and not renews))
 
     @property
-    def effect(self) -> Effect:
-        return Effect(frozenset({self.resets, self.component.name}), tampings=int(self.resets == GEOMETRY.name))
+    def components(self) -> list[str]:
+        """The names of those that it resets. The one whose rules it follows comes first, and then the lives."""
+        resets = self.effect.resets
+        ruling = [one.name for one in COMPONENTS if one is GEOMETRY or one.once]
+        ordered = [*ruling, *map(life_component, self.lives), *(one.name for one in COMPONENTS)]
+        return [name for name in dict.fromkeys(ordered) if name in resets]
+
+    @property
+    def component(self) -> str:
+        """The name of the component that it is mainly for."""
+        return self.components[0]
 
     @property
     def once(self) -> bool:
         """Whether a lot takes at most one such work of its component."""
-        return self.component.once
+        return any(one.once and one.name in self.resets for one in COMPONENTS)
 
     def terms(self) -> JsonObject:
-        """What an instance file can change."""
-        return {key: value for key, value in vars(self).items() if key != "resets"}
+        """Its entry in an instance file. Keys that the first release lacked are left out where they have no effect."""
+        given = vars(self) | {"resets": list(self.lives)}
+        terms = {key: value for key, value in given.items() if value or key not in LATER_TERMS}
+        del terms["lives"]
+        return terms
+
+
+@dataclass(frozen=True)
+class OwnWork(Work):
+    """A work that the instance adds."""
+
+    def terms(self) -> JsonObject:
+        return super().terms() | {"resets": list(dict.fromkeys([*self.resets, *self.lives]))}
 
 
 @dataclass(frozen=True)
 class Guard(Work):
-    seismic_ratio: float
+    seismic_ratio: float = 1.0
     heading = "improvement"
 
 
@@ -74,7 +100,7 @@ class Improvement(Work):
 
     @property
     def effect(self) -> Effect:
-        resets = {GEOMETRY.name, *[BALLAST] * self.resets_ballast}
+        resets = {GEOMETRY.name, *[BALLAST] * self.resets_ballast, *map(life_component, self.lives)}
         resets |= {one.name for one in COMPONENTS if one.reset_by and getattr(self, one.reset_by)}
         holds = {one.name for one in COMPONENTS if one.held_by and getattr(self, one.held_by)}
         return Effect(frozenset(resets), frozenset(holds), growth_ratio=self.growth_ratio)
@@ -85,11 +111,11 @@ class Improvement(Work):
 
 
 WORKS = {
-    TAMPING: Work(1e5, setup_cost=5e4, min_length_m=100, resets="geometry"),
-    GAUGE_CORRECTION: Work(3e5, setup_cost=2e4, min_length_m=25, resets="gauge"),
-    GRINDING: Work(1e5, setup_cost=1e5, min_length_m=100, resets="roughness"),
-    BALLAST_RENEWAL: Work(10e6, setup_cost=1e6, min_length_m=50, resets="ballast"),
-    GUARD: Guard(5e6, setup_cost=1e6, min_length_m=100, seismic_ratio=0.3, resets="seismic"),
+    TAMPING: Work(1e5, setup_cost=5e4, min_length_m=100, resets=("geometry",)),
+    GAUGE_CORRECTION: Work(3e5, setup_cost=2e4, min_length_m=25, resets=("gauge",)),
+    GRINDING: Work(1e5, setup_cost=1e5, min_length_m=100, resets=("roughness",)),
+    BALLAST_RENEWAL: Work(10e6, setup_cost=1e6, min_length_m=50, resets=("ballast",)),
+    GUARD: Guard(5e6, setup_cost=1e6, min_length_m=100, seismic_ratio=0.3, resets=("seismic",)),
 }
 
 _NEW_SLEEPERS: JsonObject = {"min_length_m": 50, "holds_gauge": True}
@@ -118,10 +144,11 @@ IMPROVEMENTS = {
 
 @dataclass(frozen=True)
 class Catalogue:
-    """An instance's works (maintenance and the guard) and its improvements."""
+    """An instance's works (maintenance and the guard), its improvements, and its service lives."""
 
     works: dict[str, Work]
     improvements: dict[str, Improvement]
+    lives: dict[str, float]  # the value of each, for 100 m
 
     def __getitem__(self, name: str) -> Work:
         return self.works.get(name) or self.improvements[name]
@@ -131,13 +158,25 @@ class Catalogue:
         return [*self.works, *self.improvements]
 
     @property
+    def components(self) -> list[Component]:
+        return [*COMPONENTS, *(new_life(name, value) for name, value in self.lives.items())]
+
+    @property
+    def has_hours(self) -> bool:
+        return any(self[name].setup_hours or self[name].hours_per_100m for name in self.names)
+
+    @property
+    def has_visits(self) -> bool:
+        return any(self[name].mobilisation_cost for name in self.names)
+
+    @property
     def maintenance(self) -> list[str]:
         return [name for name, work in self.works.items() if work.heading == "maintenance"]
 
     @property
     def ballast_price(self) -> float:
-        """For 100 m: what a whole life of ballast is worth, which is the price of its cheapest renewal."""
-        return min(self.works[name].cost_per_100m for name in self.resetting(BALLAST))
+        """For 100 m: what a whole life of ballast is worth, which is the price of a ballast renewal."""
+        return self.works[BALLAST_RENEWAL].cost_per_100m
 
     def resetting(self, what: str) -> list[str]:
         """The works, without the improvements, that reset a component or `ballast`."""
@@ -150,31 +189,9 @@ class Catalogue:
         return guard.seismic_ratio
 
     def spelled_out(self) -> dict[str, dict[str, JsonObject]]:
-        """The `works` and `improvements` of an instance file that leaves nothing to the built-ins."""
+        """The `lives`, `works` and `improvements` of an instance file that leaves nothing to the built-ins."""
         return {
+            "lives": {name: {"value_per_100m": value} for name, value in self.lives.items()},
             "works": {name: work.terms() for name, work in self.works.items()},
             "improvements": {name: work.terms() for name, work in self.improvements.items()},
         }
-
-
-def build_catalogue(file: InstanceFile, source: str) -> Catalogue:
-    """The built-in catalogue with the file's changes."""
-    works = {name: replace(work, **_changes(getattr(file.works, name, None))) for name, work in WORKS.items()}
-    improvements, faults = dict(IMPROVEMENTS), []
-    for name, entry in file.improvements.items():
-        place, changes = f"{source}, improvements.{name}", _changes(entry)
-        if name in WORKS:
-            faults.append(Fault(place, f"{name} is not a structural improvement", "Move it under works"))
-        elif name in IMPROVEMENTS:
-            improvements[name] = replace(IMPROVEMENTS[name], **changes)
-        elif missing := [key for key in ("cost_per_100m", "growth_ratio") if key not in changes]:
-            remedy = suggest(name, IMPROVEMENTS, f"give the new improvement {' and '.join(missing)}")
-            faults.append(Fault(place, f"'{name}' is not in the catalogue", remedy))
-        else:
-            improvements[name] = Improvement(**changes)
-    raise_if_any(faults)
-    return Catalogue(works, improvements)
-
-
-def _changes(entry: Section | None) -> JsonObject:
-    return {key: value for key, value in entry.given().items() if key not in entry.x_} if entry else {}

@@ -2,14 +2,16 @@
 
 from collections.abc import Iterator
 
+import numpy as np
 import pandas as pd
 
 from instances.presets.catalogue import Catalogue
 from instances.presets.lot_presets import MONEY_KEYS
-from instances.resolving.limits import BUDGET_HEADINGS
+from instances.resolving.limits import BUDGET_HEADINGS, cash_text
 from instances.resolving.lots import permitted
 from instances.schema.instance_file import InstanceFile
 from instances.tables.plausibility import lot_warnings
+from models.track.geometry import BALLAST
 
 
 def advise(file: InstanceFile, catalogue: Catalogue, given: pd.DataFrame, lots: pd.DataFrame) -> list[str]:
@@ -17,7 +19,10 @@ def advise(file: InstanceFile, catalogue: Catalogue, given: pd.DataFrame, lots: 
     offered = [name for name in catalogue.improvements if permitted(lots, name, catalogue).any()]
     return [
         *lot_warnings(given, lots["joints"] == "welded", file.lot_length_m / 1000),
-        *_cheap_resets(catalogue, offered),
+        *_cheap_resets(catalogue, [*catalogue.works, *offered], lots),
+        *_idle_lives(catalogue, given, lots),
+        *_idle_hours(file, catalogue),
+        *_idle_blocks(catalogue, lots),
         *_yen_in_other_money(file, given, [*catalogue.maintenance, *offered]),
         *_too_few_periods(file, lots),
         *_scattered_lots(file, lots),
@@ -25,14 +30,48 @@ def advise(file: InstanceFile, catalogue: Catalogue, given: pd.DataFrame, lots: 
     ]
 
 
-def _cheap_resets(catalogue: Catalogue, offered: list[str]) -> Iterator[str]:
+def _cheap_resets(catalogue: Catalogue, offered: list[str], lots: pd.DataFrame) -> Iterator[str]:
     for name in offered:
-        work = catalogue.improvements[name]
-        if work.resets_ballast and work.cost_per_100m < catalogue.ballast_price:
+        work, renews = catalogue[name], BALLAST in catalogue[name].effect.resets
+        lives = [life for life in work.lives if catalogue.lives[life] and np.isfinite(lots[f"life_years.{life}"]).any()]
+        value = renews * catalogue.ballast_price + sum(catalogue.lives[life] for life in lives)
+        if work.cost_per_100m >= value * (1 - 1e-9):
+            continue
+        if not lives:
             yield (
                 f"{name} resets the ballast for less than a renewal costs, so a plan may choose it in the "
                 "last years only to lower ballast_used. Check that its price includes the ballast."
             )
+        else:
+            restored = " and ".join(dict.fromkeys([*[BALLAST] * renews, *lives]))
+            yield (
+                f"{name} costs {cash_text(work.cost_per_100m)} for 100 m, but restores {restored} worth "
+                f"{cash_text(value)}, so a plan may choose it in the last years only to lower assets_used. "
+                "Check its price, and the value_per_100m of the lives."
+            )
+
+
+def _idle_lives(catalogue: Catalogue, given: pd.DataFrame, lots: pd.DataFrame) -> Iterator[str]:
+    for life in catalogue.lives:
+        if np.isfinite(lots[f"life_years.{life}"]).any():
+            if not any(life in catalogue[name].lives for name in catalogue.names):
+                yield f"No work renews the life '{life}'. Name it in the resets of a work."
+        elif f"life_years.{life}" not in given:
+            yield f"No lot has life_years for '{life}', so that life is not planned. Give it under defaults."
+
+
+def _idle_hours(file: InstanceFile, catalogue: Catalogue) -> Iterator[str]:
+    counted = {f"machines.{name}": machine.works for name, machine in file.machines.items()}
+    if any(line.possession_hours is not None or line.possession_cost_per_hour for line in file.lines):
+        counted["A line's possession"] = catalogue.names
+    for key, works in counted.items():
+        if not any(catalogue[work].setup_hours or catalogue[work].hours_per_100m for work in works):
+            yield f"{key} has no effect, as none of its works takes any time. Give them hours_per_100m."
+
+
+def _idle_blocks(catalogue: Catalogue, lots: pd.DataFrame) -> Iterator[str]:
+    if (lots["block"] != "").any() and not any(catalogue[name].whole_blocks for name in catalogue.names):
+        yield "The lots' blocks have no effect, as no work has whole_blocks. Set it to true for tamping, for example."
 
 
 def _yen_in_other_money(file: InstanceFile, given: pd.DataFrame, offered: list[str]) -> Iterator[str]:
@@ -70,6 +109,8 @@ def _scattered_lots(file: InstanceFile, lots: pd.DataFrame) -> Iterator[str]:
 def _long_lists(file: InstanceFile) -> Iterator[str]:
     limits = {f"budget.{heading}": getattr(file.budget, heading) for heading in BUDGET_HEADINGS}
     limits |= {f"capacity_km.{work}": yearly for work, yearly in file.capacity_km.items()}
+    limits |= {f"machines.{name}.hours": machine.hours for name, machine in file.machines.items()}
+    limits |= {f"possession_hours of line {line.id}": line.possession_hours for line in file.lines}
     for key, yearly in limits.items():
-        if isinstance(yearly, list) and len(yearly) > file.horizon_years:
-            yield f"{key} lists {len(yearly)} years; those past the horizon of {file.horizon_years} are unused."
+        if isinstance(yearly, list) and len(yearly) > file.planned_years:
+            yield f"{key} lists {len(yearly)} years; those past the horizon of {file.planned_years} are unused."

@@ -54,7 +54,7 @@ def lay_commitments(file: InstanceFile, catalogue: Catalogue, lots: pd.DataFrame
 
 
 def _periods(file: InstanceFile, commitment: Commitment, place: str) -> range:
-    start, end = file.start_year, file.start_year + file.horizon_years - 1
+    start, end = file.start_year, file.start_year + file.planned_years - 1
     first, last = commitment.from_year, commitment.to_year
     if commitment.year is not None:
         if first is not None or last is not None:
@@ -140,7 +140,7 @@ def _clashes(
         yield f"a lot takes {work} once", others.first > last
     if one.work >= work:
         return
-    exclusive = all(catalogue[name].component is GEOMETRY for name in (one.work, work))
+    exclusive = all(catalogue[name].component == GEOMETRY.name for name in (one.work, work))
     if improvement and work in catalogue.improvements:
         yield "a lot is improved at most once", unnamed
     elif (exclusive or file.one_work_per_period) and first == last:

@@ -10,17 +10,20 @@ import numpy as np
 import pandas as pd
 
 from instances.faults import Fault, raise_if_any, suggest
-from instances.files.json_types import JsonObject
-from instances.presets.catalogue import Catalogue, build_catalogue
+from instances.files.json_types import Json, JsonObject
+from instances.files.size_limits import MAX_YEARS
+from instances.presets.catalogue import Catalogue
 from instances.resolving.advice import advise
 from instances.resolving.commitments import Committed, lay_commitments
+from instances.resolving.entries import build_catalogue
 from instances.resolving.fingerprint import fingerprint
 from instances.resolving.limits import Limit, list_limits
 from instances.resolving.lots import complete_lots, permitted, with_defaults
 from instances.resolving.network import station_faults, with_routed_passengers
 from instances.schema.instance_file import InstanceFile
-from instances.schema.lot_values import LIST_KEYS, LOT_FIELDS, NUMBER_KEYS
+from instances.schema.lot_values import LIST_KEYS, TEXT_KEYS, as_maps, is_number
 from models.arrays import Bools, Floats, Ints, LotArrays
+from models.track.component import Component
 
 # What is done where: for each (period from 0, work), the sorted rows of `Instance.lots` that take it.
 Programme: TypeAlias = dict[tuple[int, str], Ints]
@@ -49,7 +52,7 @@ class Instance:
     def summary(self) -> str:
         lines, lots = len(self.line_rows), len(self.lots)
         size = f"{lots * self.lot_km:,.6g} km in {lots:,} lots on {lines:,} line{'s' * (lines != 1)}"
-        return f"{self.name}: {size}, {self.years[0]} to {self.years[-1]}"
+        return f"{self.name}: {size}, {self.horizon[0]} to {self.horizon[-1]}"
 
     @property
     def files(self) -> list[Path]:
@@ -59,12 +62,22 @@ class Instance:
 
     @property
     def periods(self) -> int:
-        return self.settings.horizon_years * self.settings.periods_per_year
+        return self.settings.planned_years * self.settings.periods_per_year
 
     @property
     def years(self) -> range:
-        """The calendar years of the horizon."""
-        return range(self.settings.start_year, self.settings.start_year + self.settings.horizon_years)
+        """The calendar years that are planned: the horizon, and then the look-ahead."""
+        return range(self.settings.start_year, self.settings.start_year + self.settings.planned_years)
+
+    @property
+    def horizon(self) -> range:
+        """The calendar years that summaries, charts and work lists show."""
+        return self.years[: self.settings.horizon_years]
+
+    @property
+    def components(self) -> list[Component]:
+        """All that can age, the service lives included."""
+        return self.catalogue.components
 
     @property
     def lot_km(self) -> float:
@@ -72,20 +85,38 @@ class Instance:
 
     @cached_property
     def discounts(self) -> Floats:
-        """The discount factor of each year, and of the horizon's end."""
-        return (1 + self.settings.discount_rate) ** -np.arange(self.settings.horizon_years + 1.0)
+        """The discount factor of each year, and of the end of the last."""
+        return (1 + self.settings.discount_rate) ** -np.arange(len(self.years) + 1.0)
 
     @cached_property
     def arrays(self) -> LotArrays:
         """The lots' numbers, as the models take them."""
         ratio = np.full(len(self.lots), self.catalogue.seismic_ratio)
         derived = {"timber": (self.lots["sleeper"] == "timber").to_numpy(), "seismic_ratio": ratio}
-        return {key: self.lots[key].to_numpy() for key in NUMBER_KEYS} | derived
+        return {key: self.lots[key].to_numpy() for key in self.lots.columns if is_number(key)} | derived
 
     @cached_property
     def priced_100m(self) -> Floats:
-        """What a price per 100 m is multiplied by on each lot."""
+        """What a price per 100 m is multiplied by on each lot, before its `effort`."""
         return self.arrays["cost_factor"] * self.settings.lot_length_m / 100
+
+    def effort(self, work: str) -> Floats:
+        """Each lot's factor on the work's price and hours by length."""
+        return self.arrays.get(f"effort.{work}", np.ones(len(self.lots)))
+
+    @cached_property
+    def joined(self) -> Bools:
+        """For each lot, whether it is in one block with the lot before it."""
+        block, stretch = self.lots["block"].to_numpy(), self.lots["stretch"].to_numpy()
+        return np.append(False, (block[1:] == block[:-1]) & (block[1:] != "") & (stretch[1:] == stretch[:-1]))
+
+    @cached_property
+    def districts(self) -> dict[str, list[str]]:
+        """The lines of each district."""
+        districts: dict[str, list[str]] = {}
+        for line in self.settings.lines:
+            districts.setdefault(line.district or line.id, []).append(line.id)
+        return districts
 
     @cached_property
     def line_rows(self) -> dict[str, range]:
@@ -108,7 +139,7 @@ class Instance:
 
     def expanded(self) -> JsonObject:
         """An instance file that spells out every value of every lot, and the whole catalogue."""
-        document = self.settings.model_dump(exclude={"defaults", "lines", "works", "improvements"})
+        document = self.settings.model_dump(exclude={"defaults", "lines", "lives", "works", "improvements"})
         given = self.settings.given()
         document |= {key: value for key, value in given.items() if key not in ("defaults", "lines")}
         for section, entries in self.catalogue.spelled_out().items():
@@ -135,29 +166,37 @@ def resolve(settings: InstanceFile, given: pd.DataFrame, source: str) -> Instanc
 
 
 def reference_faults(settings: InstanceFile, catalogue: Catalogue, source: str) -> list[Fault]:
-    """Names in the settings that point at nothing, or at two things."""
-    return (
-        station_faults(settings, source)
-        + [
-            Fault(f"{source}, lines", f"{count} lines have the id '{line}'", "Give each line its own id")
-            for line, count in Counter(line.id for line in settings.lines).items()
-            if count > 1
-        ]
-        + [
-            Fault(f"{source}, capacity_km", f"unknown work '{work}'", suggest(work, catalogue.names))
-            for work in settings.capacity_km
-            if work not in catalogue.names
-        ]
-    )
+    """Names in the settings that point at nothing, or at two things; and too many years."""
+    faults, lines = station_faults(settings, source), Counter(line.id for line in settings.lines)
+    faults += [
+        Fault(f"{source}, lines", f"{count} lines have the id '{line}'", "Give each line its own id")
+        for line, count in lines.items()
+        if count > 1
+    ]
+    named = [("capacity_km", "work", list(settings.capacity_km), catalogue.names)]
+    for name, machine in settings.machines.items():
+        named.append((f"machines.{name}", "work", machine.works, catalogue.names))
+        named.append((f"machines.{name}", "line", machine.lines or [], list(lines)))
+    faults += [
+        Fault(f"{source}, {key}", f"unknown {kind} '{name}'", suggest(name, known))
+        for key, kind, names, known in named
+        for name in names
+        if name not in known
+    ]
+    if settings.planned_years > MAX_YEARS:
+        problem = f"horizon_years and look_ahead_years add up to {settings.planned_years}"
+        faults.append(Fault(source, problem, f"Make their sum at most {MAX_YEARS}"))
+    return faults
 
 
 def lot_records(lots: pd.DataFrame) -> list[JsonObject]:
     """Lots as an instance file holds them. NaN is a value that the lot does not give."""
+    none: dict[str, Json] = {key: np.inf for key in lots.columns if is_number(key)} | dict.fromkeys(TEXT_KEYS, "")
+
+    def written(key: str, value: Json) -> Json:
+        return list(value) if key in LIST_KEYS else None if key in none and value == none[key] else value
+
     return [
-        {
-            str(key): list(value) if key in LIST_KEYS else None if key in LOT_FIELDS and value == np.inf else value
-            for key, value in row.items()
-            if value == value
-        }
+        as_maps({str(key): written(str(key), value) for key, value in row.items() if value == value})
         for row in lots.to_dict("records")
     ]

@@ -1,7 +1,7 @@
-"""Limits on resources: budgets of cash, and capacities in km."""
+"""Limits on resources: budgets of cash, capacities in km, and the hours of possessions and machines."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -12,6 +12,7 @@ LIMIT_TOLERANCE = 1e-9  # relative
 BUDGET_HEADINGS = ("total", "improvement", "maintenance")
 FIRST_KEYS = ("budget.", "capacity_km.")  # how the keys of the first release's limits begin
 CASH = "cash"  # the unit of a budget
+HOURS = "hours"
 _CASH_DIGITS = 6
 
 
@@ -19,10 +20,13 @@ class Use(NamedTuple):
     """What one work takes of a resource."""
 
     work: str
-    per_100m: float = 0.0  # times each lot's `cost_factor`
+    per_100m: float = 0.0  # times each lot's `cost_factor` and `effort`
     per_km: float = 0.0
     per_run: float = 0.0
-    upkeep_per_100m: float = 0.0  # in each year of an improvement's upkeep
+    upkeep_per_100m: float = 0.0  # in each year of an improvement's upkeep; times `cost_factor` alone
+    per_hour: float = 0.0
+    possession: float = 0.0  # times what its hours cost on the line
+    per_visit: float = 0.0  # on some lines, only a district that is one of them alone counts
 
 
 @dataclass(frozen=True)
@@ -42,7 +46,7 @@ class Limit:
     """At most `amount` of a resource, in the years `first_year` to `last_year`."""
 
     key: str  # as in the file, such as budget.total or capacity_km.tamping
-    measure: str  # what it counts, for reports: a budget heading, or the name of a work
+    measure: str  # what it counts, for reports: a budget heading, a work, a machine, or possession_hours
     first_year: int
     last_year: int
     amount: float
@@ -96,7 +100,8 @@ def cash(catalogue: Catalogue, heading: str = "total", lines: tuple[str, ...] = 
         work, improvement = catalogue[name], catalogue.improvements.get(name)
         upkeep = improvement.upkeep_cost_per_100m if improvement and heading != "improvement" else 0.0
         booked = heading in ("total", work.heading)
-        uses.append(Use(name, booked * work.cost_per_100m, 0.0, booked * work.setup_cost, upkeep))
+        price, setup, visit = (booked * one for one in (work.cost_per_100m, work.setup_cost, work.mobilisation_cost))
+        uses.append(Use(name, price, 0.0, setup, upkeep, possession=float(booked), per_visit=visit))
     return Resource(CASH, tuple(uses), lines)
 
 
@@ -109,10 +114,10 @@ def yearly_limits(
 ) -> Iterator[Limit]:
     """With carry-over, a limit covers all years so far. A year without a limit carries nothing over."""
     since, granted = file.start_year, 0.0
-    for year, amount in enumerate(by_year(yearly, file.horizon_years), since):
+    for year, amount in enumerate(by_year(yearly, file.planned_years), since):
         if amount is not None:
             granted += amount
-            yield Limit(key, key.partition(".")[2], since, year, granted, resource)
+            yield Limit(key, key.partition(".")[2] or key, since, year, granted, resource)
         if amount is None or not carry_over:
             since, granted = year + 1, 0.0
 
@@ -124,7 +129,7 @@ def _budgets(file: InstanceFile, catalogue: Catalogue) -> Iterator[Limit]:
             resource = cash(catalogue, heading, lines)
             yield from yearly_limits(file, f"budget.{heading}", resource, getattr(budget, heading), budget.carry_over)
         if budget.whole_horizon is not None:
-            years = file.start_year, file.start_year + file.horizon_years - 1
+            years = file.start_year, file.start_year + file.planned_years - 1
             yield Limit("budget.whole_horizon", "total", *years, budget.whole_horizon, cash(catalogue, lines=lines))
 
 
@@ -133,8 +138,22 @@ def _capacities(file: InstanceFile, catalogue: Catalogue) -> Iterator[Limit]:
         yield from yearly_limits(file, f"capacity_km.{work}", Resource("km", (Use(work, per_km=1.0),)), yearly)
 
 
+def _hours(works: Iterable[str], lines: Iterable[str]) -> Resource:
+    return Resource(HOURS, tuple(Use(work, per_hour=1.0) for work in dict.fromkeys(works)), tuple(dict.fromkeys(lines)))
+
+
+def _possessions(file: InstanceFile, catalogue: Catalogue) -> Iterator[Limit]:
+    for line in (line for line in file.lines if line.possession_hours is not None):
+        yield from yearly_limits(file, "possession_hours", _hours(catalogue.names, [line.id]), line.possession_hours)
+
+
+def _machines(file: InstanceFile, catalogue: Catalogue) -> Iterator[Limit]:
+    for name, machine in file.machines.items():
+        yield from yearly_limits(file, f"machines.{name}", _hours(machine.works, machine.lines or ()), machine.hours)
+
+
 # Each kind of limit that an instance can set. The evaluator and every solver honour whatever these yield.
-FAMILIES: list[Callable[[InstanceFile, Catalogue], Iterator[Limit]]] = [_budgets, _capacities]
+FAMILIES: list[Callable[[InstanceFile, Catalogue], Iterator[Limit]]] = [_budgets, _capacities, _possessions, _machines]
 
 
 def list_limits(file: InstanceFile, catalogue: Catalogue) -> list[Limit]:

@@ -14,7 +14,7 @@ from instances.faults import Fault, InputError, collecting, raise_if_any, refusa
 from instances.files.access import StrPath, read_json
 from instances.files.json_types import Json, JsonObject
 from instances.files.size_limits import MAX_LOTS, require_memory
-from instances.presets.catalogue import build_catalogue
+from instances.resolving.entries import build_catalogue
 from instances.resolving.instance import Instance, reference_faults, resolve
 from instances.schema.instance_file import InstanceFile, Line
 from instances.schema.validation import Location, dotted, validated

@@ -7,7 +7,7 @@ from instances.faults import Fault, raise_if_any, suggest
 from instances.presets.catalogue import Catalogue
 from instances.presets.lot_presets import fill_presets
 from instances.schema.instance_file import InstanceFile
-from instances.schema.lot_values import LOT_FIELDS, NUMBER_KEYS, WHOLE_KEYS
+from instances.schema.lot_values import LOT_FIELDS, MAP_KEYS, WHOLE_KEYS, as_columns, is_number, map_of
 from instances.tables.lot_tables import stored
 from models.arrays import Bools, Ints
 
@@ -16,12 +16,12 @@ KM_TOLERANCE = 0.0005 + 1e-9  # lots this near to a lot length apart are neighbo
 
 def with_defaults(file: InstanceFile, given: pd.DataFrame) -> pd.DataFrame:
     """`given` with a column for every value, and the lines' and the instance's defaults filled in."""
-    defaults = [file.defaults.given() | line.defaults.given() for line in file.lines]
+    defaults = [as_columns(file.defaults.given()) | as_columns(line.defaults.given()) for line in file.lines]
     line_of = pd.Index([line.id for line in file.lines]).get_indexer(pd.Index(given["line"]))
     columns = {"line": given["line"], "lot": given["lot"]}
     for key in dict.fromkeys(["km", *LOT_FIELDS, *given, *(key for values in defaults for key in values)]):
         if key not in columns:
-            dtype = float if key in NUMBER_KEYS else object
+            dtype = float if is_number(key) else object
             by_line = [stored(key, values[key]) if key in values else np.nan for values in defaults]
             column = pd.Series(pd.Series(by_line, dtype=dtype).to_numpy()[line_of], dtype=dtype)
             columns[key] = given[key].where(given[key].notna(), column) if key in given else column
@@ -30,9 +30,14 @@ def with_defaults(file: InstanceFile, given: pd.DataFrame) -> pd.DataFrame:
 
 def complete_lots(file: InstanceFile, catalogue: Catalogue, lots: pd.DataFrame, source: str) -> pd.DataFrame:
     """Fill in the presets, the kilometres and the stretches, and check the names of works."""
-    raise_if_any(_chainage_faults(lots, source) + _name_faults(lots, catalogue, source))
-    lots = lots.copy()
+    faults = _chainage_faults(lots, source) + _name_faults(lots, catalogue, source)
+    raise_if_any(faults + _entry_faults(lots, catalogue, source))
+    of_lives = [f"{key}.{life}" for life in catalogue.lives for key in ("life_years", "life_used")]
+    lots = lots.assign(**{column: np.nan for column in of_lives if column not in lots})
     fill_presets(lots, catalogue)
+    for column, missing in ((column, MAP_KEYS[key]) for column in lots.columns if (key := map_of(column))):
+        lots[column] = lots[column].fillna(missing)
+    lots["block"] = lots["block"].where(lots["block"].notna(), "")
     start_km = lots["line"].map({line.id: line.start_km for line in file.lines})
     lots["km"] = lots["km"].fillna((start_km + lots["lot"] * file.lot_length_m / 1000).round(9))
     lots.insert(3, "stretch", _stretches(lots, file.lot_length_m))
@@ -76,3 +81,15 @@ def _name_faults(lots: pd.DataFrame, catalogue: Catalogue, source: str) -> list[
                 place = f"{source}, line {line}, lot {lot}"
                 faults[key, name] = Fault(place, f"{key} has the unknown '{name}'", suggest(name, known))
     return list(faults.values())
+
+
+def _entry_faults(lots: pd.DataFrame, catalogue: Catalogue, source: str) -> list[Fault]:
+    """Entries of the lots' maps that name no work, or no life."""
+    faults = []
+    for column, key in ((column, key) for column in lots.columns if (key := map_of(column))):
+        name, known = column.partition(".")[2], catalogue.names if key == "effort" else list(catalogue.lives)
+        if name not in known and (giving := lots[column].notna()).any():
+            line, lot = lots.loc[giving, ["line", "lot"]].iloc[0]
+            remedy = suggest(name, known, f"add it under {'works' if key == 'effort' else 'lives'}")
+            faults.append(Fault(f"{source}, line {line}, lot {lot}", f"{key} has the unknown '{name}'", remedy))
+    return faults

@@ -39,7 +39,8 @@ class PlannedWork(Section):
     year: Whole = Field(description="The calendar year")
     period: Whole = Field(default=1, ge=1, description="Counted from 1 in the year")
     work: Name = Field(description="A work or an improvement")
-    cost: float | None = Field(default=None, description="Undiscounted, with the set-up; not read")
+    cost: float | None = Field(default=None, description="Undiscounted, with set-up and possession; not read")
+    hours: float | None = Field(default=None, description="With the set-up, if works have hours; not read")
 
 
 _WORK_COLUMNS = [key for key in PlannedWork.model_fields if key != "x_"]
@@ -157,7 +158,7 @@ def _listed_works(table: Table) -> list[JsonObject]:
     for key in map(str, table.cells):
         if key in ("line", "work") or key.startswith(USER_PREFIX):
             columns[key] = table.cells[key].where(table.cells[key] != "").to_numpy()
-        elif key != "cost":  # never read, so its spelling cannot matter
+        elif key not in ("cost", "hours"):  # never read, so its spelling cannot matter
             columns[key] = table.numbers(key, default=np.nan)
     return [_filled(record) for record in pd.DataFrame(columns).to_dict("records")]
 

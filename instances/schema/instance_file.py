@@ -3,7 +3,7 @@
 from datetime import date
 from typing import Annotated, Literal
 
-from pydantic import Discriminator, Field, Tag
+from pydantic import ConfigDict, Discriminator, Field, Tag
 
 from instances.files.json_types import JsonObject
 from instances.files.size_limits import MAX_PERIODS_PER_YEAR, MAX_YEARS
@@ -14,6 +14,7 @@ LONGITUDE_LATITUDE = "OGC:CRS84"
 
 Year = Annotated[Whole, Field(ge=0, le=9999)]
 Name = Annotated[str, Field(min_length=1, max_length=200)]
+Hours = Annotated[float, Field(ge=0, le=1e6)]
 # Tags in angle brackets pick one branch of a union, so that a fault is reported once.
 Yearly = Annotated[
     Annotated[Money | None, Tag("<one>")] | Annotated[list[Money | None], Field(min_length=1), Tag("<list>")],
@@ -26,11 +27,18 @@ Lots = Annotated[
 
 
 class WorkEntry(Section):
-    """Changes to a work of the built-in catalogue."""
+    """Changes to a work of the built-in catalogue, or a work of your own (which needs `cost_per_100m` and `resets`)."""
 
     cost_per_100m: Money = inherited("Price of 100 m")
     setup_cost: Money = inherited("Price of starting a run")
     min_length_m: float = inherited("Shortest run, unless it covers its whole stretch", ge=0, le=1e6)
+    resets: list[Name] = inherited(
+        "Any of `geometry`, `ballast`, `gauge`, `roughness` and the lives. A built-in work can only gain lives"
+    )
+    setup_hours: Hours = inherited("Hours of starting a run")
+    hours_per_100m: Hours = inherited("Hours of 100 m, times the lot's `effort`")
+    whole_blocks: bool = inherited("The lots of a `block` take it all together or not at all")
+    mobilisation_cost: Money = inherited("Price of a visit: paid once for each period and district with any run")
 
 
 class GuardEntry(WorkEntry):
@@ -40,7 +48,10 @@ class GuardEntry(WorkEntry):
 
 
 class WorkEntries(Section):
-    """Changes to the works that are not structural improvements."""
+    """The works that are not structural improvements. Any other name is a further [WorkEntry](#workentry)."""
+
+    model_config = ConfigDict(extra="allow")
+    __pydantic_extra__: dict[str, WorkEntry] = Field(init=False)
 
     tamping: WorkEntry = inherited("Resets geometry and wears the ballast")
     gauge_correction: WorkEntry = inherited("Resets gauge")
@@ -59,6 +70,20 @@ class ImprovementEntry(WorkEntry):
     renews_rail: bool = inherited("Sets roughness to 0")
     upkeep_cost_per_100m: Money = inherited("Price of each upkeep")
     upkeep_years: Annotated[Whole, Field(ge=1, le=1000)] | None = inherited("Years between; `null`: never")
+
+
+class LifeEntry(Section):
+    """Something that wears out with age or tonnage. Lots have it where they have its `life_years`."""
+
+    value_per_100m: Money = inherited("What a whole life is worth; the share used at the end is charged")
+
+
+class Machine(Section):
+    """A machine or a gang, whose hours are limited."""
+
+    works: list[Name] = Field(min_length=1, description="The works whose hours count")
+    hours: Yearly = Field(description="A year; a number or a list, as budgets are")
+    lines: Annotated[list[Name], Field(min_length=1)] | None = Field(default=None, description="Default: all")
 
 
 class Budget(Section):
@@ -129,6 +154,9 @@ class Line(Section):
     start_km: Kilometre = Field(default=0.0, description="Where lots without `km` are counted from")
     defaults: LotValues = Field(default_factory=LotValues, description="Values for the line's lots")
     budget: Budget = Field(default_factory=Budget, description="Limits on this line alone")
+    possession_cost_per_hour: Money = Field(default=0.0, description="Cash for each hour of each run")
+    possession_hours: Yearly = Field(default=None, description="Hours of all works on the line, a year")
+    district: Name | None = Field(default=None, description="Lines of one district share visits. Default: the id")
     lots: Lots | None = inherited("A list of lots, or a CSV or xlsx file relative to the instance")
     length_km: float | None = inherited("In place of `lots`: this much track, all at the defaults", gt=0, le=1e5)
     transitions: list[Transition] = Field(default_factory=list, description="For the record; plans do not use them")
@@ -147,6 +175,9 @@ class InstanceFile(Section):
         default_factory=lambda: date.today().year + 1, description="The first year. Default: next year"
     )
     horizon_years: Whole = Field(default=50, ge=1, le=MAX_YEARS, description="Years planned")
+    look_ahead_years: Whole = Field(
+        default=0, ge=0, le=MAX_YEARS, description="Further years that are planned and priced, but not listed"
+    )
     periods_per_year: Whole = Field(default=1, ge=1, le=MAX_PERIODS_PER_YEAR, description="Chances to work in a year")
     discount_rate: float = Field(default=0.04, ge=0, le=0.5, description="A year: 0.04 is 4%")
     lot_length_m: float = Field(default=25.0, ge=1, le=10_000, description="Length of every lot")
@@ -154,7 +185,9 @@ class InstanceFile(Section):
     allow_overdue: bool = Field(default=True, description="If false, nothing may ever be overdue")
     budget: Budget = Field(default_factory=Budget, description="Limits on all lines together")
     capacity_km: dict[str, Yearly] = Field(default_factory=dict, description="Km a year, by work")
-    works: WorkEntries = Field(default_factory=WorkEntries, description="Changes to the works")
+    machines: dict[Name, Machine] = Field(default_factory=dict, description="Limits on hours, by machine")
+    lives: dict[Name, LifeEntry] = Field(default_factory=dict, description="Service lives, by name")
+    works: WorkEntries = Field(default_factory=WorkEntries, description="Changes and additions to the works")
     improvements: dict[Name, ImprovementEntry] = Field(
         default_factory=dict, description="Changes and additions to the improvements"
     )
@@ -162,6 +195,11 @@ class InstanceFile(Section):
     demand: list[Demand] = Field(default_factory=list, description="Journeys; sets `affected_passengers`")
     defaults: LotValues = Field(default_factory=LotValues, description="Values for all lots")
     lines: list[Line] = Field(min_length=1, description="The tracks")
+
+    @property
+    def planned_years(self) -> int:
+        """The horizon and the look-ahead. Prices, limits and commitments treat them alike."""
+        return self.horizon_years + self.look_ahead_years
 
 
 def json_schema(model: type[Section] = InstanceFile) -> JsonObject:

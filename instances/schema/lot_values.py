@@ -1,5 +1,6 @@
 """Every value that a lot can have, with its range and meaning."""
 
+import math
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, create_model, model_validator
@@ -22,6 +23,7 @@ Money = Annotated[float, Field(ge=0, le=MAX_MONEY)]
 Kilometre = Annotated[float, Field(ge=-1e5, le=1e5)]
 Millimetres = Annotated[float, Field(ge=0, le=1000)]
 Count = Annotated[float, Field(ge=0, le=1e9)]
+Factor = Annotated[float, Field(ge=0, le=1000)]
 
 
 class Section(BaseModel):
@@ -51,7 +53,8 @@ class Section(BaseModel):
         """The keys that the file gave, under the file's names, the user's own included."""
         fields = type(self).model_fields
         keys = [key for key in fields if key in self.model_fields_set and key != "x_"]
-        return {fields[key].alias or key: _as_given(getattr(self, key)) for key in keys} | self.x_
+        known = {fields[key].alias or key: getattr(self, key) for key in keys}
+        return {key: _as_given(value) for key, value in (known | (self.model_extra or {})).items()} | self.x_
 
 
 def _as_given(value: Json) -> Json:
@@ -109,6 +112,15 @@ class LotValues(_Condition):
     allowed_improvements: list[str] = inherited("Improvements that the lot may take")
     forbidden_works: list[str] = inherited("Works that the lot never takes")
 
+    block: Annotated[str, Field(max_length=200)] | None = inherited(
+        "Neighbours with the same text take a work that has `whole_blocks` together; `null`: none"
+    )
+    effort: dict[str, Factor] = inherited("By work: a factor on its price and its hours by length. Default: 1")
+    life_years: dict[str, Annotated[float, Field(ge=0.01, le=1e4)] | None] = inherited(
+        "By life: how long it lasts here; `null`: the lot has no such life"
+    )
+    life_used: dict[str, Factor] = inherited("By life: the share that is used now. Past 1 it is overdue. Default: 0")
+
 
 class Lot(LotValues):
     """One lot of a line. It takes every key of LotValues too."""
@@ -116,11 +128,44 @@ class Lot(LotValues):
     km: Kilometre = inherited("The lot's lower end; give it for every lot of a line, or for none")
 
 
-_NAMES = [name for name in Lot.model_fields if name not in ("x_", "seismic_loss")]
+# The values that are maps, and what a missing entry stands for. Tables have a column for each entry: effort.tamping.
+MAP_KEYS = {"effort": 1.0, "life_years": math.inf, "life_used": 0.0}
+_NAMES = [name for name in Lot.model_fields if name not in ("x_", "seismic_loss", *MAP_KEYS)]
 _NAMES.insert(_NAMES.index("overdue_cost"), "seismic_loss")  # where the released tables of lots have it
 LOT_FIELDS = {Lot.model_fields[name].alias or name: Lot.model_fields[name] for name in _NAMES}
 LIST_KEYS = ("allowed_improvements", "forbidden_works")
 WORD_KEYS = ("class", "joints", "sleeper")
-NUMBER_KEYS = tuple(key for key in LOT_FIELDS if key not in LIST_KEYS + WORD_KEYS)
+TEXT_KEYS = ("block",)  # the user's own words; none is the empty text
+NUMBER_KEYS = tuple(key for key in LOT_FIELDS if key not in LIST_KEYS + WORD_KEYS + TEXT_KEYS)
 WHOLE_KEYS = tuple(value.key for value in _VALUES if value.whole)
 NO_EFFECT = {value.key: value.no_effect for value in _VALUES if value.no_effect is not None}
+
+
+def map_of(column: str) -> str | None:
+    """The map of which a column is an entry: `effort` for effort.tamping."""
+    key, dot, _ = column.partition(".")
+    return key if dot and key in MAP_KEYS else None
+
+
+def is_number(column: str) -> bool:
+    return column in NUMBER_KEYS or map_of(column) is not None
+
+
+def as_columns(values: JsonObject) -> JsonObject:
+    """A lot's values, with a key for each entry of its maps. So a map is inherited entry by entry."""
+    columns: JsonObject = {}
+    for key, value in values.items():
+        is_map = key in MAP_KEYS and isinstance(value, dict)
+        columns |= {f"{key}.{name}": entry for name, entry in value.items()} if is_map else {key: value}
+    return columns
+
+
+def as_maps(columns: JsonObject) -> JsonObject:
+    """The reverse of `as_columns`."""
+    values: JsonObject = {}
+    for column, value in columns.items():
+        if key := map_of(column):
+            values.setdefault(key, {})[column.partition(".")[2]] = value
+        else:
+            values[column] = value
+    return values

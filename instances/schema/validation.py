@@ -81,6 +81,8 @@ def _keys_at(model: type[BaseModel], location: Location) -> list[str]:
     for step in location:
         if isinstance(step, str) and step in model.model_fields:
             model = _model_in(model.model_fields[step].annotation) or model
+        else:  # a name of the user's own choice, if the section takes those
+            model = _model_in(model.__annotations__.get("__pydantic_extra__")) or model
     return [field.alias or name for name, field in model.model_fields.items() if name != "x_"]
 
 

@@ -1,7 +1,10 @@
 """How track ages. Each component is declared in a file of its own, and listed here.
 
-Tables, solvers, the evaluator and the reports loop over `COMPONENTS`. docs/architecture.md says how to add one.
+Tables, solvers, the evaluator and the reports loop over `Instance.components`: these, and then the instance's service
+lives. docs/architecture.md says how to add one.
 """
+
+from collections.abc import Iterable
 
 from models.arrays import LotArrays
 from models.track.component import Component, Measure, Part
@@ -13,18 +16,18 @@ from models.track.seismic import SEISMIC
 COMPONENTS: list[Component] = [GEOMETRY, GAUGE, ROUGHNESS, SEISMIC]
 
 
-def components_at_risk(lots: LotArrays) -> list[Component]:
-    return [component for component in COMPONENTS if component.at_risk(lots).any()]
+def components_at_risk(components: Iterable[Component], lots: LotArrays) -> list[Component]:
+    return [component for component in components if component.at_risk(lots).any()]
 
 
-def all_parts() -> list[Part]:
+def all_parts(components: Iterable[Component]) -> list[Part]:
     """Everything that can be overdue."""
-    return [part for component in COMPONENTS for part in component.parts]
+    return [part for component in components for part in component.parts]
 
 
-def all_measures() -> list[Measure]:
+def all_measures(components: Iterable[Component]) -> list[Measure]:
     """Everything that a forecast shows: first what grows, then what is counted."""
-    return sorted((one for component in COMPONENTS for one in component.measures), key=lambda one: bool(one.counts))
+    return sorted((one for component in components for one in component.measures), key=lambda one: bool(one.counts))
 
 
 def risk_causes() -> list[str]:

@@ -171,6 +171,10 @@ class Component:
         """For each of its parts, the lots on which that is overdue."""
         return {part.name: np.asarray(exposure.overdue > 0) for part in self.parts}
 
+    def value_used(self, lots: LotArrays, state: State) -> Numbers:
+        """What a plan that ends in this state is charged, for 100 m. It must never fall with age."""
+        return 0.0
+
     def active_exposure(self, lots: LotArrays, state: State) -> Exposure:
         exposure = self.exposure(lots, state)
         return exposure if state.active.all() else Exposure._make(np.where(state.active, one, 0.0) for one in exposure)

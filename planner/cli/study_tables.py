@@ -130,14 +130,16 @@ def print_explanation(explanation: Explanation) -> None:
 
 
 def _print_forecast(explanation: Explanation, when: Columns) -> None:
-    forecast = explanation.forecast
+    forecast, components = explanation.forecast, explanation.plan.instance.components
     unit = money_unit(forecast["risk"].max(), explanation.plan.instance.settings.currency)
     late = [
-        " ".join(part.name for part in all_parts() if row[f"{part.name}_overdue"])
+        " ".join(part.name for part in all_parts(components) if row[f"{part.name}_overdue"])
         for row in forecast.to_dict("records")
     ]
     columns: Columns = {**when, "works": ("work", lambda works: works.replace("|", ", "))}
-    columns |= {one.column: (one.name if one.unit else one.part, f".{one.decimals}f") for one in all_measures()}
+    columns |= {
+        one.column: (one.name if one.unit else one.part, f".{one.decimals}f") for one in all_measures(components)
+    }
     columns |= {"risk": ("risk", unit.figure)}
     title = f"Mean condition as each period ends, in mm; risk in {unit.label}"
     print_table(title, forecast.assign(late=late), columns | {"late": ("overdue", "")}, left=len(when) + 1)

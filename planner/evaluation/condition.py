@@ -9,27 +9,28 @@ import pandas as pd
 
 from instances.resolving.instance import Instance, Programme
 from models.arrays import Bools, Floats, Ints, LotArrays
-from models.track import COMPONENTS, all_measures
-from models.track.component import Exposure, Levels, State
+from models.track import all_measures
+from models.track.component import Component, Exposure, Levels, State
 
 
 @dataclass(frozen=True)
 class Condition:
     """The lots at the end of one period."""
 
+    components: list[Component]
     lots: LotArrays
     period: int
     states: dict[str, State]  # of each component
 
     @cached_property
     def exposures(self) -> dict[str, Exposure]:
-        return {one.name: one.active_exposure(self.lots, self.states[one.name]) for one in COMPONENTS}
+        return {one.name: one.active_exposure(self.lots, self.states[one.name]) for one in self.components}
 
     def means(self) -> Levels:
         """The mean of each measure; NaN where its component does not age."""
         return {
             name: values if state.active.all() else np.where(state.active, values, np.nan)
-            for one, state in zip(COMPONENTS, self.states.values(), strict=True)
+            for one, state in zip(self.components, self.states.values(), strict=True)
             for name, values in one.mean(self.lots, state).items()
         }
 
@@ -39,13 +40,13 @@ class Condition:
         return {
             "disruption": self.lots["disruption_loss"] * disruptions,
             "derailment": self.lots["derailment_loss"] * derailments,
-            **{one.name: np.asarray(self.exposures[one.name].loss) for one in COMPONENTS if one.loss_label},
+            **{one.name: np.asarray(self.exposures[one.name].loss) for one in self.components if one.loss_label},
             "overdue": self.lots["overdue_cost"] * overdue,
         }
 
     def overdue(self) -> dict[str, Bools]:
         """For each part, the lots on which it is overdue."""
-        found = (one.overdue(self.lots, self.states[one.name], self.exposures[one.name]) for one in COMPONENTS)
+        found = (one.overdue(self.lots, self.states[one.name], self.exposures[one.name]) for one in self.components)
         return {part: lots for parts in found for part, lots in parts.items()}
 
 
@@ -53,7 +54,8 @@ def conditions(instance: Instance, programme: Programme, rows: Ints | None = Non
     """The condition after each period in turn, of all lots or of these rows of `instance.lots`."""
     rows = np.arange(len(instance.lots)) if rows is None else rows
     lots = {key: values[rows] for key, values in instance.arrays.items()}
-    states = {one.name: one.initial(lots) for one in COMPONENTS}
+    components = instance.components
+    states = {one.name: one.initial(lots) for one in components}
     last_reset = {name: np.zeros(len(rows)) for name in states}
     effects = {name: instance.catalogue[name].effect for name in instance.catalogue.names}
     for period in range(instance.periods):
@@ -61,11 +63,12 @@ def conditions(instance: Instance, programme: Programme, rows: Ints | None = Non
             taking = np.zeros(len(instance.lots), dtype=bool)
             taking[programme[period, work]] = True
             taking = taking[rows]
-            states = {one.name: one.worked(lots, states[one.name], effects[work], taking) for one in COMPONENTS}
+            states = {one.name: one.worked(lots, states[one.name], effects[work], taking) for one in components}
             for name in effects[work].resets & states.keys():
                 last_reset[name][taking] = period
         ages = {name: (period + 1 - since) / instance.settings.periods_per_year for name, since in last_reset.items()}
-        yield Condition(lots, period, {name: state._replace(age_years=ages[name]) for name, state in states.items()})
+        aged = {name: state._replace(age_years=ages[name]) for name, state in states.items()}
+        yield Condition(components, lots, period, aged)
 
 
 def forecast_table(instance: Instance, programme: Programme, rows: Ints | None = None) -> pd.DataFrame:
@@ -78,7 +81,7 @@ def forecast_table(instance: Instance, programme: Programme, rows: Ints | None =
             places.assign(
                 year=instance.years[now.period // per_year],
                 period=now.period % per_year + 1,
-                **{measure.column: means[measure.name] for measure in all_measures()},
+                **{measure.column: means[measure.name] for measure in all_measures(now.components)},
                 risk=sum(now.yearly_risk().values()) / per_year,
                 **{f"{part}_overdue": lots for part, lots in now.overdue().items()},
             )

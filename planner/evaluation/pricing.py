@@ -12,10 +12,10 @@ from models.track.geometry import TAMPINGS, used_life
 from planner.evaluation import rules
 from planner.evaluation.condition import conditions
 from planner.evaluation.rules import Violation
-from planner.evaluation.runs import WORK_COLUMNS, list_payments, list_runs
+from planner.evaluation.runs import WORK_COLUMNS, list_payments, list_runs, list_visits
 from planner.results import Result
 
-COST_HEADINGS = ("improvement", "maintenance", "risk", "ballast_used", "total")  # in the order of a table
+COST_HEADINGS = ("improvement", "maintenance", "risk", "ballast_used", "assets_used", "total")  # as a table has them
 
 
 @dataclass(frozen=True)
@@ -27,6 +27,7 @@ class Cost:
     maintenance: float
     risk: float
     ballast_used: float
+    assets_used: float = 0.0  # the service lives that are used at the end
 
     def to_dict(self) -> dict[str, float]:
         return asdict(self)
@@ -39,9 +40,10 @@ class Evaluation(Result):
     violations: list[Violation]
     works: pd.DataFrame = field(repr=False)  # a row a run
     years: pd.DataFrame = field(repr=False)  # cash, budgets, risk, km overdue and km of each work
-    payments: pd.DataFrame = field(repr=False)  # cash and km by line, year and work
-    limits: pd.DataFrame = field(repr=False)  # each budget and capacity, and how much is used
+    payments: pd.DataFrame = field(repr=False)  # cash, km and hours by line, year and work
+    limits: pd.DataFrame = field(repr=False)  # each limit on cash, km or hours, and how much is used
     programme: Programme = field(repr=False)
+    visits: pd.DataFrame = field(repr=False, default_factory=pd.DataFrame)  # a row for each mobilisation that is paid
     _csv = "years"
 
     @property
@@ -55,13 +57,20 @@ class Evaluation(Result):
 def evaluate_programme(instance: Instance, programme: Programme) -> Evaluation:
     programme = {key: programme[key] for key in sorted(programme) if len(programme[key])}
     runs = list_runs(instance, programme)
-    payments = list_payments(instance, runs)
+    visits = list_visits(instance, runs)
+    payments = list_payments(instance, runs, visits)
     limits = rules.limit_use(instance, payments)
-    risk, ballast_used, overdue = _follow_lots(instance, programme)
+    risk, used, overdue = _follow_lots(instance, programme)
     years = pd.concat([_cash(instance, payments), risk, _lengths(instance, payments)], axis=1)
+    if instance.catalogue.has_hours:
+        years["hours"] = _by_year(instance, payments, "hours").round(6)
+    if instance.catalogue.has_visits:
+        years["visits"] = _by_year(instance, payments, "visits").astype(int)
+        years["mobilisation"] = _by_year(instance, visits, "cost")
     headings = [float(years[key] @ instance.discounts[:-1]) for key in ("improvement", "maintenance", "risk")]
     violations = [
         *rules.short_runs(instance, runs),
+        *rules.split_blocks(instance, programme),
         *rules.forbidden_works(instance, programme),
         *rules.conflicting_works(instance, programme),
         *rules.repeated_works(instance, programme),
@@ -71,18 +80,19 @@ def evaluate_programme(instance: Instance, programme: Programme) -> Evaluation:
         *overdue,
     ]
     return Evaluation(
-        Cost(sum(headings) + ballast_used, headings[0], headings[1], headings[2], ballast_used),
+        Cost(sum(headings) + used[0] + used[1], *headings, *used),
         sorted(dict.fromkeys(violations), key=lambda violation: violation.year),
-        runs[WORK_COLUMNS],
+        runs[WORK_COLUMNS].assign(hours=runs["hours"].round(6)) if instance.catalogue.has_hours else runs[WORK_COLUMNS],
         years.rename_axis("year").reset_index(),
         payments,
         limits,
         programme,
+        visits,
     )
 
 
-def _follow_lots(instance: Instance, programme: Programme) -> tuple[pd.DataFrame, float, list[Violation]]:
-    """Risk and km overdue by year, the discounted ballast used, and any breach of hard targets."""
+def _follow_lots(instance: Instance, programme: Programme) -> tuple[pd.DataFrame, list[float], list[Violation]]:
+    """Risk and km overdue by year, the discounted ballast used and assets used, and any breach of hard targets."""
     per_year = instance.settings.periods_per_year
     risk = np.zeros((len(instance.years), len(risk_causes())))
     late = np.zeros((len(instance.years), len(instance.lots)), dtype=bool)
@@ -94,11 +104,12 @@ def _follow_lots(instance: Instance, programme: Programme) -> tuple[pd.DataFrame
             if not instance.settings.allow_overdue:
                 message = f"{part} is overdue, and allow_overdue is false"
                 violations += rules.on_lots(instance, np.flatnonzero(lots), now.period, "overdue", message)
-    renewal = instance.catalogue.ballast_price * instance.priced_100m
-    ballast_used = float(renewal @ used_life(now.means()[TAMPINGS], now.lots["ballast_life"]) * instance.discounts[-1])
+    ballast = instance.catalogue.ballast_price * used_life(now.means()[TAMPINGS], now.lots["ballast_life"])
+    assets = sum(one.value_used(now.lots, now.states[one.name]) for one in now.components)
+    used = [float((instance.priced_100m * value).sum() * instance.discounts[-1]) for value in (ballast, assets)]
     table = pd.DataFrame(risk, index=instance.years, columns=[f"{cause}_risk" for cause in risk_causes()])
     table.insert(0, "risk", risk.sum(axis=1))
-    return table.assign(overdue_km=(late.sum(axis=1) * instance.lot_km).round(6)), ballast_used, violations
+    return table.assign(overdue_km=(late.sum(axis=1) * instance.lot_km).round(6)), used, violations
 
 
 def _by_year(instance: Instance, payments: pd.DataFrame, column: str) -> "pd.Series[float]":

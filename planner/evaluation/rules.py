@@ -8,16 +8,15 @@ import numpy as np
 import pandas as pd
 
 from instances.resolving.instance import Instance, Programme
-from instances.resolving.limits import LIMIT_COLUMNS, LIMIT_TOLERANCE, Resource
+from instances.resolving.limits import HOURS, LIMIT_COLUMNS, LIMIT_TOLERANCE, Resource, Use
 from models.arrays import Floats, Ints
-from models.track import COMPONENTS
 from models.track.geometry import GEOMETRY
 from planner.evaluation.runs import locate, spans
 
 
 @dataclass(frozen=True)
 class Violation:
-    """A broken rule. A budget or a capacity has no kilometres, and no line unless it is a line's own."""
+    """A broken rule. A limit has no kilometres, and no line unless it is a line's own."""
 
     rule: str
     message: str
@@ -49,6 +48,17 @@ def short_runs(instance: Instance, runs: pd.DataFrame) -> Iterator[Violation]:
         yield Violation("min_length", message, run["year"], run["line"], run["from_km"], run["to_km"])
 
 
+def split_blocks(instance: Instance, programme: Programme) -> Iterator[Violation]:
+    block = np.cumsum(~instance.joined)
+    sizes = np.bincount(block)
+    for (period, work), rows in programme.items():
+        if instance.catalogue[work].whole_blocks:
+            worked, counts = np.unique(block[rows], return_counts=True)
+            for first in np.searchsorted(block, worked[counts < sizes[worked]]).tolist():
+                message = f"{work} covers only a part of the block '{instance.lots['block'].iloc[first]}'"
+                yield from on_lots(instance, first + np.arange(sizes[block[first]]), period, "block", message)
+
+
 def forbidden_works(instance: Instance, programme: Programme) -> Iterator[Violation]:
     permitted = {work: instance.permitted(work) for work in {work for _, work in programme}}
     for (period, work), rows in programme.items():
@@ -68,8 +78,10 @@ def conflicting_works(instance: Instance, programme: Programme) -> Iterator[Viol
 
 def repeated_works(instance: Instance, programme: Programme) -> Iterator[Violation]:
     catalogue = instance.catalogue
-    for component in COMPONENTS:
-        once = [name for name in catalogue.names if catalogue[name].once and catalogue[name].component is component]
+    for component in instance.components:
+        once = [
+            name for name in catalogue.names if catalogue[name].once and catalogue[name].component == component.name
+        ]
         done_word = "improved" if component is GEOMETRY else "guarded"
         done = np.zeros(len(instance.lots), dtype=bool)
         for period, work in sorted(key for key in programme if key[1] in once):
@@ -116,15 +128,15 @@ def limit_use(instance: Instance, payments: pd.DataFrame) -> pd.DataFrame:
 def _yearly_use(instance: Instance, resource: Resource, payments: pd.DataFrame) -> Floats:
     paid = payments[payments["line"].isin(resource.lines)] if resource.lines else payments
     works = pd.Index([use.work for use in resource.uses])
-    rates = np.array([*(use[1:] for use in resource.uses), (0, 0, 0, 0)], dtype=float)  # the last is for other works
-    per_100m, per_km, per_run, upkeep = rates[works.get_indexer(pd.Index(paid["work"]))].T
-    priced_100m, km, runs = paid[["priced_100m", "km", "runs"]].to_numpy(float).T
-    use = np.where(paid["upkeep"], upkeep, per_100m) * priced_100m + per_km * km + per_run * runs
+    rates = np.array([use[1:] for use in (*resource.uses, Use("any other"))], dtype=float)
+    paid = paid.assign(kept_up_100m=paid["priced_100m"] * paid["upkeep"])
+    amounts = paid[["worked_100m", "km", "runs", "kept_up_100m", "hours", "possession_cost", "visits"]]  # as in `Use`
+    use = (rates[works.get_indexer(pd.Index(paid["work"]))] * amounts.to_numpy(float)).sum(axis=1)
     return np.bincount(paid["year"].to_numpy(int) - instance.years[0], use, len(instance.years)).astype(float)
 
 
 def exceeded_limits(instance: Instance, use: pd.DataFrame) -> Iterator[Violation]:
     for limit, used in zip(instance.limits, use["used"], strict=True):
         if used > limit.amount * (1 + LIMIT_TOLERANCE):
-            rule = "budget" if limit.is_cash else "capacity"
+            rule = "budget" if limit.is_cash else "hours" if limit.resource.unit == HOURS else "capacity"
             yield Violation(rule, f"{limit.resource.text(used)} is over {limit}", limit.last_year, limit.line)

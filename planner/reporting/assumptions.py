@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from instances.resolving.lots import with_defaults
-from models.track import COMPONENTS, components_at_risk
+from models.track import components_at_risk
 from planner.reporting.contents import Contents
 from planner.reporting.tables import Table, column, columns_of
 from planner.version import __version__
@@ -48,7 +48,7 @@ def _settings(contents: Contents) -> Table:
 
 def _lot_values(contents: Contents) -> Table:
     say, instance = contents.words, contents.instance
-    keys = [*(key for component in COMPONENTS for key, _ in component.listed), *_LOSSES]
+    keys = [*(key for component in instance.components for key, _ in component.listed), *_LOSSES]
     values = instance.lots[keys].replace(np.inf, np.nan)
     from_presets = with_defaults(instance.settings, instance.given)[keys].isna().mean()
     currency = say.unit(0).label
@@ -62,9 +62,12 @@ def _lot_values(contents: Contents) -> Table:
 
 def _prices(contents: Contents) -> Table:
     say, instance = contents.words, contents.instance
-    catalogue, at_risk = instance.catalogue, components_at_risk(instance.arrays)
+    catalogue, at_risk = (
+        instance.catalogue,
+        {one.name for one in components_at_risk(instance.components, instance.arrays)},
+    )
     offered = [
-        name for name in catalogue.names if instance.permitted(name).any() and catalogue[name].component in at_risk
+        name for name in catalogue.names if instance.permitted(name).any() and at_risk & catalogue[name].effect.resets
     ]
     names = [name for name in catalogue.names if name in offered or name in contents.works]
     keys = ("cost_per_100m", "setup_cost", "min_length_m", "growth_ratio", "upkeep_cost_per_100m", "upkeep_years")

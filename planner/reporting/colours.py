@@ -32,7 +32,13 @@ INK, MUTED, SLATE, GRID, UPKEEP = "#1B2733", "#5B6875", "#8FA3B6", "#E3E7EB", "#
 OVERDUE = "#C8401A"
 OVERDUE_TINT, OVERDUE_BRIGHT = "#FAD4CC", "#FF7F2A"  # behind the works, and on the dark end of a condition scale
 OWN_LOSS = "#DDCC77"  # of a component, among the causes of risk
-HEADING_COLOURS = {"improvement": INK, "maintenance": "#5F7891", "risk": "#E8A48F", "ballast_used": "#CFD6DD"}
+HEADING_COLOURS = {
+    "improvement": INK,
+    "maintenance": "#5F7891",
+    "risk": "#E8A48F",
+    "ballast_used": "#CFD6DD",
+    "assets_used": "#B4BFC9",
+}
 RISK_COLOURS = {"disruption": SLATE, "derailment": INK, "overdue": OVERDUE}
 
 

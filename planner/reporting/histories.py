@@ -31,7 +31,7 @@ class Shown:
 
     @property
     def overdue_bit(self) -> int:
-        return 1 << [part.name for part in all_parts()].index(self.part)
+        return 1 << [part.name for part in all_parts(COMPONENTS)].index(self.part)
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +57,7 @@ def list_measures(instance: Instance) -> list[Shown]:
     """Those of the components that some lot has. An optional one needs a target or a limit too."""
     lots, shown = instance.arrays, []
     present = [measure for one in COMPONENTS if one.present(lots).any() for measure in one.measures]
-    for measure in (measure for measure in all_measures() if measure in present):
+    for measure in (measure for measure in all_measures(COMPONENTS) if measure in present):
         target, limit = measure.targets(lots), measure.limits(lots)
         if not measure.optional or np.isfinite(np.minimum(target, limit)).any():
             shown.append(Shown(measure.name, measure.part, measure.decimals, lots[measure.now], target, limit))
@@ -85,7 +85,7 @@ def follow(plan: Plan) -> Histories:
 def _readings(now: Condition, per_year: int) -> dict[str, Levels]:
     """By the suffixes of `Histories.values`."""
     readings: dict[str, Levels] = {suffix: {} if suffix else now.means() for suffix in SUFFIXES}
-    for component, state in zip(COMPONENTS, now.states.values(), strict=True):
+    for component, state in zip(now.components, now.states.values(), strict=True):
         for edge, share in BAND.items():
             readings[f"_{edge}"] |= component.quantile(now.lots, state, share)
         for name in (measure.name for measure in component.measures if not measure.counts):

@@ -70,9 +70,14 @@ def _work(contents: Contents, name: str) -> JsonObject:
     """Works that can fall on one lot in one period are of different components, and each component has its lane."""
     work = contents.instance.catalogue[name]
     changed = work.effect.resets | work.effect.holds | ({BALLAST} if work.effect.tampings else set())
-    restores = [1 << bit for bit, part in enumerate(all_parts()) if part.reset in changed]  # the charts that mark it
+    restores = [
+        1 << bit for bit, part in enumerate(all_parts(COMPONENTS)) if part.reset in changed
+    ]  # the charts that mark it
     look = {"name": contents.words.work(name), "colour": contents.colours[name], "rare": work.once}
-    return look | {"lane": COMPONENTS.index(work.component), "restores": restores}
+    return look | {
+        "lane": [one.name for one in contents.instance.components].index(work.component),
+        "restores": restores,
+    }
 
 
 def _top_of_scale(target: Floats, values: Floats) -> float:

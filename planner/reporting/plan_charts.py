@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from instances.resolving.limits import BUDGET_HEADINGS, by_year
-from models.track import all_parts, risk_causes
+from models.track import COMPONENTS, all_parts, risk_causes
 from planner.plan import Plan
 from planner.reporting import colours
 from planner.reporting.contents import UPKEEP, Contents
@@ -87,7 +87,7 @@ def machine_charts(contents: Contents) -> Iterator[Chart]:
 def condition_chart(contents: Contents) -> Chart:
     """Each measure has the colour of the work that restores it."""
     say, histories, series = contents.words, contents.histories, []
-    works = {part.name: contents.instance.catalogue.resetting(part.reset)[0] for part in all_parts()}
+    works = {part.name: contents.instance.catalogue.resetting(part.reset)[0] for part in all_parts(COMPONENTS)}
     dashes = {part: islice(cycle(_DASHES), at, None) for at, part in enumerate(works)}
     for measure in histories.measures:
         shares = histories.share_of_target(measure, contents.instance.settings.periods_per_year)

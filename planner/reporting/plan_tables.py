@@ -33,7 +33,9 @@ def cost_table(contents: Contents) -> Table:
 
 def _headings(plan: Plan) -> "pd.Series[float]":
     cost = plan.cost.to_dict() | {"overdue_charge": overdue_charge(plan)}
-    return pd.Series(cost)[["improvement", "maintenance", "risk", "overdue_charge", "ballast_used", "total"]]
+    return pd.Series(cost)[
+        ["improvement", "maintenance", "risk", "overdue_charge", "ballast_used", "assets_used", "total"]
+    ]
 
 
 def years_table(contents: Contents) -> Table:
@@ -99,7 +101,7 @@ def overdue_table(contents: Contents, most: int | None = None) -> Table:
     )
     shown = rows.sort_values("first_overdue", kind="stable").iloc[:most]
     parts = [
-        [say(f"parts.{part.name}") for bit, part in enumerate(all_parts()) if bits >> bit & 1]
+        [say(f"parts.{part.name}") for bit, part in enumerate(all_parts(instance.components)) if bits >> bit & 1]
         for bits in shown["parts"]
     ]
     shown["part"] = [say("answer.list_gap").join(names) for names in parts]

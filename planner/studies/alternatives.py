@@ -45,9 +45,10 @@ class Alternatives:
             yield from self._moves(*next(key for key in coming if key[1] == work))
         yield from self._improvements(since)
         instance, catalogue = self._instance, self._instance.catalogue
+        at_risk = {one.name: one.at_risk(instance.arrays) for one in instance.components}
         for work, entry in catalogue.works.items():
-            fresh = entry.once and all(catalogue[taken].component is not entry.component for _, taken in self.taken)
-            if fresh and (entry.component.at_risk(instance.arrays) & instance.permitted(work))[self._row]:
+            fresh = entry.once and all(catalogue[taken].component != entry.component for _, taken in self.taken)
+            if fresh and (at_risk[entry.component] & instance.permitted(work))[self._row]:
                 yield self.addition(work, since)
 
     def addition(self, work: str, period: int) -> Alternative:

@@ -81,7 +81,7 @@ def explain(
     alternatives = [_described(instance, one) for one in choices.nearest(since)]
     overdue = [
         (part.name, forecast["year"][first], forecast["year"][last], *_why_overdue(plan, row, part, first, choices))
-        for part in all_parts()
+        for part in all_parts(instance.components)
         for first, last in _intervals(forecast[f"{part.name}_overdue"])
     ]
     return Explanation(

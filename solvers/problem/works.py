@@ -7,7 +7,7 @@ import numpy as np
 
 from instances.resolving.instance import Instance
 from models.arrays import Bools, Ints
-from models.track import COMPONENTS, components_at_risk
+from models.track import components_at_risk
 from models.track.component import Component
 from models.track.geometry import BALLAST
 from solvers.problem.cells import Cells
@@ -47,14 +47,16 @@ def after_work(works: Works, work: Whole, regime: Whole, tampings: Whole, life: 
 def useful_works(instance: Instance, permitted: dict[str, Bools]) -> list[str]:
     """Without improvements that no lot may take, and without works for a component that is at risk on no lot."""
     catalogue, committed = instance.catalogue, {one.work for one in instance.commitments if one.must}
-    at_risk = components_at_risk(instance.arrays)
+    at_risk = [one.name for one in components_at_risk(instance.components, instance.arrays)]
     works = [name for name, work in catalogue.works.items() if work.component in at_risk or name in committed]
     return works + [name for name in catalogue.improvements if permitted[name].any()]
 
 
 def components_of(instance: Instance, works: Sequence[str]) -> list[Component]:
-    needed = [instance.catalogue[name].component for name in works] + components_at_risk(instance.arrays)
-    return [component for component in COMPONENTS if component in needed]
+    needed = [instance.catalogue[name].component for name in works] + [
+        one.name for one in components_at_risk(instance.components, instance.arrays)
+    ]
+    return [component for component in instance.components if component.name in needed]
 
 
 def build_works(instance: Instance, cells: Cells, components: list[Component]) -> tuple[Works, list[float]]:
@@ -64,7 +66,7 @@ def build_works(instance: Instance, cells: Cells, components: list[Component]) -
     ageings = [(one.growth_ratio, one.ends_ballast_work) if one else None for one in improvements]
     regimes = [(1.0, False), *dict.fromkeys(filter(None, ageings))]
     regime = np.array([regimes.index(ageing, 1) if ageing else 0 for ageing in ageings])
-    component = np.array([components.index(entry.component) for entry in entries])
+    component = np.array([[one.name for one in components].index(entry.component) for entry in entries])
     once = np.array([entry.once for entry in entries])
     ballast_works = np.flatnonzero((component == GEOMETRY) & (regime == 0))
 

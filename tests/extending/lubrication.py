@@ -31,8 +31,8 @@ from instances.presets.catalogue import WORKS, Work  # noqa: E402
 from solvers.heuristics import tuning  # noqa: E402
 
 tuning.MOST_ROLLOUTS = 3
-WORKS["greasing"] = Work(4e4, setup_cost=3e4, min_length_m=100, resets="dryness")
-WORKS["hand_greasing"] = Work(2e5, setup_cost=0, min_length_m=25, resets="dryness")
+WORKS["greasing"] = Work(4e4, setup_cost=3e4, min_length_m=100, resets=("dryness",))
+WORKS["hand_greasing"] = Work(2e5, setup_cost=0, min_length_m=25, resets=("dryness",))
 
 folder, documents = Path(sys.argv[1]), json.loads(sys.argv[2])
 found = {"fingerprint": planner.load(documents["plain"]).fingerprint, "plans": {}}

@@ -3,15 +3,17 @@ import json
 import pytest
 
 import planner
-from tests.cases import DATA, SMALL, tiny, work
+from tests.cases import BUILT, DATA, SMALL, tiny, work
 
 
-@pytest.mark.parametrize("name", [*(f"small/{name}" for name in SMALL), "every-rule"])
+@pytest.mark.parametrize(
+    "name", [*(f"small/{name}" for name in SMALL), *(f"built/{name}" for name in BUILT), "every-rule"]
+)
 def test_reference_plans_are_priced_heading_by_heading(name):
     reference = json.loads((DATA / f"{name}.plan.json").read_text(encoding="utf-8"))
     evaluation = planner.evaluate(planner.load(DATA / f"{name}.json"), reference)
     # The references are rounded to hundredths.
-    assert evaluation.cost.to_dict() == pytest.approx(reference["cost"], rel=1e-6, abs=0.005)
+    assert evaluation.cost.to_dict() == pytest.approx({"assets_used": 0} | reference["cost"], rel=1e-6, abs=0.005)
     assert evaluation.valid
 
 

@@ -20,7 +20,7 @@ def test_files_of_format_1_keep_their_meaning(name):
         planner.load(SAMPLES / "instance.json"),
     )
     plan = planner.load_plan(instance, SAMPLES / name).to_dict()
-    assert plan["cost"] == pytest.approx(saved["cost"], rel=1e-9)
+    assert plan["cost"] == pytest.approx(saved["cost"] | {"assets_used": 0}, rel=1e-9)
     assert (plan["works"], plan["fingerprint"], plan["status"]) == (saved["works"], saved["fingerprint"], "feasible")
     assert saved.keys() <= plan.keys()
 

@@ -68,7 +68,7 @@ MEASURES: Aliases = {
 } | {f"{channel}_mm": names for channel, names in CHANNELS.items()}
 
 # Lot values that a recording does not measure.
-ASSETS: Aliases = {key: () for key in LOT_FIELDS if key not in (*MEASURES, "km")} | {
+ASSETS: Aliases = {key: () for key in LOT_FIELDS if key not in (*MEASURES, "km", "block")} | {
     "radius_m": words("curve_radius r 半径 曲線半径 rayon"),
     "cant_mm": words("superelevation カント dévers überhöhung"),
     "slack_mm": words("gauge_widening_design スラック"),
