@@ -38,6 +38,7 @@ class WarmPrices(NamedTuple):
     linking: Floats
     live: Bools
     cycle: Floats
+    borrowing: Floats
     moved: Floats
     limit: Floats
 
@@ -73,7 +74,7 @@ class Outcome:
     programme: Programme
     cost: float | None = None  # by the solver's own tables, in the instance's money
     lower_bound: float | None = None
-    # For each of `Instance.limits`: the discounted money that one more unit (of money, or km) would save.
+    # For each of `Instance.limits`: the discounted money that one more unit (of money, a km or an hour) would save.
     limit_prices: Floats | None = None
     warm: WarmPrices | None = None
     others: tuple[Programme, ...] = ()  # further plans, of which the evaluator may find one cheaper

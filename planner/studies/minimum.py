@@ -26,8 +26,8 @@ from planner.studies.scenario import price_table
 from planner.studies.variants import with_value
 from solvers.interface import COMPILING, OPTIMAL_GAP, InfeasibleError, NoPlanError, Options, Outcome, Progress
 from solvers.methods import find_method
-from solvers.problem.limit_rows import use_by_year
 from solvers.problem.problem import Problem, build_problem, under_limits
+from solvers.problem.rates import weighted_rates
 
 _METHOD = "auto"
 _DEFAULT_SOLVES = 3  # the default time, in those of a solve
@@ -82,7 +82,6 @@ class _Search:
         self._instance, self._options, self._clock = unlimited, options, clock
         self._problem = build_problem(unlimited, options.threads)
         self._cash_only = _without_risk(self._problem)
-        self._cash = use_by_year(unlimited, self._problem.cells, cash(unlimited.catalogue)) / self._problem.unit
         self._shares = 1 + _PROBES + _BOUNDS * _BOUND_SHARES + _PLAN_SHARES
         self._even = np.ones(len(unlimited.years))
         self._weights = self._even
@@ -146,7 +145,8 @@ class _Search:
         self._proved = max(self._proved, (outcome.lower_bound or 0.0) / float(weights.sum()))
 
     def _weighted(self, problem: Problem, weights: Floats) -> Problem:
-        return replace(problem, cost=np.tensordot(weights, self._cash, 1))
+        rates = weighted_rates(self._instance, problem.cells, cash(self._instance.catalogue), weights)
+        return replace(problem, cost=rates / problem.unit)
 
     def _solve(self, problem: Problem, options: Options) -> Outcome:
         """Any plan that turns up is kept if it needs less than the best so far."""
@@ -194,4 +194,4 @@ def _without_risk(problem: Problem) -> Problem:
         np.where(np.isinf(table), table, np.float32(0)) for table in (risk.initial, risk.restored, risk.geometry)
     )
     free = risk._replace(initial=initial, restored=restored, geometry=geometry, tamping_cost=0 * risk.tamping_cost)
-    return replace(problem, risk=free)
+    return replace(problem, risk=free._replace(used=np.zeros_like(risk.used)))

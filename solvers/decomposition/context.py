@@ -5,6 +5,7 @@ import numpy as np
 from models.arrays import Floats
 from solvers.decomposition.parameters import DEFAULTS, Parameters
 from solvers.problem.problem import Problem
+from solvers.problem.rates import COUNTS
 from solvers.threads import ThreadPool
 
 
@@ -16,8 +17,9 @@ class Context:
         self.random, self.penalty = np.random.default_rng(seed), problem.violation_penalty()
         limits, cell = problem.limits, problem.limits.slot % problem.cells.count
         lots = problem.works.min_lots[cell // problem.cells.stride]
-        short_run = np.array([lots * problem.lots.priced_100m.mean(), lots, np.ones(len(lots))])
-        use, cost = (limits.weight * short_run).sum(axis=0), (problem.cost[:, cell] * short_run).sum(axis=0)
+        short_run = np.array([*(lots * problem.typical_amounts[:, cell]), np.ones(len(lots)), np.zeros(len(lots))])
+        rates = limits.weight, problem.cost.reshape(COUNTS, -1)[:, limits.slot]
+        use, cost = ((rate * short_run).sum(axis=0) for rate in rates)
         row, use, cost = limits.row[use > 0], use[use > 0], cost[use > 0]
         least = np.full((2, len(limits.amount)), np.inf)
         np.minimum.at(least.T, row, np.column_stack([np.maximum(cost, 1e-3) / use, use]))

@@ -59,6 +59,9 @@ class Parameters(NamedTuple):
     damping_gains: Pair = (10, 0.5)  # the same for that damping; the first is a multiple of it
     largest_excess: float = 9.0  # in a limit's size; a tight clip would bias years whose use comes in bursts
     lot_fraction: float = 0.3  # a cell's scale is its set-up and this much of a lot's price
+    borrow_factor: float = 0.5  # the step of the prices of borrowing, in steps
+    borrow_setup_share: float = 0.1  # their unit is a lot's price and this much of a set-up
+    first_borrowing: float = 0.3  # their start, for a component that has no work of its own
     awake_iterations: int = 24  # an improvement is tried this long after a lot took it, and on every lot this often
     piece_lots: int = 32  # the lots that a thread takes at a time
 
@@ -103,8 +106,8 @@ class Parameters(NamedTuple):
     small_move: float = 0.3  # the quantile of the moves' effects that counts as small
     segment_searches: int = 4  # in a round
     segment_temperature: Pair = (0.3, 0.02)  # the first and last, as fractions of the price of tamping 100 m
-    district_lots: int = 1600
-    most_districts: int = 32
+    part_lots: int = 1600  # a network is cut into parts of about this size, which are searched in parallel
+    most_parts: int = 32
     edits: EditParameters = EditParameters()
 
     # Penalties for exceeding a limit; see `penalty_schedule`.

@@ -8,8 +8,8 @@ from instances.resolving.instance import Programme
 from models.arrays import Bools
 from solvers.heuristics.ledger import Ledger
 from solvers.heuristics.runs import NetBenefit, Runs, find_runs, together
-from solvers.problem.limit_rows import PER_RUN
 from solvers.problem.problem import Problem
+from solvers.problem.rates import PER_RUN
 from solvers.problem.works import GEOMETRY
 
 
@@ -56,8 +56,8 @@ class Calendar:
             runs = together(entries)
             offset = runs.work * (problem.size + 1)
             joined = np.isin(offset + runs.first, offset + runs.stop) & ~np.isin(runs.first, problem.lots.stretch_start)
-            setups = problem.cost[PER_RUN, runs.work[joined] * problem.cells.stride + period]
-            cost += float(self.ledger.prices(runs, period).sum() - setups.sum())
+            setups = problem.cost[PER_RUN, problem.limits.group[runs.first], runs.work * problem.cells.stride + period]
+            cost += float(self.ledger.prices(runs, period).sum() - setups[joined].sum())
         return cost
 
     def programme(self) -> Programme:

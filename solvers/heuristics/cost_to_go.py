@@ -12,8 +12,8 @@ from instances.files.size_limits import require_memory
 from models.arrays import Floats
 from solvers.heuristics.rollout import OutOfTimeError
 from solvers.interface import Options
-from solvers.problem.limit_rows import PER_100M, PER_RUN
 from solvers.problem.problem import Problem
+from solvers.problem.rates import PER_RUN, on_lot
 from solvers.problem.works import after_work, having
 from solvers.threads import ThreadPool
 
@@ -52,10 +52,11 @@ class CostToGo:
 
     def _prices(self, money_price: Floats, run_lots: Floats) -> Floats:
         problem, cells = self._problem, self._problem.cells
-        cost = money_price[:, None] * problem.cost.reshape(3, -1, cells.stride)[:, :, : cells.periods, None]
         typical = np.minimum(run_lots, np.diff(problem.lots.stretch_start).max())
-        price = cost[PER_100M].astype(np.float32) * problem.lots.priced_100m.astype(np.float32)
-        price += cost[PER_RUN] / typical[:, None, None]
+        price = np.empty((len(cells.works), cells.periods, problem.size), np.float32)
+        for work, period in np.ndindex(*price.shape[:2]):
+            rates = money_price[period] * problem.lot_rates(work, period)
+            price[work, period] = on_lot(rates, problem.amounts(work)) + rates[PER_RUN] / typical[work]
         forbidden = cells.unpack(problem.lots.forbidden).T.reshape(-1, cells.stride, problem.size)
         price[forbidden[:, : cells.periods]] = np.inf
         return np.asarray(price)
@@ -70,8 +71,8 @@ class CostToGo:
         """A later improvement also saves work on the components that it resets, which are taken to be in mid-cycle."""
         problem, works = self._problem, self._problem.works
         for component, own in self._own.items():
-            cost = problem.cost[PER_100M].reshape(-1, works.stride)[own, : works.periods].min(axis=0)
-            half = np.minimum(np.outer(money_price * cost / 2, problem.lots.priced_100m), self.restored[component])
+            cost = [[on_lot(problem.lot_rates(w, t), problem.amounts(w)) for t in range(works.periods)] for w in own]
+            half = np.minimum(money_price[:, None] * np.min(cost, axis=0) / 2, self.restored[component])
             self.price[having(works.holds, component)] -= self.restored[component] + half
             self.price[having(works.resets, component) & (works.regime > 0)] -= half
 

@@ -7,12 +7,14 @@ import numpy as np
 from models.arrays import Floats, Ints
 from solvers.heuristics.runs import NetBenefit, Runs, ranges, running_total, together
 from solvers.problem.problem import Problem
+from solvers.problem.rates import COUNTS
 
 
 class Ledger:
     def __init__(self, problem: Problem) -> None:
         self._problem, self._limits = problem, problem.limits
-        self._priced = running_total(problem.lots.priced_100m)
+        amounts = problem.lots.amounts[problem.lots.kind]
+        self._totals = np.concatenate([0 * amounts[:1], amounts.cumsum(axis=0)])  # [lot + 1, work, amount]
         self._left = problem.limits.amount.copy()
         self._held_back = np.zeros_like(self._left)
 
@@ -25,21 +27,21 @@ class Ledger:
     def pay(self, runs: Runs, period: int, sign: int = 1) -> None:
         """Charge the runs or, with a `sign` of -1, refund them."""
         run, entry = self._entries(runs, period)
-        use = (self._limits.weight[:, entry] * self._counts(runs.first, runs.stop)[:, run]).sum(axis=0)
+        use = (self._limits.weight[:, entry] * self._counts(runs.work, runs.first, runs.stop)[:, run]).sum(axis=0)
         self._left -= sign * np.bincount(self._limits.row[entry], use, len(self._left))
 
     def prices(self, runs: Runs, period: int) -> Floats:
         """Each run's discounted cost."""
-        rates = self._problem.cost[:, runs.work * self._problem.cells.stride + period]
-        return np.asarray((rates * self._counts(runs.first, runs.stop)).sum(axis=0))
+        rates = self._problem.cost[:, self._limits.group[runs.first], runs.work * self._problem.cells.stride + period]
+        return np.asarray((rates * self._counts(runs.work, runs.first, runs.stop)).sum(axis=0))
 
     def affordable(self, runs: Runs, period: int, benefits: Mapping[int, NetBenefit]) -> Runs:
         """Go down the list and take each run that fits, or else its best piece that does. Nothing is charged."""
         weight, left = self._scarce(runs, period)
         if not len(left):
             return runs
-        use = np.einsum("crl,cr->rl", weight, self._counts(runs.first, runs.stop))
-        smallest = np.einsum("crl,cr->rl", weight, self._counts(runs.first, runs.first + runs.least))
+        use = np.einsum("crl,cr->rl", weight, self._counts(runs.work, runs.first, runs.stop))
+        smallest = np.einsum("crl,cr->rl", weight, self._counts(runs.work, runs.first, runs.first + runs.least))
         waiting, taken = np.arange(runs.size), []
         while len(waiting := waiting[(smallest[waiting] <= left).all(axis=1)]):
             spent = np.cumsum(use[waiting], axis=0)
@@ -50,7 +52,9 @@ class Ledger:
                 run = runs.pick(waiting[:1])
                 piece = self._best_piece(run, weight[:, waiting[0]], left, benefits[int(run.work[0])])
                 taken.append(piece)
-                left = np.maximum(left - self._counts(piece.first, piece.stop).sum(axis=1) @ weight[:, waiting[0]], 0)
+                left = np.maximum(
+                    left - self._counts(piece.work, piece.first, piece.stop).sum(axis=1) @ weight[:, waiting[0]], 0
+                )
             waiting = waiting[max(fitting, 1) :]
         return together(taken)
 
@@ -60,7 +64,7 @@ class Ledger:
         stop, beyond = first.copy(), np.full(len(first), run.stop[0] + 1)
         while (beyond - stop > 1).any():
             middle = (stop + beyond) // 2
-            fits = (self._counts(first, middle).T @ weight <= left).all(axis=1)
+            fits = (self._counts(run.work, first, middle).T @ weight <= left).all(axis=1)
             stop, beyond = np.where(fits, middle, stop), np.where(fits, beyond, middle)
         total = running_total(benefit.gain[first])
         gain = np.where(stop - first >= run.least, total[stop - run.first] - total[:-1] - benefit.setup, 0.0)
@@ -72,10 +76,10 @@ class Ledger:
         """For the limits that cannot take all the runs: weights by [count, run, limit], and what is left."""
         run, entry = self._entries(runs, period)
         row, weights = self._limits.row[entry], self._limits.weight[:, entry]
-        use = (weights * self._counts(runs.first, runs.stop)[:, run]).sum(axis=0)
+        use = (weights * self._counts(runs.work, runs.first, runs.stop)[:, run]).sum(axis=0)
         left = np.maximum(self._left - self._held_back, 0)
         scarce = np.bincount(row, use, len(left)) > left
-        weight, counted = np.zeros((3, runs.size, int(scarce.sum()))), scarce[row]
+        weight, counted = np.zeros((COUNTS, runs.size, int(scarce.sum()))), scarce[row]
         weight[:, run[counted], (np.cumsum(scarce) - 1)[row[counted]]] = weights[:, counted]
         return weight, left[scarce]
 
@@ -86,6 +90,7 @@ class Ledger:
         lengths = start[slot + 1] - start[slot]
         return np.repeat(np.arange(runs.size), lengths), ranges(start[slot], lengths)
 
-    def _counts(self, first: Ints, stop: Ints) -> Floats:
-        """[count, run]: priced length, lots and set-ups."""
-        return np.array([self._priced[stop] - self._priced[first], stop - first, np.ones(len(first))])
+    def _counts(self, work: Ints, first: Ints, stop: Ints) -> Floats:
+        """[count, run]"""
+        amounts = (self._totals[stop, work] - self._totals[first, work]).T
+        return np.array([*amounts, np.ones(len(first)), np.zeros(len(first))])

@@ -17,8 +17,8 @@ from solvers.heuristics.commitments import Commitments
 from solvers.heuristics.runs import NetBenefit, Runs, together
 from solvers.heuristics.track import Track
 from solvers.interface import Options
-from solvers.problem.limit_rows import PER_100M, PER_RUN
 from solvers.problem.problem import Problem
+from solvers.problem.rates import PER_RUN, on_lot
 from solvers.problem.works import GEOMETRY
 
 Settings = Mapping[str, float]
@@ -69,8 +69,8 @@ class Policy(ABC):
 
     def price(self, work: int) -> tuple[Floats, float]:
         """The work's discounted price on each lot now, and its set-up."""
-        rates = self.problem.cost[:, work * self.problem.cells.stride + self.track.period]
-        return rates[PER_100M] * self.problem.lots.priced_100m, float(rates[PER_RUN])
+        rates = self.problem.lot_rates(work, self.track.period)
+        return on_lot(rates, self.problem.amounts(work)), float(rates[PER_RUN].mean())
 
     def lasting_benefits(self, money_price: float = 1.0) -> dict[int, NetBenefit]:
         """A work that comes once, and is no improvement, is worth the risk that it saves in the rest of the horizon."""

@@ -14,7 +14,6 @@ from solvers.heuristics.rollout import Policy, Settings
 from solvers.heuristics.runs import NetBenefit, Runs
 from solvers.heuristics.tuning import Parameter, tune
 from solvers.interface import Options, Outcome
-from solvers.problem.limit_rows import PER_100M, PER_RUN
 from solvers.problem.problem import Problem
 from solvers.problem.works import GEOMETRY
 
@@ -131,8 +130,8 @@ class Threshold(Policy):
     def _routine_benefit(self, work: int) -> NetBenefit:
         component, settings = self.problem.works.component[work], self.settings
         along, gap = (settings[f"{'tamp' if component == GEOMETRY else 'other'}_{key}"] for key in ("along", "gap"))
-        rates = self.problem.cost[:, work * self.problem.cells.stride]
-        if component != GEOMETRY and rates[PER_RUN] < rates[PER_100M] * self.problem.lots.priced_100m.mean():
+        price, setup = self.price(work)
+        if component != GEOMETRY and setup < price.mean():
             along, gap = along // 2, 0  # a run's set-up costs less than one more lot
         helps = self.track.risk_after(work) < self._coming(self._lead)[component]
         due = self._due(component) & helps

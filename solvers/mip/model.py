@@ -2,6 +2,7 @@
 
     work[lot, cell]    binary: the lot takes the cell's work in the cell's period
     starts[lot, cell]  a run of that work begins on this lot
+    visit[group, cell] the district of this lead group has a run in the cell, if that has a mobilisation cost
     flow[arc]          each component of each lot sends one unit through its graph (`solvers.problem.paths`)
 
 Each graph alone has an integral relaxation, and so has each row of runs.
@@ -18,9 +19,9 @@ from pyomo.core.expr import LinearExpression, MonomialTermExpression
 from models.arrays import Floats
 from solvers.mip.request import LARGEST_COST, Pyomo
 from solvers.problem.cells import Schedules
-from solvers.problem.limit_rows import PER_RUN, on_lot
 from solvers.problem.paths import END, HOLD, RESET, START, Arc, LotPaths, Node
 from solvers.problem.problem import Problem
+from solvers.problem.rates import AMOUNTS, PER_RUN, PER_VISIT
 from solvers.problem.works import GEOMETRY, having
 
 Term = tuple[float, Pyomo]
@@ -36,6 +37,8 @@ class TrackModel:
         open_cells = [tuple(index) for index in np.argwhere(~problem.cells.unpack(problem.lots.forbidden)).tolist()]
         model.work = pyo.Var(open_cells, domain=pyo.Binary)
         model.starts = pyo.Var(open_cells, bounds=(0, 1))
+        visits = np.argwhere(problem.visits(~problem.lots.forbidden)).tolist()
+        model.visit = pyo.Var([tuple(index) for index in visits], domain=pyo.Binary)
         model.flow = pyo.VarList(bounds=(0, 1))
         model.excess = pyo.Var(range(len(problem.limit_names)), bounds=(0, 0))  # shifts a limit when it is not 0
         model.one = pyo.Var(bounds=(1, 1))  # stands in an empty row, which Pyomo cannot hold
@@ -47,7 +50,8 @@ class TrackModel:
             for row in family(self):
                 rows.add(row)
         for lot, cell in model.work:
-            self._costs += _charged(self, lot, cell, problem.cost[:, cell])
+            self._costs += _charged(self, lot, cell, problem.cost[:, problem.limits.group[lot], cell])
+        self._costs += [(problem.cost[PER_VISIT][index], visit) for index, visit in model.visit.items()]
         model.cost = pyo.Objective(expr=self.sum((min(c, LARGEST_COST), var) for c, var in self._costs))
 
     def sum(self, terms: Iterable[Term]) -> Pyomo:
@@ -91,6 +95,9 @@ class TrackModel:
         flags = self.problem.cells.unpack(schedules)
         for index, variable in self.model.work.items():
             variable.set_value(int(flags[index]))
+        visits = self.problem.visits(schedules)
+        for index, variable in self.model.visit.items():
+            variable.set_value(int(visits[index]))
 
 
 def one_path_per_component(track: TrackModel) -> Iterator[Pyomo]:
@@ -117,7 +124,7 @@ def other_components_follow_works(track: TrackModel) -> Iterator[Pyomo]:
     for component in track.problem.components:
         causes, holding = (np.flatnonzero(having(bits, component)).tolist() for bits in (works.resets, works.holds))
         initial, restored = risk.initial[:, component], risk.restored[:, component]
-        ages, may_worsen = (initial + restored).max(axis=1) > 0, (restored > initial).sum(axis=1)
+        ages, may_worsen = risk.ages[:, component], (restored > initial).sum(axis=1)
         for lot, period in ((lot, period) for lot, period in track.lot_periods() if ages[lot]):
             if held := track.taking(lot, holding, [period], -1):
                 yield track.sum(track.flowing(component, lot, HOLD, period) + held) == 0
@@ -165,6 +172,20 @@ def runs_are_long_enough(track: TrackModel) -> Iterator[Pyomo]:
                     yield track.sum(begun) <= 0
 
 
+def blocks_are_whole(track: TrackModel) -> Iterator[Pyomo]:
+    problem, work = track.problem, track.model.work
+    for lot, cell in work:
+        if problem.lots.joined[lot] and problem.works.whole_blocks[cell // problem.cells.stride]:
+            yield work[lot, cell] == work[lot - 1, cell]
+
+
+def work_needs_a_visit(track: TrackModel) -> Iterator[Pyomo]:
+    limits, visit = track.problem.limits, track.model.visit
+    for (lot, cell), work in track.model.work.items():
+        if (index := (limits.lead[limits.group[lot]], cell)) in visit:
+            yield work <= visit[index]
+
+
 def commitments_are_kept(track: TrackModel) -> Iterator[Pyomo]:
     problem, work = track.problem, track.model.work
     for lot, span in zip(problem.committed_lots.tolist(), problem.lots.commitment_cells.tolist(), strict=True):
@@ -178,6 +199,9 @@ def limits_hold(track: TrackModel) -> Iterator[Pyomo]:
         slot = limits.group[lot] * cells + cell
         for entry in range(limits.slot_start[slot], limits.slot_start[slot + 1]):
             terms[limits.row[entry]] += _charged(track, lot, cell, limits.weight[:, entry])
+    for (group, cell), visit in track.model.visit.items():
+        for entry in range(*limits.slot_start[group * cells + cell :][:2]):
+            terms[limits.row[entry]].append((limits.weight[PER_VISIT, entry], visit))
     for row, amount in zip(terms, limits.amount.tolist(), strict=True):
         yield track.sum(row) <= amount
 
@@ -190,11 +214,14 @@ FAMILIES = (
     one_work_per_period,
     runs_start,
     runs_are_long_enough,
+    blocks_are_whole,
+    work_needs_a_visit,
     commitments_are_kept,
     limits_hold,
 )
 
 
 def _charged(track: TrackModel, lot: int, cell: int, weight: Floats) -> list[Term]:
-    use = float(on_lot(weight, track.problem.lots.priced_100m[lot]))
+    lots = track.problem.lots
+    use = float(weight[:AMOUNTS] @ lots.amounts[lots.kind[lot], cell // track.problem.cells.stride])
     return [(use, track.model.work[lot, cell]), (weight[PER_RUN], track.model.starts[lot, cell])]

@@ -101,7 +101,7 @@ class LotPaths:
         """A component with no state but its age needs no node beyond the period of each reset."""
         risk, works = self._problem.risk, self._problem.works
         initial, again = risk.initial[self._lot, component], risk.restored[self._lot, component]
-        if not initial.any() and not again.any():
+        if not risk.ages[self._lot, component]:
             return [Arc(START, END, 0.0)]
         resets, holds = (self.open[having(bits, component)].sum(axis=0) for bits in (works.resets, works.holds))
         arcs: list[Arc] = []
@@ -109,7 +109,10 @@ class LotPaths:
 
         def age(tail: Node, rates: Floats) -> None:
             for period, cost in self._spans(tail, rates):
-                arcs.append(Arc(tail, END if period == self._periods else Node(period, True), cost))
+                if period == self._periods:
+                    arcs.append(Arc(tail, END, cost + float(risk.used[self._lot, component, tail.period + 1])))
+                else:
+                    arcs.append(Arc(tail, Node(period, True), cost))
                 due.add(period)
 
         age(START, initial)

@@ -1,6 +1,7 @@
 """An instance as tables of numbers. Solvers see these, and never a formula."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -10,8 +11,19 @@ from instances.resolving.limits import cash
 from models.arrays import Bools, Floats, Ints
 from solvers.problem import limit_rows
 from solvers.problem.cells import Cells, Schedules
-from solvers.problem.limit_rows import PER_100M, PER_RUN, ROUNDING_MARGIN, LimitRows, build_limit_rows, use_by_year
+from solvers.problem.limit_rows import ROUNDING_MARGIN, LimitRows, build_limit_rows
 from solvers.problem.memory import Shape
+from solvers.problem.rates import (
+    AMOUNTS,
+    COUNTS,
+    PER_EFFORT,
+    PER_RUN,
+    PER_UPKEEP,
+    PER_VISIT,
+    lot_amounts,
+    on_lot,
+    weighted_rates,
+)
 from solvers.problem.risk_tables import RiskTables, build_risk_tables, find_kinds
 from solvers.problem.works import GEOMETRY, Works, build_works, components_of, useful_works
 from solvers.threads import ThreadPool
@@ -23,8 +35,10 @@ class Lots(NamedTuple):
     """Where lots lie and what they may and must take. A commitment is a span of cells, one of which is due."""
 
     stretch_start: Ints  # [stretch + 1]
-    priced_100m: Floats  # [lot]
-    forbidden: Schedules  # [lot, word]: includes the padding
+    joined: Bools  # [lot + 1]: it is in one block with the lot before
+    amounts: Floats  # [kind, work, amount]: what the rates are multiplied by
+    kind: Ints  # [lot]
+    forbidden: Schedules  # [lot, word]: includes the padding, and what is forbidden elsewhere in the lot's block
     commitment_start: Ints  # [lot + 1]
     commitment_cells: Ints  # [commitment, 2]: the first cell, and one past the last
 
@@ -39,7 +53,7 @@ class Problem:
     works: Works
     lots: Lots
     risk: RiskTables
-    cost: Floats  # [count, cell]: discounted, upkeep included
+    cost: Floats  # [count, group, cell]: discounted, with upkeep and possessions
     limits: LimitRows
     # For messages.
     limit_names: list[str]
@@ -50,7 +64,7 @@ class Problem:
 
     @property
     def size(self) -> int:
-        return len(self.lots.priced_100m)
+        return len(self.lots.kind)
 
     @property
     def components(self) -> range:
@@ -59,16 +73,33 @@ class Problem:
 
     @property
     def groups(self) -> int:
-        return (len(self.limits.slot_start) - 1) // self.cells.count
+        return len(self.limits.lead)
 
     @property
     def committed_lots(self) -> Ints:
         """[commitment]: its lot."""
         return np.repeat(np.arange(self.size), np.diff(self.lots.commitment_start))
 
+    @cached_property
+    def typical_amounts(self) -> Floats:
+        """[amount, cell]: of a lot of the median effort and the mean priced length."""
+        amounts, lots = self.lots.amounts, np.bincount(self.lots.kind)
+        effort = np.quantile(amounts[:, :, PER_EFFORT], 0.5, axis=0, weights=lots, method="inverted_cdf")
+        priced = np.average(amounts[:, 0, PER_UPKEEP], weights=lots)
+        return np.array(np.broadcast_arrays(priced * effort, 1.0, effort, priced))[:, self.cells.work_of]
+
+    def amounts(self, work: int) -> Floats:
+        """[amount, lot]"""
+        return self.lots.amounts[:, work].T[:, self.lots.kind]
+
+    def lot_rates(self, work: int, period: int) -> Floats:
+        """[count, lot]: the cost of a cell."""
+        return self.cost[:, :, work * self.cells.stride + period][:, self.limits.group]
+
     def violation_penalty(self, above_risks: bool = False) -> float:
         """For a missed hard target or commitment: far more than any run, and if asked, than any risk."""
-        run, risks = (self.cost[PER_RUN] + self.cost[PER_100M] * self.lots.priced_100m.max()).max(), self.risk.initial
+        largest, risks = self.lots.amounts.max(axis=0).T[:, self.cells.work_of], self.risk.initial
+        run = (self.cost[PER_VISIT] + self.cost[PER_RUN] + on_lot(self.cost, largest)).max()
         least = 10 * float(risks.max(initial=1.0, where=np.isfinite(risks))) if above_risks else _RUNS_PER_VIOLATION
         return float(max(_RUNS_PER_VIOLATION * run, least))
 
@@ -77,22 +108,30 @@ class Problem:
 
     def prices(self, limit_prices: Floats) -> Floats:
         """[count, group, cell]: the cost of each cell, with these prices on the limits."""
-        return self.cost[:, None] + limit_rows.charges(self.limits, limit_prices, self.cells.count)
+        return self.cost + limit_rows.charges(self.limits, limit_prices, self.cells.count)
 
     def exceeded_limits(self, schedules: Schedules) -> Ints:
         """The rows of the limits that these schedules exceed."""
         worked = self.cells.unpack(schedules)
         starts = worked & ~np.roll(worked, 1, axis=0)
         starts[self.lots.stretch_start[:-1]] = worked[self.lots.stretch_start[:-1]]
-        in_group = (self.limits.group == np.arange(self.groups)[:, None]).astype(float)
-        counts = np.array([in_group * self.lots.priced_100m @ worked, in_group @ worked, in_group @ starts])
-        return np.flatnonzero(limit_rows.row_use(self.limits, counts) > self.limits.amount)
+        counts, (lot, cell) = np.zeros((self.groups, self.cells.count, COUNTS)), np.nonzero(worked)
+        amounts = self.lots.amounts[self.lots.kind[lot], cell // self.cells.stride]
+        np.add.at(counts[..., :PER_VISIT], (self.limits.group[lot], cell), np.c_[amounts, starts[lot, cell]])
+        counts[..., PER_VISIT] = self.visits(schedules)
+        return np.flatnonzero(limit_rows.row_use(self.limits, np.moveaxis(counts, -1, 0)) > self.limits.amount)
+
+    def visits(self, schedules: Schedules) -> Bools:
+        """[group, cell]: the cells with a mobilisation cost that some lot of a district takes, at its lead group."""
+        firsts, taken = self.lots.stretch_start[:-1], self.cells.empty(self.groups)
+        np.bitwise_or.at(taken, self.limits.lead[self.limits.group[firsts]], np.bitwise_or.reduceat(schedules, firsts))
+        return self.cells.unpack(taken) & np.isin(self.cells.work_of, self.works.mobilised)
 
     def never_fits(self) -> Bools:
         """[entry]: even the smallest run of the entry's cell exceeds its row, beyond any doubt from rounding."""
         limits, work = self.limits, self.limits.slot % self.cells.count // self.cells.stride
         lots = np.minimum(self.works.min_lots[work], np.diff(self.lots.stretch_start).min())
-        use = limits.weight[PER_RUN] + lots * limit_rows.on_lot(limits.weight, self.lots.priced_100m.min())
+        use = limits.weight[AMOUNTS:].sum(axis=0) + lots * on_lot(limits.weight, self.lots.amounts.min(axis=0)[work].T)
         return np.asarray(use > limits.amount[limits.row] * (1 + 2 * ROUNDING_MARGIN))
 
     def tightened(self) -> Self:
@@ -118,15 +157,16 @@ def build_problem(instance: Instance, threads: int | None = None, method: str = 
     with ThreadPool(threads) as pool:
         risk = build_risk_tables(instance, components, growth_ratios, kinds, unit, pool)
     stretch_start = np.flatnonzero(np.diff(instance.lots["stretch"].to_numpy(), prepend=-1, append=-1))
-    forbidden = _forbidden(instance, cells, permitted)
+    forbidden = _in_whole_blocks(_forbidden(instance, cells, permitted), instance.joined, works)
+    places = stretch_start, np.append(instance.joined, False), *lot_amounts(instance, cells)
     return Problem(
         unit=unit,
         shape=shape,
         cells=cells,
         works=works,
-        lots=Lots(stretch_start, instance.priced_100m, forbidden, *_commitments(instance, cells)),
+        lots=Lots(*places, forbidden, *_commitments(instance, cells)),
         risk=risk,
-        cost=np.tensordot(instance.discounts[:-1], use_by_year(instance, cells, cash(instance.catalogue)) / unit, 1),
+        cost=_cost(instance, cells, unit),
         limits=build_limit_rows(instance, cells, unit),
         limit_names=list(map(str, instance.limits)),
         component_names=[" or ".join(one.name for one in component.parts) for component in components],
@@ -137,9 +177,13 @@ def build_problem(instance: Instance, threads: int | None = None, method: str = 
 
 
 def under_limits(problem: Problem, instance: Instance) -> Problem:
-    """The same tables under this instance's budgets and capacities."""
-    limits = build_limit_rows(instance, problem.cells, problem.unit)
-    return replace(problem, limits=limits, limit_names=list(map(str, instance.limits)))
+    """The same tables under this instance's limits, which may put its lines in other groups."""
+    cost, limits = _cost(instance, problem.cells, problem.unit), build_limit_rows(instance, problem.cells, problem.unit)
+    return replace(problem, cost=cost, limits=limits, limit_names=list(map(str, instance.limits)))
+
+
+def _cost(instance: Instance, cells: Cells, unit: float) -> Floats:
+    return weighted_rates(instance, cells, cash(instance.catalogue), instance.discounts[:-1]) / unit
 
 
 def _money_unit(instance: Instance) -> float:
@@ -157,6 +201,11 @@ def _forbidden(instance: Instance, cells: Cells, permitted: dict[str, Bools]) ->
             banned = (cells.work_of == cells.works.index(ban.work)) & np.isin(cells.period_of, ban.periods)
             forbidden[ban.lots] |= cells.pack(banned)
     return forbidden
+
+
+def _in_whole_blocks(forbidden: Schedules, joined: Bools, works: Works) -> Schedules:
+    of_blocks = np.bitwise_or.reduceat(forbidden, np.flatnonzero(~joined))
+    return np.asarray(forbidden | of_blocks[np.cumsum(~joined) - 1] & works.block_cells)
 
 
 def _commitments(instance: Instance, cells: Cells) -> tuple[Ints, Ints]:

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from instances.resolving.instance import Instance
-from models.arrays import Floats, Ints, LotArrays
+from models.arrays import Bools, Floats, Ints, LotArrays
 from models.track.component import Component, State, yearly_risk
 from models.track.geometry import after_reset
 from solvers.problem.cells import padded
@@ -36,6 +36,8 @@ class RiskTables(NamedTuple):
     tampings: Ints  # [lot]: at the start
     life: Ints  # [lot]: of the ballast, in tampings
     tamping_cost: Floats  # [lot]: the discounted ballast used by each tamping left on it at the end
+    used: Floats  # [lot, component, period of the last reset + 1]: its discounted charge at the end; at 0, with none
+    ages: Bools  # [lot, component]: whether it can cost anything
     discount: Floats  # [period]
 
 
@@ -86,6 +88,7 @@ def build_risk_tables(
     for at, component in enumerate(components[GEOMETRY + 1 :], GEOMETRY + 1):
         initial[:, at] = by_kind(component, [*(value.key for value in component.values), *component.reads], as_it_is)
         restored[:, at] = by_kind(component, component.keys_after_reset, reset)
+    used = _value_used(instance, components, unit)
     return RiskTables(
         initial=initial,
         restored=restored,
@@ -94,8 +97,22 @@ def build_risk_tables(
         tampings=np.minimum(lots["tampings"], life + 1),
         life=life.copy(),
         tamping_cost=instance.catalogue.ballast_price * instance.priced_100m / life * instance.discounts[-1] / unit,
+        used=used,
+        ages=initial.any(axis=2) | restored.any(axis=2) | (used[:, :, 0] > 0),
         discount=instance.discounts[np.arange(periods) // per_year],
     )
+
+
+def _value_used(instance: Instance, components: Sequence[Component], unit: float) -> Floats:
+    periods, lots = instance.periods, _Rows(instance.arrays, np.arange(len(instance.lots)), 2)
+    ages = np.arange(periods, 0, -1) / instance.settings.periods_per_year
+    used = np.zeros((len(instance.lots), len(components), periods + 1), np.float32)
+    factor = instance.priced_100m[:, None] * (instance.discounts[-1] * _ROUND_DOWN / unit)
+    for at, one in enumerate(components):
+        if np.any(untouched := one.value_used(lots, one.initial(lots)._replace(age_years=ages[0]))):
+            used[:, at, :1] = factor * untouched
+            used[:, at, 1:] = factor * one.value_used(lots, State(one.restored(lots), ages, one.present(lots)))
+    return used
 
 
 class _Rows(dict[str, Floats]):

@@ -16,6 +16,7 @@ from solvers.decomposition.search.improver import Improver
 from solvers.decomposition.search.solution import Solution
 from solvers.problem.cells import LANES
 from solvers.problem.problem import build_problem
+from solvers.problem.rates import PER_RUN
 from solvers.threads import ThreadPool
 from tests.cases import random_document, tiny
 
@@ -75,7 +76,8 @@ def test_the_bounds_runs_are_the_cheapest_by_enumeration(min_lots):
     lots = [{"forbidden_works": ["grinding"] * (lot == 2 and min_lots < 9)} for lot in range(8)]
     problem = build_problem(tiny(lots, horizon_years=1, works={"grinding": {"min_length_m": 25 * min_lots}}))
     prices, cell = Prices(Context(problem, ThreadPool(1))), problem.cells.index("grinding", 0)
-    setup, linking = problem.cost[2, cell], np.random.default_rng(min_lots).normal(0.5, 0.5, 8).astype(np.float32)
+    setup = problem.cost[PER_RUN, 0, cell]
+    linking = np.random.default_rng(min_lots).normal(0.5, 0.5, 8).astype(np.float32)
     prices.dual.mean_linking[cell // LANES, :, 0] = linking
     costs = []
     for taken in itertools.product([False, True], repeat=8):

@@ -13,8 +13,8 @@ from solvers.decomposition.bound.cycle_cuts import LEFT, LONGEST, RIGHT
 from solvers.decomposition.simd.bits import has
 from solvers.decomposition.simd.compiler import inner, kernel
 from solvers.problem.cells import LANES
-from solvers.problem.limit_rows import PER_100M, PER_LOT, PER_RUN
 from solvers.problem.problem import Lots, Problem
+from solvers.problem.rates import AMOUNTS, PER_RUN
 from solvers.problem.risk_tables import RiskTables
 from solvers.problem.works import GEOMETRY, Works
 
@@ -28,14 +28,16 @@ class Multipliers(NamedTuple):
     conflict: Floats  # [lot, period]
     commitment: Floats  # [commitment]
     cycle: Floats  # [edge, side, length - 1, period]: 0 where the lots are not neighbours
+    borrowing: Floats  # [lot, borrower, period]
 
 
 class BoundScratch(NamedTuple):
     price: Floats  # [work, period]
     cut_cost: Floats  # [period, later period]: on a cycle from one reset to the next
-    reset_price: Floats  # [component, period]: of resetting it with its own works
+    borrow_price: Floats  # [component, period]: of a reset by a work for another component
+    reset_price: Floats  # [component, period]: the least of that and of its own works
     credit: Floats  # [component, period]: the sum of their negative prices
-    so_far: Floats  # [component, period]: the least cost of the periods before
+    so_far: Floats  # [component, period]: the least cost of the periods before; the last has the charge at the end
     to_go: Floats  # [component, period]: the least cost from a reset on
     after: Floats  # [regime, period, count]: the geometry's cost to go after a reset
     due: Floats  # [period, count]: and if a reset is made now
@@ -49,7 +51,7 @@ def bound_scratch(problem: Problem) -> BoundScratch:
     _, regimes, periods, lanes = problem.risk.geometry.shape
     longest = int(np.diff(problem.lots.stretch_start).max())
     shapes: list[tuple[int, ...]] = [(len(problem.cells.works), periods), (periods, periods + 1)]
-    shapes += [(len(problem.component_names), periods + 1)] * 4
+    shapes += [(len(problem.component_names), periods + 1)] * 5
     shapes += [(regimes, periods, lanes), (periods + 1, lanes), (lanes,), (longest + 1, LANES), (LANES,), (LANES,)]
     return BoundScratch(*(np.zeros(shape) for shape in shapes))
 
@@ -62,6 +64,7 @@ def bound_lots(
     """values[lot]: the lot's cheapest schedule; infinite if none meets the hard targets."""
     for lot in range(thread, len(values), threads):
         constant = _set_prices(works, lots, at, lot, s)
+        _set_borrowing(works, at, lot, s)
         _set_cut_costs(works, at, lot, s)
         others = 0.0
         for component in range(GEOMETRY + 1, len(s.so_far)):
@@ -85,8 +88,9 @@ def _set_prices(works: Works, lots: Lots, at: Multipliers, lot: int, s: BoundScr
     for work in range(len(works.regime)):
         for period in range(works.periods):
             cell = work * works.stride + period
-            price = at.price[PER_100M, group, cell] * lots.priced_100m[lot] + at.price[PER_LOT, group, cell]
-            price += at.linking[cell // LANES, lot, cell % LANES]
+            price = np.float64(at.linking[cell // LANES, lot, cell % LANES])
+            for count in range(AMOUNTS):
+                price += at.price[count, group, cell] * lots.amounts[lots.kind[lot], work, count]
             price += at.conflict[lot, period] if works.one_per_period else 0.0
             s.price[work, period] = np.inf if has(lots.forbidden[lot], cell) else price
     for period in range(works.periods if works.one_per_period else 0):
@@ -96,6 +100,20 @@ def _set_prices(works: Works, lots: Lots, at: Multipliers, lot: int, s: BoundScr
         for cell in range(lots.commitment_cells[commitment, 0], lots.commitment_cells[commitment, 1]):
             s.price[cell // works.stride, cell % works.stride] -= at.commitment[commitment]
     return constant
+
+
+@inner
+def _set_borrowing(works: Works, at: Multipliers, lot: int, s: BoundScratch) -> None:
+    """The terms that `borrowing` derives. A reset cannot be borrowed if every work that lends it is forbidden."""
+    for component in range(len(s.borrow_price)):
+        for period in range(works.periods):
+            s.borrow_price[component, period] = np.inf
+    for borrower, component in enumerate(works.borrowers):
+        for work in range(len(works.lends)):
+            for period in range(works.periods if works.lends[work] >> component & 1 else 0):
+                if s.price[work, period] < np.inf:
+                    s.borrow_price[component, period] = at.borrowing[lot, borrower, period]
+                    s.price[work, period] -= at.borrowing[lot, borrower, period]
 
 
 @inner
@@ -132,13 +150,13 @@ def _cut_credit(works: Works, at: Multipliers, edge: int, side: int, period: int
 @inner
 def _price_resets(works: Works, component: int, s: BoundScratch) -> bool:
     """A reset takes every work with a negative price, or else the cheapest. Returns whether a lot gets only one."""
-    once = True
+    once = False
     for period in range(works.periods):
-        cheapest, credit = np.inf, 0.0
+        cheapest, credit = s.borrow_price[component, period], 0.0
         for work in range(len(works.component)):
             if works.component[work] == component:
                 cheapest, credit = min(cheapest, s.price[work, period]), credit + min(s.price[work, period], 0.0)
-                once &= works.once[work]
+                once |= works.once[work]
         s.reset_price[component, period], s.credit[component, period] = credit if credit < 0 else cheapest, credit
     return once
 
@@ -149,22 +167,24 @@ def _cost_so_far(risk: RiskTables, lot: int, component: int, once: bool, s: Boun
     so_far[0] = 0.0
     for period in range(periods):
         so_far[period + 1] = so_far[period] + risk.discount[period] * risk.initial[lot, component, period]
+    so_far[periods] += risk.used[lot, component, 0]
     for reset in range(periods):
         cost = (untouched if once else so_far[reset]) + s.reset_price[component, reset]
         untouched += risk.discount[reset] * risk.initial[lot, component, reset]
         for period in range(reset, periods):
             cost += risk.discount[period] * risk.restored[lot, component, period - reset]
-            so_far[period + 1] = min(so_far[period + 1], cost)
+            used = risk.used[lot, component, reset + 1] if period == periods - 1 else 0.0
+            so_far[period + 1] = min(so_far[period + 1], cost + used)
 
 
 @inner
 def _cost_to_go(risk: RiskTables, lot: int, component: int, s: BoundScratch) -> None:
     periods, to_go = len(risk.discount), s.to_go[component]
     for reset in range(periods - 1, -1, -1):
-        aged, best = 0.0, np.inf
+        aged, best, used = 0.0, np.inf, np.float64(risk.used[lot, component, reset + 1])
         for stop in range(reset + 1, periods + 1):
             aged += risk.discount[stop - 1] * risk.restored[lot, component, stop - 1 - reset]
-            best = min(best, aged + (s.reset_price[component, stop] + to_go[stop] if stop < periods else 0.0))
+            best = min(best, aged + (s.reset_price[component, stop] + to_go[stop] if stop < periods else used))
         to_go[reset] = best
 
 
@@ -215,15 +235,14 @@ def _geometry_to_go(risk: RiskTables, works: Works, lot: int, regime: int, other
 def bound_runs(
     works: Works, lots: Lots, at: Multipliers, values: Floats, s: BoundScratch, thread: int, threads: int
 ) -> None:
-    """values[block]: the cheapest runs of sixteen periods of one work, on all stretches."""
-    for block in range(thread, len(values), threads):
-        values[block] = 0.0
+    """Add to values[group, cell] the cheapest runs on all of the group's stretches, sixteen cells at a time."""
+    for block in range(thread, len(at.linking), threads):
         for stretch in range(len(lots.stretch_start) - 1):
             first, stop = lots.stretch_start[stretch], lots.stretch_start[stretch + 1]
             length = min(works.min_lots[block * LANES // works.stride], stop - first)
             _cheapest_runs(works, lots, at, block, first, stop, length, s)
             for lane in range(LANES):
-                values[block] += min(s.best[stop - first, lane], s.open_run[lane])
+                values[at.group[first], block * LANES + lane] += min(s.best[stop - first, lane], s.open_run[lane])
 
 
 @inner
@@ -233,17 +252,17 @@ def _cheapest_runs(
     """`best[n]` leaves the n-th lot out, and `open_run` ends with a long enough run on the latest."""
     setup, linking = at.price[PER_RUN, at.group[first], block * LANES :], at.linking[block]
     work, period = divmod(block * LANES, works.stride)
-    credited = works.component[work] == GEOMETRY and works.regime[work] == 0
+    credited, whole = works.component[work] == GEOMETRY and works.regime[work] == 0, works.whole_blocks[work]
     for lane in range(LANES):
         s.best[0, lane], s.open_run[lane], s.clear[lane] = 0.0, np.inf, 0.0
     for lot in range(first, stop):
         done, start = lot - first + 1, lot - length + 1
         for lane in range(LANES):
             closed = s.open_run[lane] - (_cut_credit(works, at, lot, LEFT, period + lane) if credited else 0.0)
-            s.best[done, lane] = min(s.best[done - 1, lane], closed)
+            s.best[done, lane] = min(s.best[done - 1, lane], np.inf if whole and lots.joined[lot] else closed)
             s.clear[lane] = 0.0 if has(lots.forbidden[lot], block * LANES + lane) else s.clear[lane] + 1
             cost = s.open_run[lane] - linking[lot, lane] if s.clear[lane] else np.inf
-            if s.clear[lane] >= length:
+            if s.clear[lane] >= length and not (whole and lots.joined[start]):
                 new = s.best[done - length, lane] + setup[lane]
                 new -= _cut_credit(works, at, start, RIGHT, period + lane) if credited else 0.0
                 for covered in range(start, lot + 1):

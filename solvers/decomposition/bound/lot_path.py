@@ -6,6 +6,9 @@ only through the improvement, so their cost is added to each improvement's price
 Risk never falls with age, so the cost of ageing from one period to another is a Monge array (Burkard, Klinz and Rudolf
 1996, doi:10.1016/0166-218X(95)00103-X): the best next reset never comes later for an earlier start. That cuts each
 search to about one cycle. The cycle cuts disturb this only for short cycles, and those are always tried.
+
+A work that resets several components is chosen in the path of one. The others can *borrow* a reset in any period, at a
+price that `borrowing` sets.
 """
 
 from typing import Annotated, NamedTuple
@@ -17,7 +20,7 @@ from solvers.decomposition.bound.cycle_cuts import LONGEST
 from solvers.decomposition.context import Context
 from solvers.decomposition.search.schedule_cost import after_work
 from solvers.decomposition.simd.arrays import Singles, allocate
-from solvers.decomposition.simd.bits import Schedule, add, clear
+from solvers.decomposition.simd.bits import Schedule, add, block_mask, clear
 from solvers.decomposition.simd.compiler import inner
 from solvers.decomposition.simd.lanes import Lanes, below, largest, least, load, pick, prefetch, splat, store
 from solvers.problem.cells import LANES
@@ -29,9 +32,11 @@ _IntsByComponent = Annotated[Ints, "components", "stride+LANES"]
 
 
 class PathScratch(NamedTuple):
-    """One thread's working arrays. The caller fills `price`, `cut_cost` and `considered`."""
+    """One thread's working arrays. The caller fills `price`, `borrow_price`, `cut_cost` and `considered`."""
 
     price: Annotated[Singles, "cells"]  # infinite where forbidden
+    borrow_price: _ByComponent  # infinite where no work could lend the reset
+    borrowed: _ByComponent  # the result: 1 where it did borrow one
     cut_cost: Annotated[Singles, f"periods+{LONGEST}", "stride"]  # [length - 1, period]: on a cycle between two resets
     considered: Bools  # [work]: the works to try; the prices of the others are stale
     penalty: float  # stands in for the infinite risk of a missed hard target
@@ -42,10 +47,10 @@ class PathScratch(NamedTuple):
     reach: Annotated[Ints, "counts"]  # for each block of counts, the latest next reset that can be best
     entry: Annotated[Singles, "cells"]  # an improvement's price, with the other components' costs that go with it
     running: Annotated[Singles, "periods+1"]
-    reset_price: _ByComponent  # of resetting it with its own works
-    reset_work: _IntsByComponent  # the cheapest of them
+    reset_price: _ByComponent  # of resetting it with its own works, or by borrowing
+    reset_work: _IntsByComponent  # the cheapest of them, or -1 for borrowing
     credit: _ByComponent  # the negative prices of its works, which are taken even where they change nothing
-    so_far: _ByComponent  # the least cost of the periods before
+    so_far: _ByComponent  # the least cost of the periods before; the last has the charge at the end
     last_reset: _IntsByComponent  # the reset that this ends with, or -1
     improved: _ByComponent  # its whole cost if an improvement resets it in this period
     following: _IntsByComponent  # the next reset after one in this period
@@ -55,7 +60,19 @@ class PathScratch(NamedTuple):
 def path_scratch(context: Context) -> PathScratch:
     problem, penalty = context.problem, np.float32(context.penalty)
     considered, discount = np.ones(len(problem.cells.works), dtype=bool), problem.risk.discount.astype(np.float32)
-    return allocate(PathScratch, problem, considered=considered, penalty=penalty, discount=discount)
+    scratch = allocate(PathScratch, problem, considered=considered, penalty=penalty, discount=discount)
+    scratch.borrow_price[:] = np.inf
+    return scratch
+
+
+@inner
+def lent(works: Works, schedule: Schedule, component: int, at: int) -> int:
+    """The periods of a block of sixteen in which the schedule has a work that lends this component a reset."""
+    periods = 0
+    for work in range(len(works.lends)):
+        if works.lends[work] >> component & 1:
+            periods |= block_mask(schedule, work * works.stride // LANES + at)
+    return periods
 
 
 @inner
@@ -91,7 +108,8 @@ def _price_resets(works: Works, component: int, s: PathScratch) -> bool:
     """Returns whether a lot takes the component's works only once."""
     once = False
     for period in range(works.periods):
-        s.reset_price[component, period], s.credit[component, period] = np.inf, 0
+        s.reset_price[component, period], s.reset_work[component, period] = s.borrow_price[component, period], -1
+        s.credit[component, period] = s.borrowed[component, period] = 0
     for work in range(len(works.component)):
         if works.component[work] == component and s.considered[work]:
             once = works.once[work]
@@ -125,13 +143,19 @@ def _forwards(risk: RiskTables, works: Works, lot: int, component: int, once: bo
         s.last_reset[component, period + 1] = -1 if untouched <= best else choice
         best = min(best, untouched)
         s.so_far[component, period + 1] = best
+    best, choice = untouched + risk.used[lot, component, 0], -1
+    for reset in range(oldest, works.periods):
+        cost = s.running[reset] + risk.used[lot, component, reset + 1]
+        choice = reset if cost < best else choice
+        best = min(best, cost)
+    s.so_far[component, works.periods], s.last_reset[component, works.periods] = best, choice
 
 
 @inner
 def _backwards(risk: RiskTables, works: Works, lot: int, component: int, s: PathScratch) -> None:
     again, reach = risk.restored[lot, component], works.periods
-    s.running[works.periods] = 0
     for period in range(works.periods - 1, -1, -1):
+        s.running[works.periods] = risk.used[lot, component, period + 1]
         aged, best, choice = np.float32(0), np.float32(np.inf), reach
         for stop in range(period + 1, reach + 1):
             aged += s.discount[np.uint64(stop - 1)] * min(again[np.uint64(stop - period - 1)], s.penalty)
@@ -244,7 +268,8 @@ def _trace_component(
     period = s.last_reset[component, until]
     while period >= 0:
         _take(works, component, period, True, s, schedule)
-        period = -1 if works.once[s.reset_work[component, period]] else s.last_reset[component, period]
+        work = s.reset_work[component, period]
+        period = -1 if work >= 0 and works.once[work] else s.last_reset[component, period]
     period = until
     while period < works.periods:
         _take(works, component, period, reset == 1 and period > until, s, schedule)
@@ -254,7 +279,9 @@ def _trace_component(
 @inner
 def _take(works: Works, component: int, period: int, needed: bool, s: PathScratch, schedule: Schedule) -> None:
     """The component's works whose price is negative, and the cheapest if a reset is `needed`."""
-    if needed:
+    if needed and s.reset_work[component, period] < 0:
+        s.borrowed[component, period] = 1
+    elif needed:
         add(schedule, s.reset_work[component, period] * works.stride + period)
     for work in range(len(works.component) if s.credit[component, period] < 0 else 0):
         if works.component[work] == component and s.price[work * works.stride + period] < 0:

@@ -10,18 +10,22 @@ import numpy as np
 
 from models.arrays import Floats, Ints
 from solvers.decomposition.bound import subgradient
+from solvers.decomposition.bound.borrowing import new_borrowing
 from solvers.decomposition.bound.cycle_cuts import Cycles, CycleScratch
 from solvers.decomposition.bound.exact import Multipliers, bound_lots, bound_runs, bound_scratch
 from solvers.decomposition.bound.limit_steps import PriceSteps
 from solvers.decomposition.bound.lot_path import path_scratch
 from solvers.decomposition.bound.run_cuts import RunCuts
-from solvers.decomposition.bound.subgradient import Dual, Pricing, RunScratch, Steps
+from solvers.decomposition.bound.steps import Steps
+from solvers.decomposition.bound.subgradient import Dual, Pricing, RunScratch
 from solvers.decomposition.context import Context
+from solvers.decomposition.parameters import Parameters
 from solvers.decomposition.simd.arrays import allocate
 from solvers.interface import WarmPrices
 from solvers.problem.cells import LANES
-from solvers.problem.limit_rows import PER_RUN, on_lot, row_use
+from solvers.problem.limit_rows import row_use
 from solvers.problem.problem import Problem
+from solvers.problem.rates import COUNTS, PER_RUN, PER_VISIT, on_lot
 
 _VANISHING = 1e-100  # a weight that removes every finite cost, and keeps the infinite ones
 
@@ -39,9 +43,9 @@ class Prices:
         problem, threads = context.problem, range(context.threads.size)
         self.limit, self.mean_limit, self._excess = np.zeros((3, len(problem.limits.amount)))
         self._iteration, self._steps, self._cuts = 0, PriceSteps(context), RunCuts(problem)
-        self._mean_100m, self._mean_life = problem.lots.priced_100m.mean(), problem.risk.life.mean()
+        self._mean_life = problem.risk.life.mean()
         self._pricing = _new_pricing(problem, context.parameters.piece_lots)
-        self.dual = _new_dual(problem, len(self._pricing.taken))
+        self.dual = _new_dual(problem, len(self._pricing.taken), context.parameters)
         self._paths = [path_scratch(context) for _ in threads]
         self._runs = [allocate(RunScratch, problem) for _ in threads]
         self._cycles = [allocate(CycleScratch, problem) for _ in threads]
@@ -66,6 +70,7 @@ class Prices:
         dual, pricing, stride = self.dual, self._pricing, self._problem.cells.stride
         self.limit[:], self._excess[:] = self.mean_limit, 0
         self._cuts.moved[:] = self._cuts.mean_moved
+        dual.borrowing.multiplier[:] = dual.borrowing.mean_multiplier
         self._set_prices(self.limit)
         scale = pricing.scale.reshape(len(pricing.scale), -1, LANES)
         dual.cycles.multiplier[:-1] = dual.cycles.mean[:-1] / pricing.scale[pricing.group, None, None, :stride]
@@ -75,13 +80,16 @@ class Prices:
 
     def warm(self) -> WarmPrices:
         dual = self.dual
-        return WarmPrices(dual.mean_linking, dual.live, dual.cycles.mean, self._cuts.mean_moved, self.mean_limit)
+        by_lot = dual.mean_linking, dual.live, dual.cycles.mean, dual.borrowing.mean_multiplier
+        return WarmPrices(*by_lot, self._cuts.mean_moved, self.mean_limit)
 
     def start_from(self, warm: WarmPrices) -> bool:
         """False if the prices are of a problem of another shape."""
         if fits := warm.linking.shape == self.dual.linking.shape and warm.live.shape == self.dual.live.shape:
             self.dual.mean_linking[...], self.dual.live[...] = warm.linking, warm.live
             self.dual.cycles.mean[self.dual.cycles.inside] = warm.cycle[self.dual.cycles.inside]
+            if warm.borrowing.shape == self.dual.borrowing.multiplier.shape:
+                self.dual.borrowing.mean_multiplier[...] = warm.borrowing
             if warm.limit.shape == self.limit.shape and warm.moved.shape == self._cuts.moved.shape:
                 self.mean_limit[:], self._cuts.mean_moved[:] = warm.limit, warm.moved
             self.return_to_means()
@@ -93,20 +101,23 @@ class Prices:
         risk, price = problem.risk, problem.prices(self.mean_limit)
         if not with_costs:
             risk = risk._replace(discount=risk.discount * _VANISHING, tamping_cost=risk.tamping_cost * _VANISHING)
-            price = price - problem.cost[:, None]
+            risk, price = risk._replace(used=np.zeros_like(risk.used)), price - problem.cost
         price, group = self._cuts.shifted(price, self._cuts.mean_moved), problem.limits.group
-        at = Multipliers(price, group, dual.mean_linking, dual.conflict, dual.commitment, dual.cycles.mean)
-        lots, runs = np.zeros(problem.size), np.zeros(len(dual.linking))
+        by_lot = dual.mean_linking, dual.conflict, dual.commitment, dual.cycles.mean, dual.borrowing.mean_price
+        at, lots = Multipliers(price, group, *by_lot), np.zeros(problem.size)
+        runs, districts = np.zeros((2, problem.groups, problem.cells.count))
         scratch = [bound_scratch(problem) for _ in range(threads.size)]
         threads.run_kernel(bound_lots, scratch, risk, problem.works, problem.lots, at, lots)
         threads.run_kernel(bound_runs, scratch, problem.works, problem.lots, at, runs)
-        terms = np.r_[lots, runs, -self.mean_limit * problem.limits.amount]
+        np.add.at(districts, problem.limits.lead, runs)
+        visits = np.minimum(districts + price[PER_VISIT], 0)  # a district has its best runs and a visit, or neither
+        terms = np.r_[lots, visits.sum(axis=0), -self.mean_limit * problem.limits.amount]
         rounding = 1e-12 * np.abs(terms[np.isfinite(terms)]).sum()
         return Bound(float(terms.sum() - rounding), lots)
 
     def _set_prices(self, limit_prices: Floats) -> None:
         price, works = self._problem.prices(limit_prices), self._problem.works
-        a_lot = on_lot(price, self._mean_100m)
+        a_lot = on_lot(price, self._problem.typical_amounts)
         by_work = a_lot.reshape(len(a_lot), -1, works.stride)  # a view
         renewal = by_work[:, works.ballast_works[works.kept[works.ballast_works] == 0]].min(axis=1, keepdims=True)
         by_work += works.tampings[:, None] * renewal / self._mean_life  # ballast used
@@ -114,7 +125,9 @@ class Prices:
         self._pricing.price[:] = self._cuts.shifted(price, self._cuts.moved)
 
     def _new_steps(self, *sizes: float) -> Steps:
-        return Steps(self._iteration, self._parameters.awake_iterations, *np.array(sizes, dtype=np.float32))
+        p = self._parameters
+        singles = np.array([*sizes, p.borrow_factor, p.borrow_setup_share], dtype=np.float32)
+        return Steps(self._iteration, p.awake_iterations, *singles)
 
     def _iterate(self, steps: Steps, limit_step: float, limit_damping: float, margin: float) -> None:
         problem, p, run = self._problem, self._parameters, self._context.threads.run_kernel
@@ -134,11 +147,11 @@ class Prices:
             self.mean_limit += steps.averaging * (self.limit - self.mean_limit)
 
     def _counts(self) -> Floats:
-        """[count, group, cell]: the lots' latest priced length and number, and the runs' latest number."""
+        """[count, group, cell]: the amounts that the lots chose last, and the runs and visits."""
         pricing, problem = self._pricing, self._problem
         first_pieces = pricing.line_start[:-1]
-        by_line = np.concatenate([np.add.reduceat(pricing.taken, first_pieces, dtype=float), pricing.runs[:, None]], 1)
-        counts = np.zeros((problem.groups, 3, problem.cells.count))
+        by_line = np.concatenate([np.add.reduceat(pricing.taken, first_pieces, dtype=float), pricing.runs], 1)
+        counts = np.zeros((problem.groups, COUNTS, problem.cells.count))
         np.add.at(counts, pricing.group[pricing.piece_start[first_pieces]], by_line)
         return counts.transpose(1, 0, 2)
 
@@ -147,15 +160,20 @@ def _new_pricing(problem: Problem, piece_lots: int) -> Pricing:
     lines = np.array(problem.lot_lines, dtype=object)
     line_lots: Ints = np.r_[0, np.flatnonzero(lines[1:] != lines[:-1]) + 1, problem.size]
     starts = np.union1d(line_lots, np.arange(0, problem.size, piece_lots))
+    lead = problem.limits.lead[problem.limits.group[line_lots[:-1]]]
+    district = lead if len(problem.works.mobilised) else np.arange(len(lead))
     return allocate(
         Pricing, problem, pieces=len(starts) - 1, lines=len(line_lots) - 1, group=problem.limits.group,
         piece_start=starts,
         line_start=np.searchsorted(starts, line_lots),
         line_stretch=np.searchsorted(problem.lots.stretch_start, line_lots),
+        district_lines=np.argsort(district, kind="stable"),
+        district_start=np.r_[0, np.cumsum(np.unique(district, return_counts=True)[1])],
     )  # fmt: skip
 
 
-def _new_dual(problem: Problem, pieces: int) -> Dual:
+def _new_dual(problem: Problem, pieces: int, parameters: Parameters) -> Dual:
     cycles = allocate(Cycles, problem, inside=~np.isin(np.arange(problem.size + 1), problem.lots.stretch_start))
     live = np.tile(np.isin(range(len(problem.cells.works)), problem.works.ballast_works), (pieces, 1))
-    return allocate(Dual, problem, commitments=len(problem.lots.commitment_cells), live=live, cycles=cycles)
+    given = {"live": live, "cycles": cycles, "borrowing": new_borrowing(problem, parameters.first_borrowing)}
+    return allocate(Dual, problem, commitments=len(problem.lots.commitment_cells), **given)

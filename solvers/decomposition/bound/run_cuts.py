@@ -11,28 +11,28 @@ The cut's multiplier moves a fraction of the set-up's price onto the work's leng
 import numpy as np
 
 from models.arrays import Floats
-from solvers.problem.limit_rows import PER_RUN, on_lot
 from solvers.problem.problem import Problem
+from solvers.problem.rates import AMOUNTS, PER_RUN, on_lot
 
 
 class RunCuts:
     def __init__(self, problem: Problem) -> None:
         limits, shape = problem.limits, (problem.groups, problem.cells.count)
-        room = limits.amount[limits.row] - limits.weight[PER_RUN]
-        load = limits.weight[:PER_RUN] / np.where(room > 0, room, np.inf)
-        tightest_last = np.argsort(on_lot(load, problem.lots.priced_100m.mean()), kind="stable")
-        self._load = np.zeros((2, *shape))
-        self._load.reshape(2, -1)[:, limits.slot[tightest_last]] = load[:, tightest_last]
+        room = limits.amount[limits.row] - limits.weight[AMOUNTS:].sum(axis=0)
+        load = limits.weight[:AMOUNTS] / np.where(room > 0, room, np.inf)
+        tightest_last = np.argsort(on_lot(load, problem.typical_amounts[:, limits.slot % shape[1]]), kind="stable")
+        self._load = np.zeros((AMOUNTS, *shape))
+        self._load.reshape(AMOUNTS, -1)[:, limits.slot[tightest_last]] = load[:, tightest_last]
         self.moved, self.mean_moved, self._shortfall = np.zeros((3, *shape))
 
     def shifted(self, price: Floats, moved: Floats) -> Floats:
         """[count, group, cell] prices, with the fraction `moved` of each set-up put on length."""
         amount = price[PER_RUN] * moved
-        return np.asarray(price + np.concatenate([amount * self._load, -amount[None]]))
+        return np.asarray(price + np.concatenate([amount * self._load, [-amount, 0 * amount]]))
 
     def step(self, counts: Floats, memory: float, step: float, averaging: float) -> None:
-        """`counts` are [count, group, cell] totals of priced length, lots and runs."""
-        shortfall = np.clip((self._load * counts[:PER_RUN]).sum(axis=0) - counts[PER_RUN], -1, 1)
+        """`counts` are [count, group, cell] totals."""
+        shortfall = np.clip((self._load * counts[:AMOUNTS]).sum(axis=0) - counts[PER_RUN], -1, 1)
         self._shortfall += memory * (shortfall - self._shortfall)
         np.clip(self.moved + step * self._shortfall, 0, 1, out=self.moved)
         self.mean_moved += averaging * (self.moved - self.mean_moved)

@@ -12,19 +12,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 from models.arrays import Bools, Floats, Ints
+from solvers.decomposition.bound.borrowing import Borrowing, show_borrowing, step_borrowing
 from solvers.decomposition.bound.cycle_cuts import LEFT, LONGEST, RIGHT, Cycles, CycleScratch, step_edge
 from solvers.decomposition.bound.lot_path import PathScratch, cheapest_schedule
+from solvers.decomposition.bound.steps import Steps, blend, proximal
+from solvers.decomposition.search.schedule_cost import amounts_of, lanes_on_lot
 from solvers.decomposition.simd.arrays import Singles
 from solvers.decomposition.simd.bits import Schedule, block_mask, has, pop_cell
 from solvers.decomposition.simd.compiler import inner, kernel
 from solvers.decomposition.simd.lanes import Lanes, below, least, load, pick, splat, store
 from solvers.problem.cells import LANES, Schedules
-from solvers.problem.limit_rows import PER_100M, PER_LOT, PER_RUN
 from solvers.problem.problem import Lots
+from solvers.problem.rates import AMOUNTS, COUNTS, PER_RUN, PER_VISIT
 from solvers.problem.risk_tables import RiskTables
 from solvers.problem.works import GEOMETRY, Works
 
-_NEGLIGIBLE = 1e-5  # averages are cut to 0 here, as denormal numbers are slow
 _ByCell = Annotated[Singles, "blocks", "lots", LANES]
 
 
@@ -43,32 +45,22 @@ class Dual(NamedTuple):
     conflict: Annotated[Singles, "lots", "stride"]  # the price of a second work in a period
     commitment: Annotated[Floats, "commitments"]  # the reward for keeping a commitment
     cycles: Cycles
-
-
-class Steps(NamedTuple):
-    """Step sizes, in units of each cell's scale."""
-
-    iteration: int
-    awake_iterations: int
-    step: float
-    memory: float  # the weight of the latest choice in the running means
-    damping: float  # a price on the means' difference
-    rho: float  # ADMM's penalty on differing from the other copy
-    cycle_step: float
-    averaging: float  # the weight of the latest multiplier in its mean
+    borrowing: Borrowing
 
 
 class Pricing(NamedTuple):
     """This iteration's prices, and how the lots are cut up for the threads."""
 
-    price: Annotated[Singles, 3, "groups", "cells"]
+    price: Annotated[Singles, COUNTS, "groups", "cells"]
     scale: Annotated[Singles, "groups", "cells"]
     group: Ints  # [lot]
     piece_start: Ints  # [piece + 1]: short pieces of one line each
     line_start: Ints  # [line + 1]: the first piece of each line
     line_stretch: Ints  # [line + 1]: its first stretch
-    taken: Annotated[Singles, "pieces", 2, "cells"]  # priced length and lots, as the lots chose
-    runs: Annotated[Singles, "lines", "cells"]  # how many runs were chosen
+    district_lines: Ints  # the lines, district by district
+    district_start: Ints  # [district + 1]: where each begins among those
+    taken: Annotated[Singles, "pieces", AMOUNTS, "cells"]  # as the lots chose
+    runs: Annotated[Singles, "lines", 2, "cells"]  # how many runs were chosen; and visits, at a district's first line
 
 
 class RunScratch(NamedTuple):
@@ -85,23 +77,25 @@ def choose_schedules(
     for piece in range(thread, len(pricing.taken), threads):
         taken = pricing.taken[piece]
         for cell in range(0, taken.shape[1], LANES):
-            store(taken, (PER_100M, cell), 0)
-            store(taken, (PER_LOT, cell), 0)
+            for count in range(AMOUNTS):
+                store(taken, (count, cell), 0)
         for lot in range(pricing.piece_start[piece], pricing.piece_start[piece + 1]):
             _consider(works, lots, dual, steps, lot, s)
             _show_prices(works, lots, pricing, dual, lot, s)
-            schedule = dual.schedules[lot]
+            schedule, group = dual.schedules[lot], pricing.group[lot]
+            show_borrowing(works, lots, pricing.price, group, dual.borrowing, steps, lot, s)
             cheapest_schedule(risk, works, lot, s, schedule)
+            step_borrowing(works, lots, pricing.price, group, dual.borrowing, steps, lot, schedule, s)
             for word in range(len(schedule)):
                 bits = schedule[word]
                 while bits:
                     cell, bits = pop_cell(word, bits)
-                    taken[PER_100M, cell] += lots.priced_100m[lot]
-                    taken[PER_LOT, cell] += 1
                     work = np.uint32(cell) // np.uint32(works.stride)
+                    for count in range(AMOUNTS):
+                        taken[count, cell] += lots.amounts[lots.kind[lot], work, count]
                     dual.awake[lot, work] = steps.awake_iterations
                     dual.live[piece, work] = True
-            _price_own_rules(works, lots, pricing.scale[pricing.group[lot]], dual, steps, lot, schedule)
+            _price_own_rules(works, lots, pricing.scale[group], dual, steps, lot, schedule)
 
 
 @inner
@@ -131,10 +125,10 @@ def _show_prices(works: Works, lots: Lots, pricing: Pricing, dual: Dual, lot: in
     for work in range(len(works.regime)):
         if not s.considered[work]:
             continue
+        amounts = amounts_of(works, lots, lot, work * works.stride)
         for at in range(blocks):
             block = work * blocks + at
-            price = load(pricing.price, (PER_100M, group, block * LANES)) * lots.priced_100m[lot]
-            price = price + load(pricing.price, (PER_LOT, group, block * LANES))
+            price = lanes_on_lot(pricing.price, group, block * LANES, amounts)
             price = price + load(dual.shown, (block, lot, 0)) * load(pricing.scale, (group, block * LANES))
             if works.one_per_period:
                 price = price + load(dual.conflict, (lot, at * LANES))
@@ -172,87 +166,100 @@ def _price_own_rules(
 def choose_runs(
     works: Works, lots: Lots, pricing: Pricing, dual: Dual, steps: Steps, s: RunScratch, thread: int, threads: int
 ) -> None:
-    """Sixteen periods of one work at a time."""
+    """Sixteen periods of one work in one district at a time. Its runs are taken if together they pay for a visit."""
     job = 0
-    for line in range(len(pricing.line_start) - 1):
+    for district in range(len(pricing.district_start) - 1):
+        lines = pricing.district_lines[pricing.district_start[district] : pricing.district_start[district + 1]]
         for block in range(dual.linking.shape[0]):
-            work, live = block * LANES // works.stride, False
-            for piece in range(pricing.line_start[line], pricing.line_start[line + 1]):
-                live |= dual.live[piece, work]
+            live = _is_live(pricing, dual, lines, block * LANES // works.stride)
             job += live
-            if live and job % threads == thread:
+            if not live or job % threads != thread:
+                continue
+            lead = pricing.group[pricing.piece_start[pricing.line_start[lines[0]]]]
+            total = load(pricing.price, (PER_VISIT, lead, block * LANES))
+            for line in lines:
+                for stretch in range(pricing.line_stretch[line], pricing.line_stretch[line + 1]):
+                    total = total + _runs_forwards(works, lots, pricing, dual, steps, block, stretch, s)
+            visited = below(total, 0)
+            store(pricing.runs, (lines[0], 1, block * LANES), pick(visited, 1, 0))
+            for line in lines:
                 runs = splat(0)
                 for stretch in range(pricing.line_stretch[line], pricing.line_stretch[line + 1]):
-                    first, stop = lots.stretch_start[stretch], lots.stretch_start[stretch + 1]
-                    length = min(works.min_lots[work], stop - first)
-                    _runs_forwards(works, lots, pricing, dual, steps, block, first, stop, length, s)
-                    runs = runs + _runs_backwards(pricing, dual, steps, block, first, stop, length, s)
-                store(pricing.runs, (line, block * LANES), runs)
+                    runs = runs + _runs_backwards(works, lots, pricing, dual, steps, block, stretch, visited, s)
+                store(pricing.runs, (line, 0, block * LANES), runs)
 
 
 @inner
-def _blend(mean: Lanes, mask: int, weight: float) -> Lanes:
-    mean = mean * (1 - weight) + pick(mask, weight, 0)
-    return pick(below(mean, _NEGLIGIBLE), 0, mean)
-
-
-@inner
-def _proximal(other_mean: Lanes, rho: float) -> Lanes:
-    """The price of taking a cell that the other copy does not, and the reward where it does."""
-    return (splat(0.5) - other_mean) * rho
+def _is_live(pricing: Pricing, dual: Dual, lines: Ints, work: int) -> bool:
+    live = False
+    for line in lines:
+        for piece in range(pricing.line_start[line], pricing.line_start[line + 1]):
+            live |= dual.live[piece, work]
+    return live
 
 
 @inner
 def _runs_forwards(
-    works: Works, lots: Lots, pricing: Pricing, dual: Dual, steps: Steps, block: int, first: int, stop: int,
-    length: int, s: RunScratch,
-) -> None:  # fmt: skip
-    """Costs are relative to the best choice that leaves the lot out, so precision does not fade along the line."""
+    works: Works, lots: Lots, pricing: Pricing, dual: Dual, steps: Steps, block: int, stretch: int, s: RunScratch
+) -> Lanes:
+    """Returns the cost of the best runs.
+
+    Costs are relative to the best choice that leaves the lot out, so precision does not fade along the line.
+    """
+    first, stop = lots.stretch_start[stretch], lots.stretch_start[stretch + 1]
     group, cut_credit = pricing.group[first], dual.cycles.cut_credit
     work, at = divmod(block * LANES, works.stride)
+    length, whole, total = min(works.min_lots[work], stop - first), works.whole_blocks[work], splat(0)
     setup, scale = load(pricing.price, (PER_RUN, group, block * LANES)), load(pricing.scale, (group, block * LANES))
     open_run, credited = splat(np.inf), works.component[work] == GEOMETRY and works.regime[work] == 0
     for lot in range(first, stop):
         here = (block, lot, 0)
-        lot_mean = _blend(load(dual.lot_mean, here), block_mask(dual.schedules[lot], block), steps.memory)
+        lot_mean = blend(load(dual.lot_mean, here), block_mask(dual.schedules[lot], block), steps.memory)
         store(dual.lot_mean, here, lot_mean)
         run_mean = load(dual.run_mean, here)
-        price = (run_mean - lot_mean) * steps.damping + _proximal(lot_mean, steps.rho) - load(dual.linking, here)
+        price = (run_mean - lot_mean) * steps.damping + proximal(lot_mean, steps.rho) - load(dual.linking, here)
         closed = open_run - load(cut_credit, (lot, LEFT, at)) if credited else open_run
-        s.ends[lot] = below(closed, 0)
-        surplus = pick(block_mask(lots.forbidden[lot], block), np.inf, price * scale) - least(closed, 0)
+        closed = splat(0) if whole and lots.joined[lot] else least(closed, 0)
+        total = total + closed
+        if lot > first:  # the first entry is the end of the stretch before
+            s.ends[lot] = below(closed, 0)
+        surplus = pick(block_mask(lots.forbidden[lot], block), np.inf, price * scale) - closed
         store(s.surplus, (lot, 0), surplus)
         start, fresh = lot - length + 1, splat(np.inf)
-        if start >= first:
+        if start >= first and not (whole and lots.joined[start]):
             fresh = setup - load(cut_credit, (start, RIGHT, at)) if credited else setup
             for before in range(start, lot):
                 fresh = fresh + load(s.surplus, (before, 0))
         s.fresh[lot] = below(fresh, open_run)
         open_run = least(fresh, open_run) + surplus
     s.ends[stop] = below(open_run, 0)
+    return total + least(open_run, 0)
 
 
 @inner
 def _runs_backwards(
-    pricing: Pricing, dual: Dual, steps: Steps, block: int, first: int, stop: int, length: int, s: RunScratch
-) -> Lanes:
-    """Read off the runs, step the linking multipliers, and return the number of runs."""
+    works: Works, lots: Lots, pricing: Pricing, dual: Dual, steps: Steps, block: int, stretch: int, visited: int,
+    s: RunScratch,
+) -> Lanes:  # fmt: skip
+    """Read off the runs in the `visited` lanes, step the linking multipliers, and return the number of runs."""
+    first, stop = lots.stretch_start[stretch], lots.stretch_start[stretch + 1]
+    length = min(works.min_lots[block * LANES // works.stride], stop - first)
     scale = load(pricing.scale, (pricing.group[first], block * LANES))
-    runs, left, running = splat(0), splat(0), s.ends[stop]
+    runs, left, running = splat(0), splat(0), s.ends[stop] & visited
     for lot in range(stop - 1, first - 1, -1):
         covered, begins = running | below(0, left), running & s.fresh[lot]
-        running = (running & ~begins) | (s.ends[lot] & ~covered)
+        running = (running & ~begins) | (s.ends[lot] & visited & ~covered)
         left = pick(begins, length - 1, left - 1)
         runs = runs + pick(begins, 1, 0)
         dual.covered[block, lot] = covered
         here = (block, lot, 0)
-        run_mean = _blend(load(dual.run_mean, here), covered, steps.memory)
+        run_mean = blend(load(dual.run_mean, here), covered, steps.memory)
         store(dual.run_mean, here, run_mean)
         lot_mean = load(dual.lot_mean, here)
         excess = lot_mean - run_mean
         linking = load(dual.linking, here) + excess * steps.step
         store(dual.linking, here, linking)
-        store(dual.shown, here, linking + excess * steps.damping + _proximal(run_mean, steps.rho))
+        store(dual.shown, here, linking + excess * steps.damping + proximal(run_mean, steps.rho))
         if steps.averaging > 0:
             mean_linking = load(dual.mean_linking, here)
             store(dual.mean_linking, here, mean_linking + (linking * scale - mean_linking) * steps.averaging)

@@ -4,13 +4,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from models.arrays import Floats, Ints
-from solvers.decomposition.bound.lot_path import PathScratch, cheapest_schedule
+from solvers.decomposition.bound.lot_path import PathScratch, cheapest_schedule, lent
+from solvers.decomposition.search.schedule_cost import amounts_of, lanes_on_lot
 from solvers.decomposition.simd.bits import block_mask, draw
 from solvers.decomposition.simd.compiler import kernel
 from solvers.decomposition.simd.lanes import load, pick, store
 from solvers.problem.cells import LANES, Schedules
-from solvers.problem.limit_rows import PER_100M, PER_LOT, PER_RUN
 from solvers.problem.problem import Lots
+from solvers.problem.rates import PER_RUN
 from solvers.problem.risk_tables import RiskTables
 from solvers.problem.works import Works
 
@@ -20,17 +21,20 @@ def best_responses(
     risk: RiskTables, works: Works, lots: Lots, price: Floats, group: Ints, plan: Schedules, responses: Schedules,
     seed: int, states: NDArray[np.uint64], s: PathScratch, thread: int, threads: int,
 ) -> None:  # fmt: skip
-    """Work that no neighbour does bears a random fraction of a set-up, as other lots may join its run later."""
+    """Work that no neighbour does bears a random fraction of a set-up, as other lots may join its run later.
+
+    A component counts on the resets that the plan's works for other components give it.
+    """
     blocks, random = works.stride // LANES, states[thread]
     for lot in range(thread * len(plan) // threads, (thread + 1) * len(plan) // threads):
         random[0] = np.uint64(seed) * np.uint64(2_000_003) + np.uint64(lot)
         fraction, reach = 0.5 ** draw(random, 6), 1 + draw(random, 2) * draw(random, 6)
         left, right = plan[max(lot - reach, 0)], plan[min(lot + reach, len(plan) - 1)]
         for work in range(len(works.regime)):
-            used = 0
+            used, amounts = 0, amounts_of(works, lots, lot, work * works.stride)
             for block in range(work * blocks, (work + 1) * blocks):
                 at, near = (group[lot], block * LANES), block_mask(left, block) | block_mask(right, block)
-                own = load(price, (PER_100M, *at)) * lots.priced_100m[lot] + load(price, (PER_LOT, *at))
+                own = lanes_on_lot(price, *at, amounts)
                 own = own + load(price, (PER_RUN, *at)) * pick(near, 0, fraction)
                 store(s.price, (block * LANES,), pick(block_mask(lots.forbidden[lot], block), np.inf, own))
                 used |= near | block_mask(plan[lot], block)
@@ -42,4 +46,8 @@ def best_responses(
                 cell = other if block_mask(plan[lot], other // LANES) >> other % LANES & 1 else cell
             s.price[cell] -= s.penalty
             s.considered[cell // works.stride] = True
+        for component in works.borrowers:
+            for block in range(blocks):
+                free = lent(works, plan[lot], component, block)
+                store(s.borrow_price, (component, block * LANES), pick(free, 0, np.inf))
         cheapest_schedule(risk, works, lot, s, responses[lot])

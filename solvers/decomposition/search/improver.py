@@ -25,7 +25,7 @@ class Improver:
     """Improves the current solution, and remembers the best valid plan seen."""
 
     def __init__(self, context: Context) -> None:
-        self._context, self._problem, self._parameters = context, context.problem, context.parameters
+        self._context, self._parameters = context, context.parameters
         self._proposer, self._segments = Proposer(context), SegmentSearch(context)
         self.elite, self.current = ElitePool(context), Solution(context.problem)
         self.best: Schedules | None = None
@@ -41,7 +41,7 @@ class Improver:
     def repair(self) -> bool:
         """One sweep at the limits' prices, heeding the limits only lightly. False once it gains little."""
         before = self.lagrangian
-        self.elite.add_responses(self.current.schedules, self._problem.prices(self._penalties.price))
+        self.elite.add_responses(self.current.schedules, self.current.problem.prices(self._penalties.price))
         self._pool(lambda: self._penalties.price, sweeps=[2 * self._parameters.fresh_edits], short_odds=0.0)
         self._choose([0.0], hot=0.0, passes=self._parameters.repair_passes)
         return before - self.lagrangian > self._parameters.repair_gain * self.current.cost
@@ -76,7 +76,7 @@ class Improver:
 
     def _pool(self, draw_prices: Callable[[], Floats], sweeps: Sequence[int], short_odds: float) -> None:
         """`sweeps` has the number of fresh edits at each lot, for each sweep."""
-        problem, current, proposer, p = self._problem, self.current, self._proposer, self._parameters
+        problem, current, proposer, p = self.current.problem, self.current, self._proposer, self._parameters
         current.renew_pool(proposer.windows())
         if self.best is not None:
             current.offer(self.best.copy(), proposer.windows())

@@ -6,12 +6,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from models.arrays import Bools, Floats, Ints
-from solvers.decomposition.search.schedule_cost import schedule_risk
+from solvers.decomposition.search.schedule_cost import amounts_of, on_lot, schedule_risk
 from solvers.decomposition.simd.bits import NONE, ONE, clear, copy, drop, has, pop_cell, same
 from solvers.decomposition.simd.compiler import inner, kernel
 from solvers.problem.cells import Schedules
-from solvers.problem.limit_rows import PER_100M, PER_LOT, PER_RUN, LimitRows
+from solvers.problem.limit_rows import LimitRows
 from solvers.problem.problem import Lots
+from solvers.problem.rates import PER_RUN
 from solvers.problem.risk_tables import RiskTables
 from solvers.problem.works import Works
 
@@ -28,7 +29,7 @@ class CostData(NamedTuple):
     works: Works
     lots: Lots
     limits: LimitRows
-    cost: Floats  # [count, cell]
+    cost: Floats  # [count, slot]
 
 
 class Moves(NamedTuple):
@@ -61,7 +62,7 @@ def extract_moves(
                 continue
             move = proposal[stored + start - first : row + 1]
             _swap(plan, move, start)
-            rests_on = check_runs(data.works, plan, start, lot + 1, low, high)
+            rests_on = check_runs(data.works, data.lots, plan, start, lot + 1, low, high)
             _swap(plan, move, start)
             if rests_on[0] < 0:
                 continue  # it may fit together with the next
@@ -98,8 +99,20 @@ def take_account(data: CostData, plan: Schedules, account: Floats, done: Ints) -
                 plan[lot, word] &= ~data.lots.forbidden[lot, word]
             if schedule_risk(data.risk, data.works, data.lots, lot, plan[lot], done)[0] == np.inf:
                 clear(plan[lot])
+        _drop_split_blocks(data.works, data.lots, plan, low, high)
         _drop_short_runs(data.works, plan, low, high)
         _add_to_account(data, plan, low, high, low, np.float64(1), account, done)
+
+
+@inner
+def _drop_split_blocks(works: Works, lots: Lots, plan: Schedules, low: int, high: int) -> None:
+    """A block's last lot comes to hold what all its lots have, and then passes that back."""
+    for lot in range(low, high):
+        for word in range(plan.shape[1] if lots.joined[lot] else 0):
+            plan[lot, word] &= plan[lot - 1, word] | ~works.block_cells[word]
+    for lot in range(high - 1, low, -1):
+        for word in range(plan.shape[1] if lots.joined[lot] else 0):
+            plan[lot - 1, word] &= plan[lot, word] | ~works.block_cells[word]
 
 
 @inner
@@ -124,8 +137,10 @@ def _swap(plan: Schedules, move: Schedules, first: int) -> None:
 
 
 @inner
-def check_runs(works: Works, plan: Schedules, first: int, stop: int, low: int, high: int) -> tuple[int, int]:
-    """The lots that show that each run ending in or beside these is long enough; (-1, -1) if one is not.
+def check_runs(
+    works: Works, lots: Lots, plan: Schedules, first: int, stop: int, low: int, high: int
+) -> tuple[int, int]:
+    """The lots that show that no run ending in or beside these is too short or splits a block; or else (-1, -1).
 
     The stretch goes from `low` to `high`.
     """
@@ -135,6 +150,8 @@ def check_runs(works: Works, plan: Schedules, first: int, stop: int, low: int, h
             left = plan[edge - 1, word] if edge > low else NONE
             right = plan[edge, word] if edge < high else NONE
             bits = left ^ right
+            if lots.joined[edge] and bits & works.block_cells[word]:
+                return -1, -1
             while bits:
                 cell, bits = pop_cell(word, bits)
                 length = min(works.min_lots[cell // works.stride], high - low)
@@ -154,20 +171,20 @@ def _add_to_account(
 ) -> None:
     """Add these lots of the stretch that begins at `low` to the account."""
     limits, cost = data.limits, data.cost
-    slots = limits.group[first] * cost.shape[1]
+    slots = limits.group[first] * len(data.works.regime) * data.works.stride
     for lot in range(first, stop):
         risk, violations = schedule_risk(data.risk, data.works, data.lots, lot, plan[lot], done)
         account[COST] += sign * risk
         account[VIOLATIONS] += sign * violations
-        length = sign * data.lots.priced_100m[lot]
         for word in range(plan.shape[1]):
             bits = plan[lot, word]
             while bits:
                 cell, bits = pop_cell(word, bits)
                 runs = 0.0 if lot > low and has(plan[lot - 1], cell) else sign
-                account[COST] += cost[PER_100M, cell] * length + cost[PER_RUN, cell] * runs
+                amounts = amounts_of(data.works, data.lots, lot, cell)
+                account[COST] += sign * on_lot(cost, slots + cell, amounts) + cost[PER_RUN, slots + cell] * runs
                 for entry in range(limits.slot_start[slots + cell], limits.slot_start[slots + cell + 1]):
-                    use = limits.weight[PER_100M, entry] * length + limits.weight[PER_LOT, entry] * sign
+                    use = sign * on_lot(limits.weight, entry, amounts)
                     account[limits.row[entry]] += use + limits.weight[PER_RUN, entry] * runs
 
 

@@ -8,6 +8,7 @@ from solvers.decomposition.search.edits import Sources
 from solvers.decomposition.search.recombination import Sweep, SweepScratch, recombine
 from solvers.decomposition.simd.arrays import allocate
 from solvers.problem.cells import Schedules
+from solvers.problem.rates import COUNTS
 
 
 class Proposer:
@@ -26,7 +27,7 @@ class Proposer:
         context, p, seed = self._context, self._context.problem, self._context.new_seed()
         windows = self.windows(-(-context.parameters.least_visits // p.size), short)
         proposal = p.cells.empty(int((windows[:, 1] - windows[:, 0]).sum()))
-        sweep = Sweep(np.array(prices), p.limits.group, penalty, windows, seed, proposal)
+        sweep = Sweep(np.reshape(prices, (len(prices), COUNTS, -1)), p.limits.group, penalty, windows, seed, proposal)
         context.threads.run_kernel(recombine, self._scratch, p.risk, p.works, p.lots, sweep, sources)
         return proposal, windows
 

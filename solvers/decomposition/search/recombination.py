@@ -2,6 +2,7 @@
 
 Each lot of a window takes one candidate: its schedule under one edit. Going from lot to lot costs the set-ups of the
 runs that begin. A label remembers how much further each new run must go, so every path keeps the minimum lengths.
+Inside a block, a candidate can follow only those that agree with it on the works that take whole blocks.
 The current plan is always among the paths, and the followed elite plans are candidates. Only a few labels are kept
 for each candidate, so the result may miss the optimum where minimum lengths are long.
 """
@@ -13,12 +14,12 @@ from numpy.typing import NDArray
 
 from models.arrays import Floats, Ints
 from solvers.decomposition.search.edits import Sources, draw_edit
-from solvers.decomposition.search.schedule_cost import schedule_risk
-from solvers.decomposition.simd.bits import Schedule, add, clear, copy, draw, has, list_cells, pop_cell, same
+from solvers.decomposition.search.schedule_cost import amounts_of, on_lot, schedule_risk
+from solvers.decomposition.simd.bits import NONE, Schedule, add, clear, copy, draw, has, list_cells, pop_cell, same
 from solvers.decomposition.simd.compiler import inner, kernel
 from solvers.problem.cells import Schedules
-from solvers.problem.limit_rows import PER_100M, PER_LOT, PER_RUN
 from solvers.problem.problem import Lots
+from solvers.problem.rates import PER_RUN
 from solvers.problem.risk_tables import RiskTables
 from solvers.problem.works import Works
 
@@ -31,7 +32,7 @@ _SAFE = _LABELS - 1  # the label that can always go on with the current plan
 class Sweep(NamedTuple):
     """One recombination of each of some windows."""
 
-    price: Floats  # [price set, count, group, cell]: each window draws one
+    price: Floats  # [price set, count, slot]: each window draws one
     group: Ints  # [lot]
     penalty: float  # for each violation
     windows: Ints  # [window, 5]: its first and stop lot, those of its stretch, and its first row in `proposal`
@@ -54,6 +55,7 @@ class SweepScratch(NamedTuple):
     order: Annotated[Ints, _LABELS]  # the previous labels, cheapest first
     setups: Annotated[Floats, EDITS]  # of going from each previous candidate to the one at hand
     longest: Annotated[Ints, EDITS]  # the longest minimum length among those new runs
+    tied: Annotated[Schedule, "words"]  # the cells in which this lot must agree with the previous one
     lengths: Annotated[Ints, "cells"]
     cells: Annotated[Ints, "cells"]
     done: Annotated[Ints, "stride"]
@@ -94,6 +96,8 @@ def recombine(
                 edit = _worst_edit(1 + len(sources.followed), s)
                 draw_edit(works, lots, sources, scope, ahead, near, s.removed[edit], s.added[edit], s.cells, s.random)
                 s.merit[edit] = -np.inf
+            for word in range(len(s.tied)):
+                s.tied[word] = works.block_cells[word] if lots.joined[lot + (way < 0)] else NONE
             _advance(risk, works, lots, sweep, price, sources.plan[lot], lot, step, edits if editable else 1, s)
         label = _best_ending(steps, not stretch_first <= origin + way * (steps + 1) < stretch_stop, s)
         for step in range(steps, 0, -1):
@@ -136,7 +140,7 @@ def _advance(
     edits: int, s: SweepScratch,
 ) -> None:  # fmt: skip
     """The labels of this lot, from those of the previous one."""
-    now, before, group = step & 1, 1 - (step & 1), sweep.group[lot]
+    now, before, slots = step & 1, 1 - (step & 1), sweep.group[lot] * len(s.cells)
     labels = _sort_labels(s.cost[before], s.order)
     for label in range(_LABELS):
         s.cost[now, label] = np.inf
@@ -155,8 +159,8 @@ def _advance(
             continue
         cost += sweep.penalty * violations
         for at in range(list_cells(candidate, s.cells)):
-            cost += price[PER_100M, group, s.cells[at]] * lots.priced_100m[lot] + price[PER_LOT, group, s.cells[at]]
-        _link(price[PER_RUN, group], step, edit, labels, cost, s)
+            cost += on_lot(price, slots + s.cells[at], amounts_of(works, lots, lot, s.cells[at]))
+        _link(price[PER_RUN, slots:], step, edit, labels, cost, s)
 
 
 @inner
@@ -185,12 +189,12 @@ def _link(setup: Floats, step: int, edit: int, labels: int, cost: float, s: Swee
         so_far = s.cost[before, label] + cost
         if so_far >= s.cost[now, free] and edit:
             break
-        broken = np.uint64(0)
+        broken, other = NONE, _edit_of(label)
         for word in range(len(candidate)):
             broken |= s.binding[before, label, word] & ~candidate[word]
+            broken |= (s.candidate[step - 1, other, word] ^ candidate[word]) & s.tied[word]
         if broken:
             continue
-        other = _edit_of(label)
         if s.setups[other] < 0:
             s.setups[other], s.longest[other] = _new_runs(setup, s.candidate[step - 1, other], candidate, s.lengths)
         total = so_far + s.setups[other]

@@ -1,13 +1,14 @@
-"""The risk that a given schedule leaves on a lot, and whether the lot may take it."""
+"""The risk that a given schedule leaves on a lot, whether the lot may take it, and what its works cost."""
 
 from collections.abc import Callable
-from typing import cast
+from typing import TypeAlias, cast
 
 import numpy as np
 
-from models.arrays import Ints
+from models.arrays import Floats, Ints
 from solvers.decomposition.simd.bits import Schedule, has, pop_cell
 from solvers.decomposition.simd.compiler import inner
+from solvers.decomposition.simd.lanes import Lanes, load
 from solvers.problem import works as tables
 from solvers.problem.problem import Lots
 from solvers.problem.risk_tables import RiskTables
@@ -15,14 +16,36 @@ from solvers.problem.works import GEOMETRY, Works
 
 after_work = cast(Callable[..., tuple[int, int]], inner(tables.after_work))
 
+Amounts: TypeAlias = tuple[float, float, float, float]  # of one lot for one work; see `solvers.problem.rates`
 _WORK_SHIFT = 32  # a period's entry has a bit for each component that is reset, and above them the geometry's work
+
+
+@inner
+def amounts_of(works: Works, lots: Lots, lot: int, cell: int) -> Amounts:
+    kind, work, amounts = np.uint64(lots.kind[lot]), np.uint32(cell) // np.uint32(works.stride), lots.amounts
+    return amounts[kind, work, 0], amounts[kind, work, 1], amounts[kind, work, 2], amounts[kind, work, 3]
+
+
+@inner
+def on_lot(rates: Floats, at: int, amounts: Amounts) -> float:
+    """What a lot pays or uses at one column of [count, ...] rates, without a set-up."""
+    column = np.uint64(at)
+    total = rates[0, column] * amounts[0] + rates[1, column] * amounts[1]
+    return float(total + (rates[2, column] * amounts[2] + rates[3, column] * amounts[3]))
+
+
+@inner
+def lanes_on_lot(rates: Floats, group: int, cell: int, amounts: Amounts) -> Lanes:
+    """The same for sixteen cells of [count, group, cell] rates."""
+    total = load(rates, (0, group, cell)) * amounts[0] + load(rates, (1, group, cell)) * amounts[1]
+    return total + load(rates, (2, group, cell)) * amounts[2] + load(rates, (3, group, cell)) * amounts[3]
 
 
 @inner
 def schedule_risk(
     risk: RiskTables, works: Works, lots: Lots, lot: int, schedule: Schedule, done: Ints
 ) -> tuple[float, int]:
-    """Risk and ballast used (infinite if a rule is broken), and the violations: missed targets and commitments.
+    """Risk and end charges (infinite if a rule is broken), and the violations: missed targets and commitments.
 
     `done` is scratch, with an entry a period.
     """
@@ -40,13 +63,14 @@ def schedule_risk(
         violations += rate == np.inf
         cost += risk.discount[period] * rate if rate < np.inf else 0.0
     for component in range(GEOMETRY + 1, risk.initial.shape[1]):
-        table, reset = risk.initial, 0
+        table, reset, last = risk.initial, 0, 0
         for period in range(made if held >> component & 1 else works.periods):
             if done[period] >> component & 1:
-                table, reset = risk.restored, period
+                table, reset, last = risk.restored, period, period + 1
             rate = table[lot, component, np.uint64(period - reset)]
             violations += rate == np.inf
             cost += risk.discount[period] * rate if rate < np.inf else 0.0
+        cost += risk.used[lot, component, last]
     for commitment in range(lots.commitment_start[lot], lots.commitment_start[lot + 1]):
         kept = False
         for cell in range(lots.commitment_cells[commitment, 0], lots.commitment_cells[commitment, 1]):

@@ -1,6 +1,6 @@
-"""Segment local search on all cores. A network is cut into districts, among which every limit's slack is divided.
+"""Segment local search on all cores. A network is cut into parts, among which every limit's slack is divided.
 
-The districts depend on the problem alone, so the result is the same on any number of threads.
+The parts depend on the problem alone, so the result is the same on any number of threads.
 """
 
 from itertools import pairwise
@@ -14,7 +14,7 @@ from solvers.decomposition.search.edits import Sources
 from solvers.decomposition.search.segments import Round, SegmentScratch, search_segments
 from solvers.decomposition.search.solution import Solution
 from solvers.decomposition.simd.arrays import allocate
-from solvers.problem.limit_rows import PER_100M, PER_RUN
+from solvers.problem.rates import PER_100M, PER_RUN
 
 
 class SegmentSearch:
@@ -24,17 +24,17 @@ class SegmentSearch:
         sizes = {"steps": steps, "entries": len(limits.row) + 100 * steps}
         self._scratch = [allocate(SegmentScratch, problem, **sizes) for _ in range(context.threads.size)]
         self._stretch = np.repeat(np.arange(len(starts) - 1), np.diff(starts))
-        wanted = np.linspace(0, problem.size, min(max(problem.size // p.district_lots, 1), p.most_districts) + 1)
-        self._districts = list(pairwise(np.unique(starts[np.searchsorted(starts, wanted.astype(int))]).tolist()))
+        wanted = np.linspace(0, problem.size, min(max(problem.size // p.part_lots, 1), p.most_parts) + 1)
+        self._parts = list(pairwise(np.unique(starts[np.searchsorted(starts, wanted.astype(int))]).tolist()))
         group, row = np.unique([limits.slot // problem.cells.count, limits.row], axis=1)
-        by_group = (np.bincount(limits.group[first:stop], minlength=problem.groups) for first, stop in self._districts)
+        by_group = (np.bincount(limits.group[first:stop], minlength=problem.groups) for first, stop in self._parts)
         lots = np.array([np.bincount(row, count[group], len(limits.amount)) for count in by_group])
-        self._fractions: Floats = np.maximum(lots, 1e-9) / np.maximum(lots.sum(axis=0), 1)  # [district, row]
+        self._fractions: Floats = np.maximum(lots, 1e-9) / np.maximum(lots.sum(axis=0), 1)  # [part, row]
 
     def run(self, current: Solution, sources: Sources, terms: AugmentedLagrangian, penalty: float, heat: float) -> None:
         """`heat` is the temperature, as a fraction of the price of tamping 100 m."""
         context, problem, threads = self._context, self._context.problem, self._context.threads
-        price, layers = problem.prices(terms.price), -(-context.parameters.least_visits // problem.size)
+        price, layers = current.problem.prices(terms.price), -(-context.parameters.least_visits // problem.size)
         tamping = price[PER_100M, :, problem.works.tamping * problem.cells.stride :][:, : problem.cells.periods]
         rounds = [
             Round(
@@ -47,7 +47,7 @@ class SegmentSearch:
                 heat * float(np.median(tamping)),
                 context.new_seed(),
             )
-            for (first, stop), fraction in zip(self._districts, self._fractions, strict=True)
+            for (first, stop), fraction in zip(self._parts, self._fractions, strict=True)
         ]
 
         def job(thread: int) -> None:

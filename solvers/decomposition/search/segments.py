@@ -14,11 +14,12 @@ from solvers.decomposition.parameters import EditParameters
 from solvers.decomposition.search.augmented_lagrangian import AugmentedLagrangian, charge
 from solvers.decomposition.search.edits import Sources, draw_edit
 from solvers.decomposition.search.moves import CostData, check_runs
-from solvers.decomposition.search.schedule_cost import schedule_risk
+from solvers.decomposition.search.schedule_cost import amounts_of, on_lot, schedule_risk
 from solvers.decomposition.simd.bits import NONE, Schedule, copy, draw, has, pop_cell, tolerance
 from solvers.decomposition.simd.compiler import inner, kernel
 from solvers.problem.cells import Schedules
-from solvers.problem.limit_rows import PER_100M, PER_LOT, PER_RUN
+from solvers.problem.rates import PER_RUN
+from solvers.problem.works import Works
 
 
 class Round(NamedTuple):
@@ -65,6 +66,8 @@ def search_segments(data: CostData, visit: Round, sources: Sources, s: SegmentSc
             setups = _note_changes(plan[lot], visit.setup[data.limits.group[lot]], s)
             if setups >= 0:
                 first = _back_up(plan, lot, way, low, high, s) if draw(s.random, 4) else lot
+                while data.lots.joined[first + (way < 0)] and _changes_blocks(data.works, s):
+                    first -= way
                 _extend_segment(data, visit, plan, first, way, low, high, setups, p, s)
 
 
@@ -85,6 +88,14 @@ def _note_changes(own: Schedule, setup: Floats, s: SegmentScratch) -> float:
             cell, bits = pop_cell(word, bits)
             total += setup[cell]
     return total if any_cell else -1.0
+
+
+@inner
+def _changes_blocks(works: Works, s: SegmentScratch) -> bool:
+    common = NONE
+    for word in range(len(s.changed)):
+        common |= s.changed[word] & works.block_cells[word]
+    return bool(common)
 
 
 @inner
@@ -128,7 +139,8 @@ def _extend_segment(
             break
         cost, entries = _account_for_change(data, visit, plan, lot, old, low, high, entries, s)
         total += cost
-        if total < best and check_runs(data.works, plan, min(first, lot), max(first, lot) + 1, low, high)[0] >= 0:
+        begin, end = min(first, lot), max(first, lot) + 1
+        if total < best and check_runs(data.works, data.lots, plan, begin, end, low, high)[0] >= 0:
             best_steps, best_entries, best = steps, entries, total
     for step in range(best_steps, steps):
         copy(s.old[step], plan[first + way * step])
@@ -144,21 +156,21 @@ def _account_for_change(
 ) -> tuple[float, np.int64]:  # fmt: skip
     """What one lot's new schedule adds in works, set-ups and charges; and the journal's new length."""
     limits, total = data.limits, 0.0
-    slots = limits.group[lot] * data.cost.shape[1]
+    slots = limits.group[lot] * len(s.cells)
     for word in range(len(old)):
         bits = old[word] ^ plan[lot, word]
         while bits:
             cell, bits = pop_cell(word, bits)
             sign = -1.0 if has(old, cell) else 1.0
             neighbours = (lot > low and has(plan[lot - 1], cell)) + (lot + 1 < high and has(plan[lot + 1], cell))
-            length, runs = sign * data.lots.priced_100m[lot], sign * (1 - neighbours)
-            total += data.cost[PER_100M, cell] * length + data.cost[PER_RUN, cell] * runs
+            amounts, runs = amounts_of(data.works, data.lots, lot, cell), sign * (1 - neighbours)
+            total += sign * on_lot(data.cost, slots + cell, amounts) + data.cost[PER_RUN, slots + cell] * runs
             for entry in range(limits.slot_start[slots + cell], limits.slot_start[slots + cell + 1]):
                 row, weight = limits.row[entry], limits.weight
                 before = s.journal_excess[entries] = visit.excess[row]
                 s.journal_row[entries] = row
                 entries += 1
-                use = weight[PER_100M, entry] * length + weight[PER_LOT, entry] * sign + weight[PER_RUN, entry] * runs
+                use = sign * on_lot(weight, entry, amounts) + weight[PER_RUN, entry] * runs
                 visit.excess[row] = before + use
                 total += charge(visit.terms, row, before + use) - charge(visit.terms, row, before)
     return total, entries

@@ -1,5 +1,7 @@
 """The current solution of the search, and the pool of moves that are proposed for it."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from models.arrays import Bools, Floats, Ints
@@ -11,14 +13,15 @@ from solvers.decomposition.search.proposals import as_windows
 from solvers.decomposition.simd.arrays import allocate
 from solvers.problem.cells import Schedules
 from solvers.problem.problem import Problem
+from solvers.problem.rates import COUNTS, PER_RUN, PER_VISIT
 
 
 class Solution:
-    """It keeps the minimum lengths and each lot's own rules, but it may exceed limits or have violations."""
+    """It keeps minimum lengths, blocks and each lot's own rules, but it may exceed limits or have violations."""
 
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
-        self.data = moves.CostData(problem.risk, problem.works, problem.lots, problem.limits, problem.cost)
+        self.problem, self.data = problem, _cost_data(problem)  # with the present visits; see `_count_visits`
         self._done = np.zeros(problem.cells.stride, np.int64)
         room = problem.size + 1000
         entries = 24 * room + 100 * len(problem.limits.amount)
@@ -51,7 +54,25 @@ class Solution:
     def recount(self) -> None:
         """Take account of changes made to `schedules` in place."""
         self._account = np.zeros(len(self._problem.limits.amount) + 2)
-        moves.take_account(self.data, self.schedules, self._account, self._done)
+        moves.take_account(_cost_data(self._problem), self.schedules, self._account, self._done)
+        if len(self._problem.works.mobilised):
+            self._count_visits()
+
+    def _count_visits(self) -> None:
+        """The kernels know nothing of visits. Those of this plan are paid here, and each run elsewhere pays for one.
+
+        So a change never costs more, or uses more, than the kernels take it to.
+        """
+        problem, limits = self._problem, self._problem.limits
+        self.visits = problem.visits(self.schedules)
+        self._account[COST] += problem.cost[PER_VISIT][self.visits].sum()
+        paid = limits.weight[PER_VISIT] * self.visits.ravel()[limits.slot]
+        self._account[:COST] += np.bincount(limits.row, paid, len(limits.amount))
+        cost, weight, unpaid = problem.cost.copy(), limits.weight.copy(), ~self.visits[limits.lead]
+        cost[PER_RUN] += cost[PER_VISIT] * unpaid
+        weight[PER_RUN] += weight[PER_VISIT] * unpaid.ravel()[limits.slot]
+        self.problem = replace(problem, cost=cost, limits=limits._replace(weight=weight))
+        self.data = _cost_data(self.problem)
 
     def renew_pool(self, windows: Ints) -> None:
         """Begin a pool with the last one's best unused moves, and with moves that undo the last change."""
@@ -97,3 +118,9 @@ class Solution:
         fitting = (sizes <= kept * np.array([len(pool.schedules), len(pool.row)])).all(axis=1)
         self._previous, self._unchosen = self.schedules.copy(), others[fitting][: int(kept * len(pool.cost))]
         moves.apply_moves(pool, chosen, self.schedules, self._account)
+        if len(self._problem.works.mobilised):
+            self.recount()
+
+
+def _cost_data(problem: Problem) -> moves.CostData:
+    return moves.CostData(problem.risk, problem.works, problem.lots, problem.limits, problem.cost.reshape(COUNTS, -1))

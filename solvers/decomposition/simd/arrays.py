@@ -26,6 +26,7 @@ def allocate(record: Callable[..., Record], problem: Problem, **given: object) -
     sizes = {"lots": problem.size, "groups": problem.groups, "components": len(problem.component_names)}
     sizes |= {"works": len(cells.works), "cells": cells.count, "words": cells.words, "blocks": cells.count // LANES}
     sizes |= {"periods": periods, "stride": cells.stride, "regimes": regimes, "counts": counts, "LANES": LANES}
+    sizes |= {"borrowers": len(problem.works.borrowers)}
     sizes |= {axis: size for axis, size in given.items() if isinstance(size, int)}
 
     def zeros(kind: object, *axes: int | str) -> object:
