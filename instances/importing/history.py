@@ -8,13 +8,23 @@ import numpy as np
 import pandas as pd
 
 from instances.faults import Fault, collecting, raise_if_any
-from instances.importing.mapping.cell_words import RAIL_RENEWAL, SLEEPER_RENEWAL, TRACK_RENEWAL, WORKS
+from instances.importing.mapping.cell_words import WORKS
 from instances.importing.mapping.guessing import missing_column
 from instances.importing.mapping.reader import Kind, Reader, Source
 from instances.importing.mapping.vocabulary import HISTORY
 from instances.importing.notes import Notes, counted, some
 from instances.importing.ranges import Ranges, note_unused, read_ends, read_ranges, touched
-from instances.presets.catalogue import BALLAST_RENEWAL, GAUGE_CORRECTION, GRINDING, IMPROVEMENTS, TAMPING
+from instances.presets.catalogue import (
+    BALLAST_RENEWAL,
+    FASTENING_ADJUSTMENT,
+    GAUGE_CORRECTION,
+    GRINDING,
+    IMPROVEMENTS,
+    RAIL_RENEWAL,
+    SLEEPER_RENEWAL,
+    TAMPING,
+    TRACK_RENEWAL,
+)
 from instances.schema.lot_values import USER_PREFIX
 from instances.tables.matching import SKIP
 from instances.tables.sources import content
@@ -28,7 +38,7 @@ def _improvements(effect: str) -> tuple[str, ...]:
 
 
 RENEWALS = (BALLAST_RENEWAL, TRACK_RENEWAL, *_improvements("resets_ballast"))
-GEOMETRY_WORKS = (TAMPING, BALLAST_RENEWAL, TRACK_RENEWAL, *IMPROVEMENTS)
+GEOMETRY_WORKS = (TAMPING, FASTENING_ADJUSTMENT, BALLAST_RENEWAL, TRACK_RENEWAL, *IMPROVEMENTS)
 GAUGE_WORKS = (GAUGE_CORRECTION, SLEEPER_RENEWAL, TRACK_RENEWAL, *_improvements("holds_gauge"))
 RAIL_WORKS = (GRINDING, RAIL_RENEWAL, TRACK_RENEWAL, *_improvements("renews_rail"))
 

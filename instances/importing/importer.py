@@ -1,10 +1,12 @@
 """`import_files`: read everything, settle which line each row is of, and build the lines one by one."""
 
 import datetime
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from instances.faults import collecting, raise_if_any, refusal
@@ -23,9 +25,9 @@ from instances.importing.mapping.vocabulary import DEMAND
 from instances.importing.measuring.condition import add_measurements
 from instances.importing.measuring.steps import RUN_COLUMNS, SHIFT_COLUMNS, RecordingLog, survey_line
 from instances.importing.measuring.surveys import Surveys
-from instances.importing.notes import Notes, counted
-from instances.importing.past_works import add_past_works, add_tampings
-from instances.importing.ranges import Ranges, compare_lengths
+from instances.importing.notes import Notes, counted, some
+from instances.importing.past_works import add_past_works, add_tampings, add_years
+from instances.importing.ranges import Ranges, compare_lengths, line_of
 from instances.importing.recordings.defects import add_defects
 from instances.importing.recordings.runs import UNDATED, Recordings, as_day
 from instances.importing.recordings.tables import RecordingReader
@@ -33,9 +35,12 @@ from instances.importing.register.curves import Slack, slack_along
 from instances.importing.register.features import line_features
 from instances.importing.register.tables import lay_register, read_register
 from instances.importing.result import Imported
+from instances.presets.editions import EDITIONS, NEWEST_EDITION
 from instances.presets.lot_presets import CLASSES
+from instances.presets.service_lives import year_new
 from instances.resolving.entries import build_catalogue
 from instances.resolving.instance import reference_faults
+from instances.resolving.lots import name_faults
 from instances.schema.instance_file import FORMAT, InstanceFile
 from instances.schema.validation import dotted, validated
 from instances.tables.plausibility import lot_warnings
@@ -66,6 +71,8 @@ def import_files(
     start_year: int | None = None,
     chainage: str | None = None,
     mapping: StrPath | Mapping[str, Json] | None = None,
+    presets: int = NEWEST_EDITION,
+    curve_blocks: bool = False,
 ) -> Imported:
     """Make an instance from a railway's recordings, asset register and work history.
 
@@ -85,6 +92,8 @@ def import_files(
         start_year: The plan's first year. By default, next year.
         chainage: The form of the chainage, such as `miles.yards`.
         mapping: A mapping file, or a dictionary of the same shape. The other arguments win over it.
+        presets: The edition of the presets. Edition 1 plans without structures, service lives, hours and visits.
+        curve_blocks: Whether each whole curve is a block, and not only its transitions.
 
     Returns:
         The instance, not yet saved, with the account of what was measured, assumed and dropped.
@@ -93,7 +102,7 @@ def import_files(
         InputError: With the faults of all files. If a mapping file could settle some, its `draft` is the text of one.
     """
     paths = [file_list(given) for given in (recordings, register, history, demand or ())]
-    document = _settings(name, start_year, lot_length_m, line_class, line)
+    document = _settings(name, start_year, lot_length_m, line_class, line, presets, curve_blocks)
     if not paths[0] and not paths[1]:
         raise refusal("import", "there is nothing to import", "Give a recording, or a register with --register")
     flags, notes = flag_settings(columns or {}, chainage, day_first, nominal_gauge_mm), Notes()
@@ -130,7 +139,7 @@ def _build(
     notes: Notes,
 ) -> Imported:
     lot_km, log, lines, tables = document["lot_length_m"] / 1000, RecordingLog(), [], []
-    preset = CLASSES.loc[document["defaults"]["class"]]
+    preset, edition = CLASSES.loc[document["defaults"]["class"]], EDITIONS[document["presets"]]
     for line, surveys, km, slack in _extents(ids, recorded, registers, document["lot_length_m"], log, notes):
         if not len(km):
             notes.dropped.insert(0, f"Line {line}, which is shorter than a lot")
@@ -138,7 +147,9 @@ def _build(
         assets = lay_register(recorded.assets + registers, line, km, lot_km, notes)
         last_run = int(surveys.days[-1]) if surveys else UNDATED
         now = max(as_day(datetime.date(max(document["start_year"], 1), 1, 1)), last_run + 1)
-        values = LineValues(line, assets, lay_history(histories, line, km, lot_km, now, notes), notes)
+        works = lay_history(histories, line, km, lot_km, now, notes)
+        values = LineValues(line, assets, works, notes, edition, document["start_year"])
+        add_years(values)
         add_past_works(values, now, preset["tonnage_mgt"])
         if surveys:
             add_measurements(values, surveys)
@@ -146,20 +157,32 @@ def _build(
             add_tampings(values)
         add_defects(values, recorded.defects, km, lot_km, last_run, slack)
         defaults = {"defaults": values.defaults} if values.defaults else {}
-        lines.append({"id": line} | defaults | line_features(registers, line, notes))
+        lines.append({"id": line} | defaults | line_features(registers, line, edition, notes))
         tables.append(values.lots.rename(columns={"slack_mm": "x_slack_mm"}).assign(line=line, km=km))
     if not lines:
         raise refusal("import", "no line is as long as a lot", "Check the km in the files")
-    document = document | {"lines": lines}
+    document = document | {"lines": _with_districts(lines, notes) if edition.catalogue.has_visits else lines}
     settings = validated(InstanceFile, document, lambda location: f"import, {dotted(location)}")
-    raise_if_any(reference_faults(settings, build_catalogue(settings, "import"), "import"))
-    lots = pd.concat(tables, ignore_index=True)
+    lots, catalogue = pd.concat(tables, ignore_index=True), build_catalogue(settings, "import")
+    numbered = lots.assign(lot=lots.groupby("line", sort=False).cumcount())
+    raise_if_any(reference_faults(settings, catalogue, "import") + name_faults(numbered, catalogue, "import"))
     lots = lots[sorted(lots.columns, key=lambda key: (key != "line", key != "km", key.startswith("x_")))]
     runs = pd.DataFrame(log.runs, columns=RUN_COLUMNS).sort_values(["line", "date"], ignore_index=True)
     _note_presets(document, lots, runs, notes)
     welded = (lots["joints"].fillna(preset["joints"]) if "joints" in lots else preset["joints"]) == "welded"
     notes.warnings.extend(text.removesuffix(".") for text in lot_warnings(lots, welded, lot_km, by_column=False))
     return Imported(lots, runs, pd.DataFrame(log.shifts, columns=SHIFT_COLUMNS), notes.table(), document, ())
+
+
+def _with_districts(lines: list[JsonObject], notes: Notes) -> list[JsonObject]:
+    """A machine that comes for one track of a route can work on the others too."""
+    tracks = Counter(line_of(line["id"]) for line in lines)
+    if shared := [route for route, count in tracks.items() if count > 1]:
+        notes.assumed.append(f"The tracks of a line are one district, and share each machine's visit ({some(shared)})")
+    return [
+        {"id": line["id"], "district": route} | line if tracks[route := line_of(line["id"])] > 1 else line
+        for line in lines
+    ]
 
 
 def _extents(
@@ -190,6 +213,12 @@ def _note_presets(document: JsonObject, lots: pd.DataFrame, runs: pd.DataFrame, 
         if count:
             which = "every lot" if count == len(lots) else counted(count, "lot")
             told.append(f"The {document['defaults']['class']} class's presets give {', '.join(keys)} on {which}")
+    undated = {life: np.isnan(year_new(lots, life)).sum() for life in EDITIONS[document["presets"]].lives}
+    if listed := [f"{life} on {counted(count, 'lot')}" for life, count in undated.items() if count]:
+        told.append(
+            f"No year is known for {', '.join(listed)}, so their ages and the years of their renewal are assumed. "
+            "Add year_laid to the register, or the last renewals to the history"
+        )
     told.append("Prices, limits and losses are the presets', in yen, and there is no budget yet")
     dates = runs["date"].dropna()
     if len(dates) and not 0 <= document["start_year"] - int(dates.max()[:4]) <= 1:
@@ -197,9 +226,18 @@ def _note_presets(document: JsonObject, lots: pd.DataFrame, runs: pd.DataFrame, 
     notes.assumed[:0] = told
 
 
-def _settings(name: str, start_year: int | None, lot_length_m: float, line_class: str, line: str | None) -> JsonObject:
+def _settings(
+    name: str,
+    start_year: int | None,
+    lot_length_m: float,
+    line_class: str,
+    line: str | None,
+    presets: int,
+    curve_blocks: bool,
+) -> JsonObject:
     year = datetime.date.today().year + 1 if start_year is None else start_year
-    document = {"format": FORMAT, "presets": 1, "name": name, "currency": "JPY", "start_year": year}
+    document = {"format": FORMAT, "presets": presets, "name": name, "currency": "JPY", "start_year": year}
+    document |= {"curve_blocks": curve_blocks} if curve_blocks else {}
     document |= {"lot_length_m": lot_length_m, "defaults": {"class": line_class}}
     validated(InstanceFile, document | {"lines": [{"id": "A" if line is None else line}]}, lambda _: "import")
     return document

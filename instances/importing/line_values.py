@@ -7,7 +7,11 @@ import pandas as pd
 
 from instances.importing.history import GAUGE_WORKS, GEOMETRY_WORKS
 from instances.importing.notes import Notes
+from instances.presets.edition import Edition
+from instances.presets.lot_presets import COMMON, unmeasured_tampings
+from instances.presets.service_lives import year_new
 from models.arrays import Floats
+from models.track.geometry import BALLAST
 
 
 @dataclass
@@ -18,6 +22,8 @@ class LineValues:
     lots: pd.DataFrame
     works: pd.DataFrame  # as `lay_history` gives them
     notes: Notes
+    edition: Edition
+    start_year: int
     defaults: dict[str, float] = field(default_factory=dict)
 
     def put(self, key: str, values: Floats) -> None:
@@ -26,6 +32,11 @@ class LineValues:
     def get(self, key: str, otherwise: float | Floats) -> Floats:
         given = self.lots[key].to_numpy(float) if key in self.lots else np.full(len(self.lots), np.nan)
         return np.where(np.isnan(given), otherwise, given)
+
+    def tampings(self) -> Floats:
+        """Each lot's count so far, or else its preset."""
+        life = self.get("ballast_life", COMMON["ballast_life"])
+        return self.get("tampings", unmeasured_tampings(life, self.start_year - year_new(self.lots, BALLAST)))
 
     def works_of(self, names: tuple[str, ...]) -> pd.DataFrame:
         return self.works[self.works["work"].isin(names)]

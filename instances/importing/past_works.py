@@ -1,4 +1,4 @@
-"""What the history says of a line's lots: their tamping count, their rail and their sleepers."""
+"""What the history says of a line's lots: their tamping count, their rail and sleepers, and the years of renewal."""
 
 import numpy as np
 import pandas as pd
@@ -7,7 +7,11 @@ from instances.importing.history import RAIL_WORKS, tampings_since_renewal
 from instances.importing.line_values import LineValues
 from instances.importing.measuring.growth import DAYS_A_YEAR
 from instances.importing.notes import counted
-from instances.presets.lot_presets import COMMON, UNMEASURED_LIFE_USED, roughness_growth
+from instances.presets.lot_presets import roughness_growth
+from instances.presets.service_lives import year_new
+from instances.schema.lot_values import is_year
+from models.arrays import Floats
+from models.track.geometry import BALLAST
 
 # Works after which a lot has another structure, whatever an older register says.
 _CONVERSIONS = {
@@ -18,17 +22,14 @@ _CONVERSIONS = {
 
 def add_tampings(line: LineValues, unrecorded: pd.DataFrame | None = None) -> None:
     """`unrecorded` are tampings that only the recordings show. They count where the history knows the lot."""
-    known, renewed = tampings_since_renewal(line.works, len(line.lots))
+    works = line.works[~(_years(line.works["day"].to_numpy(float)) < year_new(line.lots, BALLAST)[line.works["lot"]])]
+    known, renewed = tampings_since_renewal(works, len(line.lots))  # of the ballast that lies there now
     if np.isnan(known).all():
         return
-    tampings, _ = tampings_since_renewal(pd.concat([line.works, unrecorded]), len(line.lots))
+    tampings, _ = tampings_since_renewal(pd.concat([works, unrecorded]), len(line.lots))
     # Without a renewal on record the count is only the least, and a lot with no record at all has the preset.
     at_least = ~np.isnan(known) & np.isnan(renewed)
-    preset = np.floor(line.get("ballast_life", COMMON["ballast_life"]) * UNMEASURED_LIFE_USED)
-    line.put(
-        "tampings",
-        np.where(np.isnan(known) | (at_least & (tampings <= line.get("tampings", preset))), np.nan, tampings),
-    )
+    line.put("tampings", np.where(np.isnan(known) | (at_least & (tampings <= line.tampings())), np.nan, tampings))
     if exact := (~np.isnan(renewed)).sum():
         line.notes.measured.append(f"Line {line.id}: tampings of {counted(exact, 'lot')}, from the history")
     if at_least.any():
@@ -36,6 +37,33 @@ def add_tampings(line: LineValues, unrecorded: pd.DataFrame | None = None) -> No
             f"Line {line.id}: {counted(at_least.sum(), 'lot')} with no renewal on record keep the register's or the "
             "preset's tampings, unless the history has more. Add a renewal for the year their ballast was laid"
         )
+
+
+def add_years(line: LineValues) -> None:
+    """Tell of the register's years, and date each life by its last renewal in the history, if that is later."""
+    keys, catalogue = [key for key in line.lots.columns if is_year(key)], line.edition.catalogue
+    if keys and not line.edition.lives:
+        line.notes.dropped.append(f"{', '.join(keys)}, which these presets do not use")
+        line.lots = line.lots.drop(columns=keys)
+        return
+    for key in keys:
+        _note_years(line, key, line.get(key, np.nan), "the register")
+    for life in line.edition.lives if len(line.works) else ():
+        renewed = _years(line.last_day(tuple(name for name in catalogue.names if life in catalogue[name].lives)))
+        renewed[renewed <= year_new(line.lots, life)] = np.nan
+        if not np.isnan(renewed).all():
+            line.put(f"year_renewed.{life}", renewed)
+            _note_years(line, f"year_renewed.{life}", renewed, "the history")
+
+
+def _years(days: Floats) -> Floats:
+    return np.where(np.isnan(days), np.nan, np.nan_to_num(days).astype("M8[D]").astype("M8[Y]").astype(int) + 1970)
+
+
+def _note_years(line: LineValues, key: str, years: Floats, source: str) -> None:
+    if len(known := years[~np.isnan(years)]):
+        span = f"{known.min():g}" + (f" to {known.max():g}" if np.ptp(known) else "")
+        line.notes.measured.append(f"Line {line.id}: {key} of {counted(len(known), 'lot')} ({span}), from {source}")
 
 
 def add_past_works(line: LineValues, now: int, tonnage_mgt: float) -> None:

@@ -14,7 +14,7 @@ from instances.files.access import StrPath, check_output, make_folder, saved_as,
 from instances.files.json_types import JsonObject
 from instances.resolving.instance import Instance, resolve
 from instances.schema.instance_file import InstanceFile
-from instances.schema.lot_values import LIST_KEYS, WHOLE_KEYS
+from instances.schema.lot_values import LIST_KEYS, WHOLE_KEYS, is_year
 from instances.tables.lot_tables import NONE_WORD
 from instances.tables.table import write_csv
 
@@ -83,7 +83,7 @@ def _file_names(ids: Iterable[str]) -> list[str]:
 
 
 def _as_cells(lots: pd.DataFrame) -> pd.DataFrame:
-    cells = lots.astype({key: "Int64" for key in WHOLE_KEYS if key in lots})
+    cells = lots.astype({key: "Int64" for key in lots.columns if key in WHOLE_KEYS or is_year(key)})
     for key in map(str, lots):
         if key in LIST_KEYS:
             cells[key] = lots[key].map(lambda names: "|".join(names) or NONE_WORD, na_action="ignore")

@@ -2,7 +2,7 @@
 
 Prices, growth ratios and upkeep are Tables 1 and 2 of Matsumoto, Ishikawa and Miwa (2020), in yen.
 Set-up costs, minimum lengths and everything about the derailment guard are assumptions.
-This is edition 1: once released, none of its numbers may change.
+This is edition 1: once released, none of its numbers may change. `editions.py` builds the later ones on it.
 """
 
 from dataclasses import KW_ONLY, dataclass
@@ -19,6 +19,10 @@ GAUGE_CORRECTION = "gauge_correction"
 GRINDING = "grinding"
 BALLAST_RENEWAL = "ballast_renewal"
 GUARD = "derailment_guard"
+HAND_TAMPING = "hand_tamping"
+FASTENING_ADJUSTMENT = "fastening_adjustment"
+RAIL_RENEWAL, SLEEPER_RENEWAL, TRACK_RENEWAL = "rail_renewal", "sleeper_renewal", "track_renewal"
+RAIL, SLEEPERS = "rail", "sleepers"  # service lives
 FIRST_WORKS = (TAMPING, GAUGE_CORRECTION, GRINDING, BALLAST_RENEWAL, GUARD)  # those of the first release
 LATER_TERMS = ("resets", "setup_hours", "hours_per_100m", "whole_blocks", "mobilisation_cost")
 

@@ -1,4 +1,4 @@
-"""The values of a lot that its instance does not give: edition 1, which never changes once released.
+"""The values of a lot that its instance does not give: the rules of edition 1, which later editions build on.
 
 Traffic, speed, structure and passengers of the three classes are Table 5 of Matsumoto, Ishikawa and
 Miwa (2020). Every other number here is an assumption; docs/validation.md gives the reasons.
@@ -11,11 +11,14 @@ import numpy as np
 import pandas as pd
 
 from instances.presets.catalogue import IMPROVEMENTS, Catalogue
+from instances.presets.edition import Edition
+from instances.presets.editions import YOUNG_BALLAST_CYCLE_YEARS
+from instances.presets.service_lives import fill_lives, in_bands, year_new
 from instances.schema.lot_values import NO_EFFECT
-from models.arrays import Floats
+from models.arrays import Floats, Numbers
 from models.track import losses
 from models.track.gauge import curvature, gamma_parameters
-from models.track.geometry import worn_ratio
+from models.track.geometry import BALLAST, worn_ratio
 
 DEFAULT_CLASS = "mid"
 _Column: TypeAlias = "pd.Series[float] | Floats"
@@ -78,18 +81,34 @@ WELDABLE_RADIUS_M = 300.0  # welded rail buckles on sharper curves
 MONEY_KEYS = ("disruption_loss", "derailment_loss", "overdue_cost")
 
 
-def fill_presets(lots: pd.DataFrame, catalogue: Catalogue) -> None:
+def fill_presets(lots: pd.DataFrame, edition: Edition, catalogue: Catalogue, start_year: int) -> None:
     """Fill every missing value in place. Each rule may use the values filled before it."""
     lots["class"] = lots["class"].fillna(DEFAULT_CLASS)
     for key in CLASSES:
         lots[key] = lots[key].fillna(lots["class"].map(CLASSES[key]))
+    for key, bands in edition.by_speed.items():
+        lots[key] = lots[key].fillna(pd.Series(in_bands(lots["speed_kmh"].to_numpy(), bands)))
     for key, value in (NO_EFFECT | COMMON).items():
         lots[key] = lots[key].fillna(value)
+    if edition.structures:
+        growth = lots["structure"].map({kind: rule.growth for kind, rule in edition.structures.items()}).fillna(1.0)
+        lots["level_growth_mm"] = lots["level_growth_mm"].fillna(growth * _level_growth(lots))
+        lots["tampings"] = lots["tampings"].mask(lots["structure"] == "ballastless", 0)
+    if edition.lives:
+        fill_lives(lots, edition, catalogue.lives, start_year)
+        tampings = unmeasured_tampings(lots["ballast_life"].to_numpy(), start_year - year_new(lots, BALLAST))
+        lots["tampings"] = lots["tampings"].fillna(pd.Series(tampings))
     for key, rule in _DERIVED.items():
         lots[key] = lots[key].where(lots[key].notna(), rule(lots))
     for key, lists in (("allowed_improvements", _applicable(lots, catalogue)), ("forbidden_works", None)):
         fallback = pd.Series([()] * len(lots) if lists is None else lists, dtype=object)
         lots[key] = lots[key].where(lots[key].notna(), fallback)
+
+
+def unmeasured_tampings(ballast_life: Floats, age_years: Numbers = np.nan) -> Floats:
+    """Ballast that is known to be young has had fewer."""
+    most = np.maximum(age_years, 0) / YOUNG_BALLAST_CYCLE_YEARS
+    return np.asarray(np.floor(np.fmin(ballast_life * UNMEASURED_LIFE_USED, most)))
 
 
 def roughness_growth(tonnage_mgt: Floats) -> Floats:
@@ -134,7 +153,7 @@ _DERIVED: dict[str, Callable[[pd.DataFrame], _Column]] = {
     "alignment_target_mm": lambda lots: _by_speed(lots, 1),
     "level_limit_mm": lambda lots: _by_speed(lots, 2),
     "alignment_limit_mm": lambda lots: _by_speed(lots, 2),
-    "tampings": lambda lots: np.floor(lots["ballast_life"] * UNMEASURED_LIFE_USED),
+    "tampings": lambda lots: unmeasured_tampings(lots["ballast_life"].to_numpy()),
     "level_mm": lambda lots: _unmeasured(lots, "level"),
     "alignment_mm": lambda lots: _unmeasured(lots, "alignment"),
     "twist_mm": lambda lots: _unmeasured(lots, "twist"),

@@ -5,25 +5,34 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from instances.presets.catalogue import Catalogue
+from instances.presets.catalogue import GUARD, Catalogue, Improvement
+from instances.presets.editions import EDITIONS, NEWEST_EDITION, UNDATED_SECTION_KM
 from instances.presets.lot_presets import MONEY_KEYS
+from instances.presets.service_lives import year_new
 from instances.resolving.limits import BUDGET_HEADINGS, cash_text
 from instances.resolving.lots import permitted
+from instances.resolving.structures import covered_share
 from instances.schema.instance_file import InstanceFile
+from instances.schema.lot_values import PLAIN, is_year
 from instances.tables.plausibility import lot_warnings
-from models.track.geometry import BALLAST
+from models.track.geometry import BALLAST, GEOMETRY
+
+_PRICES = ("cost_per_100m", "setup_cost", "mobilisation_cost")
 
 
 def advise(file: InstanceFile, catalogue: Catalogue, given: pd.DataFrame, lots: pd.DataFrame) -> list[str]:
     """`given` holds the lots' values before the presets were filled in, and `lots` those after."""
-    offered = [name for name in catalogue.improvements if permitted(lots, name, catalogue).any()]
+    offered = [name for name in catalogue.names if permitted(lots, name, catalogue).any()]
     return [
         *lot_warnings(given, lots["joints"] == "welded", file.lot_length_m / 1000),
-        *_cheap_resets(catalogue, [*catalogue.works, *offered], lots),
+        *_cheap_resets(catalogue, offered, lots),
         *_idle_lives(catalogue, given, lots),
+        *_unused_by_edition(file, given),
+        *_doubtful_years(file, given, lots),
+        *_structures_off_the_line(file, lots),
         *_idle_hours(file, catalogue),
         *_idle_blocks(catalogue, lots),
-        *_yen_in_other_money(file, given, [*catalogue.maintenance, *offered]),
+        *_yen_in_other_money(file, given, [name for name in offered if name != GUARD]),
         *_too_few_periods(file, lots),
         *_scattered_lots(file, lots),
         *_long_lists(file),
@@ -31,8 +40,11 @@ def advise(file: InstanceFile, catalogue: Catalogue, given: pd.DataFrame, lots: 
 
 
 def _cheap_resets(catalogue: Catalogue, offered: list[str], lots: pd.DataFrame) -> Iterator[str]:
+    wearing = [name for name in catalogue.resetting(GEOMETRY.name) if catalogue[name].effect.tampings]
+    wears = np.any([lots["tampings"].to_numpy() > 0, *(permitted(lots, name, catalogue) for name in wearing)], axis=0)
     for name in offered:
-        work, renews = catalogue[name], BALLAST in catalogue[name].effect.resets
+        work = catalogue[name]
+        renews = BALLAST in work.effect.resets and bool((wears & permitted(lots, name, catalogue)).any())
         lives = [life for life in work.lives if catalogue.lives[life] and np.isfinite(lots[f"life_years.{life}"]).any()]
         value = renews * catalogue.ballast_price + sum(catalogue.lives[life] for life in lives)
         if work.cost_per_100m >= value * (1 - 1e-9):
@@ -60,6 +72,58 @@ def _idle_lives(catalogue: Catalogue, given: pd.DataFrame, lots: pd.DataFrame) -
             yield f"No lot has life_years for '{life}', so that life is not planned. Give it under defaults."
 
 
+def _unused_by_edition(file: InstanceFile, given: pd.DataFrame) -> Iterator[str]:
+    if EDITIONS[file.presets].structures:
+        return
+    used = {
+        "structures": any(line.structures for line in file.lines),
+        "transitions": any(line.transitions for line in file.lines),
+        "curve_blocks": file.curve_blocks,
+        "structure": (given["structure"].notna() & (given["structure"] != PLAIN)).any(),
+        **{key: given[key].notna().any() for key in given.columns if is_year(key)},
+    }
+    if keys := [key for key in used if used[key]]:
+        yield (
+            f"Edition {file.presets} of the presets does not plan with these keys: {', '.join(keys)}. "
+            f"Set presets to {NEWEST_EDITION} to use them."
+        )
+
+
+def _doubtful_years(file: InstanceFile, given: pd.DataFrame, lots: pd.DataFrame) -> Iterator[str]:
+    undated, future = {}, np.zeros(len(lots), dtype=bool)
+    for life in EDITIONS[file.presets].lives:
+        years, used = year_new(given, life), given.get(f"life_used.{life}", np.nan)
+        future |= years > file.start_year
+        if count := (np.isnan(years) & np.isnan(used) & np.isfinite(lots[f"life_years.{life}"])).sum():
+            undated[life] = f"{life} on {count:,} of {len(lots):,} lots"
+    if undated:
+        yield (
+            f"No year is known for {', '.join(undated.values())}. Their ages are assumed, and differ every "
+            f"{1000 * UNDATED_SECTION_KM:g} m, so the plan shows how much renewal to expect, but not where or when. "
+            "Give year_laid, or year_renewed for each life."
+        )
+    if future.any():
+        line, km = lots.loc[future, ["line", "km"]].iloc[0]
+        yield (
+            f"The track on line {line} at km {km:g} is laid or renewed after the plan starts in {file.start_year}, "
+            "and is taken as new. Correct the year, or give work that is still to come as a commitment."
+        )
+
+
+def _structures_off_the_line(file: InstanceFile, lots: pd.DataFrame) -> Iterator[str]:
+    listing = [line for line in file.lines if line.structures or line.transitions]
+    if not listing or not EDITIONS[file.presets].structures:
+        return
+    rows, km, lot_km = lots.groupby("line", sort=False).indices, lots["km"].to_numpy(), file.lot_length_m / 1000
+    for line in listing:
+        own = km[rows[line.id]]
+        if not covered_share([*line.structures, *line.transitions], own, lot_km, lot_km).any():
+            yield (
+                f"No structure or transition of line {line.id} lies on its lots, which run from km {own.min():g} to "
+                f"{own.max() + lot_km:g}. Check their km, and the line's start_km."
+            )
+
+
 def _idle_hours(file: InstanceFile, catalogue: Catalogue) -> Iterator[str]:
     counted = {f"machines.{name}": machine.works for name, machine in file.machines.items()}
     if any(line.possession_hours is not None or line.possession_cost_per_hour for line in file.lines):
@@ -78,9 +142,14 @@ def _yen_in_other_money(file: InstanceFile, given: pd.DataFrame, offered: list[s
     if file.currency.upper() in ("JPY", "YEN", "円"):
         return
     entries = file.works.given() | {name: entry.given() for name, entry in file.improvements.items()}
-    in_yen = [key for key in MONEY_KEYS if given[key].isna().any()] + [
-        name for name in offered if not {"cost_per_100m", "setup_cost"} <= entries.get(name, {}).keys()
-    ]
+    built_in = EDITIONS[file.presets].catalogue
+    in_yen = [key for key in MONEY_KEYS if given[key].isna().any()]
+    for name in offered:
+        preset = built_in[name] if name in built_in.names else file.improvements.get(name) and Improvement(0.0)
+        if any(getattr(preset, key, 0) and key not in entries.get(name, {}) for key in _PRICES):
+            in_yen.append(name)
+    valued = {life for life, entry in file.lives.items() if entry.value_per_100m is not None}
+    in_yen += [f"lives.{life}" for life, value in built_in.lives.items() if value and life not in valued]
     if in_yen:
         yield (
             f"The currency is {file.currency}, but these keep built-in amounts in yen: {', '.join(in_yen)}. "

@@ -1,4 +1,4 @@
-"""The catalogue of an instance: the built-in one, with the file's `lives`, `works` and `improvements`."""
+"""The catalogue of an instance: that of its edition, with the file's `lives`, `works` and `improvements`."""
 
 from collections.abc import Collection
 from dataclasses import replace
@@ -6,8 +6,8 @@ from typing import TypeVar
 
 from instances.faults import Fault, collecting, raise_if_any, refusal, suggest
 from instances.files.json_types import JsonObject
-from instances.presets import catalogue as built_in
 from instances.presets.catalogue import Catalogue, Improvement, OwnWork, Work
+from instances.presets.editions import EDITIONS
 from instances.schema.instance_file import InstanceFile
 from instances.schema.lot_values import USER_PREFIX
 from models.track import COMPONENTS
@@ -18,7 +18,7 @@ _RESERVED = ("overdue", "past_target")  # a plan's years have a column NAME_km f
 
 
 def build_catalogue(file: InstanceFile, source: str) -> Catalogue:
-    base, faults = Catalogue(built_in.WORKS, built_in.IMPROVEMENTS, {}), list[Fault]()
+    base, faults = EDITIONS[file.presets].catalogue, list[Fault]()
     works, improvements, lives = dict(base.works), dict(base.improvements), dict(base.lives)
     for name, life in file.lives.items():
         lives[name] = life.given().get("value_per_100m", lives.get(name, 0.0))

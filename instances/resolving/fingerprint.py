@@ -14,7 +14,16 @@ import pandas as pd
 from instances.files.json_types import Json, JsonObject
 from instances.presets.catalogue import FIRST_WORKS, LATER_TERMS, Catalogue
 from instances.resolving.limits import FIRST_KEYS, Limit
-from instances.schema.lot_values import LIST_KEYS, MAP_KEYS, NO_EFFECT, NUMBER_KEYS, WORD_KEYS, is_number, map_of
+from instances.schema.lot_values import (
+    LIST_KEYS,
+    MAP_KEYS,
+    NO_EFFECT,
+    NUMBER_KEYS,
+    WORD_KEYS,
+    feeds_presets_only,
+    is_number,
+    map_of,
+)
 from models.track.life import life_component
 
 if TYPE_CHECKING:
@@ -27,7 +36,7 @@ _FIRST_SETTINGS = {
 # These count through the years, the lots, the catalogue, the limits and the commitments that they resolve to.
 _RESOLVED = {
     *("name", "lines", "defaults", "works", "improvements", "budget", "capacity_km", "commitments", "demand"),
-    *("look_ahead_years", "lives", "machines"),
+    *("look_ahead_years", "lives", "machines", "curve_blocks"),
 }
 
 
@@ -50,7 +59,7 @@ def fingerprint(instance: "Instance") -> str:
         named = key in NO_EFFECT or key not in NUMBER_KEYS
         # Single precision hides the last digits, in which derived values differ between machines.
         digest.update(key.encode() * named + (arrays[key] + 0.0).astype("<f4").tobytes())
-    for key in WORD_KEYS + LIST_KEYS:
+    for key in (key for key in WORD_KEYS + LIST_KEYS if not feeds_presets_only(key)):
         kinds, values = pd.factorize(instance.lots[key])
         digest.update(kinds.astype("<i4").tobytes() + json.dumps(values.tolist()).encode())
     return digest.hexdigest()[:16]

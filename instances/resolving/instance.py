@@ -13,6 +13,7 @@ from instances.faults import Fault, raise_if_any, suggest
 from instances.files.json_types import Json, JsonObject
 from instances.files.size_limits import MAX_YEARS
 from instances.presets.catalogue import Catalogue
+from instances.presets.editions import EDITIONS
 from instances.resolving.advice import advise
 from instances.resolving.commitments import Committed, lay_commitments
 from instances.resolving.entries import build_catalogue
@@ -21,7 +22,7 @@ from instances.resolving.limits import Limit, list_limits
 from instances.resolving.lots import complete_lots, permitted, with_defaults
 from instances.resolving.network import station_faults, with_routed_passengers
 from instances.schema.instance_file import InstanceFile
-from instances.schema.lot_values import LIST_KEYS, TEXT_KEYS, as_maps, is_number
+from instances.schema.lot_values import LIST_KEYS, TEXT_KEYS, as_maps, feeds_presets_only, is_number
 from models.arrays import Bools, Floats, Ints, LotArrays
 from models.track.component import Component
 
@@ -93,7 +94,8 @@ class Instance:
         """The lots' numbers, as the models take them."""
         ratio = np.full(len(self.lots), self.catalogue.seismic_ratio)
         derived = {"timber": (self.lots["sleeper"] == "timber").to_numpy(), "seismic_ratio": ratio}
-        return {key: self.lots[key].to_numpy() for key in self.lots.columns if is_number(key)} | derived
+        keys = [key for key in self.lots.columns if is_number(key) and not feeds_presets_only(key)]
+        return {key: self.lots[key].to_numpy() for key in keys} | derived
 
     @cached_property
     def priced_100m(self) -> Floats:
@@ -156,13 +158,21 @@ class Instance:
 
 def resolve(settings: InstanceFile, given: pd.DataFrame, source: str) -> Instance:
     """An instance from valid settings and its lots' own values. Call it again to vary either."""
-    catalogue = build_catalogue(settings, source)
+    settings, catalogue = _with_look_ahead(settings), build_catalogue(settings, source)
     raise_if_any(reference_faults(settings, catalogue, source))
     defaulted, unused = with_routed_passengers(settings, with_defaults(settings, given))
-    lots = complete_lots(settings, catalogue, defaulted, source)
+    lots = complete_lots(settings, catalogue, defaulted, given, source)
     commitments = lay_commitments(settings, catalogue, lots, source)
     warnings = advise(settings, catalogue, defaulted, lots) + unused
     return Instance(source, settings, given, catalogue, lots, list_limits(settings, catalogue), commitments, warnings)
+
+
+def _with_look_ahead(settings: InstanceFile) -> InstanceFile:
+    """The edition's, as far as the longest plan allows, unless the file gives its own."""
+    years = min(EDITIONS[settings.presets].look_ahead_years, MAX_YEARS - settings.horizon_years)
+    if years <= 0 or "look_ahead_years" in settings.model_fields_set:
+        return settings
+    return settings.model_copy(update={"look_ahead_years": years})
 
 
 def reference_faults(settings: InstanceFile, catalogue: Catalogue, source: str) -> list[Fault]:

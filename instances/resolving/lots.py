@@ -5,9 +5,11 @@ import pandas as pd
 
 from instances.faults import Fault, raise_if_any, suggest
 from instances.presets.catalogue import Catalogue
+from instances.presets.editions import EDITIONS
 from instances.presets.lot_presets import fill_presets
+from instances.resolving.structures import lay_structures
 from instances.schema.instance_file import InstanceFile
-from instances.schema.lot_values import LOT_FIELDS, MAP_KEYS, WHOLE_KEYS, as_columns, is_number, map_of
+from instances.schema.lot_values import LOT_FIELDS, MAP_KEYS, PLAIN, WHOLE_KEYS, as_columns, is_number, map_of
 from instances.tables.lot_tables import stored
 from models.arrays import Bools, Ints
 
@@ -28,19 +30,25 @@ def with_defaults(file: InstanceFile, given: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(columns)
 
 
-def complete_lots(file: InstanceFile, catalogue: Catalogue, lots: pd.DataFrame, source: str) -> pd.DataFrame:
-    """Fill in the presets, the kilometres and the stretches, and check the names of works."""
-    faults = _chainage_faults(lots, source) + _name_faults(lots, catalogue, source)
-    raise_if_any(faults + _entry_faults(lots, catalogue, source))
+def complete_lots(
+    file: InstanceFile, catalogue: Catalogue, lots: pd.DataFrame, given: pd.DataFrame, source: str
+) -> pd.DataFrame:
+    """Fill in the kilometres, the stretches and the presets. `lots` is `given` with the defaults."""
+    raise_if_any(_chainage_faults(lots, source) + name_faults(lots, catalogue, source))
     of_lives = [f"{key}.{life}" for life in catalogue.lives for key in ("life_years", "life_used")]
     lots = lots.assign(**{column: np.nan for column in of_lives if column not in lots})
-    fill_presets(lots, catalogue)
-    for column, missing in ((column, MAP_KEYS[key]) for column in lots.columns if (key := map_of(column))):
-        lots[column] = lots[column].fillna(missing)
-    lots["block"] = lots["block"].where(lots["block"].notna(), "")
     start_km = lots["line"].map({line.id: line.start_km for line in file.lines})
     lots["km"] = lots["km"].fillna((start_km + lots["lot"] * file.lot_length_m / 1000).round(9))
     lots.insert(3, "stretch", _stretches(lots, file.lot_length_m))
+    if (edition := EDITIONS[file.presets]).structures:
+        lay_structures(file, edition, lots, given.reindex(columns=["structure"])["structure"].notna().to_numpy())
+    fill_presets(lots, edition, catalogue, file.start_year)
+    for column, missing in ((column, MAP_KEYS[key]) for column in lots.columns if (key := map_of(column))):
+        lots[column] = lots[column].fillna(missing)
+    for key, word in (("block", ""), ("structure", PLAIN)):
+        lots[key] = lots[key].where(lots[key].notna(), word)
+    if lots["year_laid"].isna().all():
+        del lots["year_laid"]
     return lots.astype(dict.fromkeys(WHOLE_KEYS, np.int64))
 
 
@@ -72,9 +80,16 @@ def _chainage_faults(lots: pd.DataFrame, source: str) -> list[Fault]:
     ]
 
 
-def _name_faults(lots: pd.DataFrame, catalogue: Catalogue, source: str) -> list[Fault]:
+def name_faults(lots: pd.DataFrame, catalogue: Catalogue, source: str) -> list[Fault]:
+    """Names in the lots' lists and maps that the catalogue lacks."""
+    return _list_faults(lots, catalogue, source) + _entry_faults(lots, catalogue, source)
+
+
+def _list_faults(lots: pd.DataFrame, catalogue: Catalogue, source: str) -> list[Fault]:
     faults = {}
     for key, known in (("allowed_improvements", catalogue.improvements), ("forbidden_works", catalogue.names)):
+        if key not in lots:
+            continue
         firsts = lots.loc[lots[key].notna(), ["line", "lot", key]].drop_duplicates(key)
         for line, lot, names in firsts.itertuples(index=False):
             for name in (name for name in names if name not in known and (key, name) not in faults):
@@ -84,7 +99,6 @@ def _name_faults(lots: pd.DataFrame, catalogue: Catalogue, source: str) -> list[
 
 
 def _entry_faults(lots: pd.DataFrame, catalogue: Catalogue, source: str) -> list[Fault]:
-    """Entries of the lots' maps that name no work, or no life."""
     faults = []
     for column, key in ((column, key) for column in lots.columns if (key := map_of(column))):
         name, known = column.partition(".")[2], catalogue.names if key == "effort" else list(catalogue.lives)

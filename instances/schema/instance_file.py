@@ -159,8 +159,8 @@ class Line(Section):
     district: Name | None = Field(default=None, description="Lines of one district share visits. Default: the id")
     lots: Lots | None = inherited("A list of lots, or a CSV or xlsx file relative to the instance")
     length_km: float | None = inherited("In place of `lots`: this much track, all at the defaults", gt=0, le=1e5)
-    transitions: list[Transition] = Field(default_factory=list, description="For the record; plans do not use them")
-    structures: list[Structure] = Field(default_factory=list, description="For the record; plans do not use them")
+    transitions: list[Transition] = Field(default_factory=list, description="From edition 2, each is a block")
+    structures: list[Structure] = Field(default_factory=list, description="From edition 2, they set `structure`")
     shape: Shape | None = Field(default=None, description="For the record; plans do not use it")
 
 
@@ -168,7 +168,7 @@ class InstanceFile(Section):
     """What is to be planned."""
 
     format: Literal[1] = Field(default=1, description="The file format's version")
-    presets: Literal[1] = Field(default=1, description="The edition of the presets and the catalogue")
+    presets: Literal[1, 2] = Field(default=1, description="The edition of the presets and the catalogue")
     name: str = Field(default="", description="Shown in summaries and reports")
     currency: Name = Field(default="JPY", description="A label: nothing is converted")
     start_year: Year = Field(
@@ -176,13 +176,14 @@ class InstanceFile(Section):
     )
     horizon_years: Whole = Field(default=50, ge=1, le=MAX_YEARS, description="Years planned")
     look_ahead_years: Whole = Field(
-        default=0, ge=0, le=MAX_YEARS, description="Further years that are planned and priced, but not listed"
+        default=0, ge=0, le=MAX_YEARS, description="Further years that are planned, but not listed. In edition 2: 10"
     )
     periods_per_year: Whole = Field(default=1, ge=1, le=MAX_PERIODS_PER_YEAR, description="Chances to work in a year")
     discount_rate: float = Field(default=0.04, ge=0, le=0.5, description="A year: 0.04 is 4%")
     lot_length_m: float = Field(default=25.0, ge=1, le=10_000, description="Length of every lot")
     one_work_per_period: bool = Field(default=False, description="A lot takes one work of any kind")
     allow_overdue: bool = Field(default=True, description="If false, nothing may ever be overdue")
+    curve_blocks: bool = Field(default=False, description="From edition 2: each whole curve is a block")
     budget: Budget = Field(default_factory=Budget, description="Limits on all lines together")
     capacity_km: dict[str, Yearly] = Field(default_factory=dict, description="Km a year, by work")
     machines: dict[Name, Machine] = Field(default_factory=dict, description="Limits on hours, by machine")

@@ -11,6 +11,9 @@ from models.track import COMPONENTS
 from models.track.component import Value
 
 USER_PREFIX = "x_"
+PLAIN = "plain"
+MOST_FACTOR = 1000
+EARLIEST_YEAR, LATEST_YEAR = 1800, 2200
 
 
 def _whole(value: Json) -> Json:
@@ -23,7 +26,8 @@ Money = Annotated[float, Field(ge=0, le=MAX_MONEY)]
 Kilometre = Annotated[float, Field(ge=-1e5, le=1e5)]
 Millimetres = Annotated[float, Field(ge=0, le=1000)]
 Count = Annotated[float, Field(ge=0, le=1e9)]
-Factor = Annotated[float, Field(ge=0, le=1000)]
+Factor = Annotated[float, Field(ge=0, le=MOST_FACTOR)]
+YearLaid = Annotated[Whole, Field(ge=EARLIEST_YEAR, le=LATEST_YEAR)]
 
 
 class Section(BaseModel):
@@ -121,6 +125,12 @@ class LotValues(_Condition):
     )
     life_used: dict[str, Factor] = inherited("By life: the share that is used now. Past 1 it is overdue. Default: 0")
 
+    structure: Literal["plain", "turnout", "crossing", "bridge", "ballastless", "tunnel", "platform"] = inherited(
+        "Sets effort, forbidden works and blocks, from edition 2. Default: by the line's `structures`"
+    )
+    year_laid: YearLaid = inherited("When the track was laid; sets `life_used`, from edition 2")
+    year_renewed: dict[str, YearLaid] = inherited("By life: when it was last renewed. The later of the two counts")
+
 
 class Lot(LotValues):
     """One lot of a line. It takes every key of LotValues too."""
@@ -129,12 +139,12 @@ class Lot(LotValues):
 
 
 # The values that are maps, and what a missing entry stands for. Tables have a column for each entry: effort.tamping.
-MAP_KEYS = {"effort": 1.0, "life_years": math.inf, "life_used": 0.0}
+MAP_KEYS = {"effort": 1.0, "life_years": math.inf, "life_used": 0.0, "year_renewed": math.nan}
 _NAMES = [name for name in Lot.model_fields if name not in ("x_", "seismic_loss", *MAP_KEYS)]
 _NAMES.insert(_NAMES.index("overdue_cost"), "seismic_loss")  # where the released tables of lots have it
 LOT_FIELDS = {Lot.model_fields[name].alias or name: Lot.model_fields[name] for name in _NAMES}
 LIST_KEYS = ("allowed_improvements", "forbidden_works")
-WORD_KEYS = ("class", "joints", "sleeper")
+WORD_KEYS = ("class", "joints", "sleeper", "structure")
 TEXT_KEYS = ("block",)  # the user's own words; none is the empty text
 NUMBER_KEYS = tuple(key for key in LOT_FIELDS if key not in LIST_KEYS + WORD_KEYS + TEXT_KEYS)
 WHOLE_KEYS = tuple(value.key for value in _VALUES if value.whole)
@@ -149,6 +159,15 @@ def map_of(column: str) -> str | None:
 
 def is_number(column: str) -> bool:
     return column in NUMBER_KEYS or map_of(column) is not None
+
+
+def is_year(column: str) -> bool:
+    return column == "year_laid" or map_of(column) == "year_renewed"
+
+
+def feeds_presets_only(column: str) -> bool:
+    """Whether a plan depends on it only through the values that the presets derive from it."""
+    return column == "structure" or is_year(column)
 
 
 def as_columns(values: JsonObject) -> JsonObject:

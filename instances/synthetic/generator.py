@@ -9,12 +9,23 @@ import pandas as pd
 from instances.faults import Fault, raise_if_any, suggest
 from instances.files.json_types import JsonObject
 from instances.files.size_limits import MAX_LOTS
-from instances.presets.catalogue import BALLAST_RENEWAL, GAUGE_CORRECTION, GRINDING, TAMPING
+from instances.presets.catalogue import (
+    BALLAST_RENEWAL,
+    GAUGE_CORRECTION,
+    GRINDING,
+    RAIL,
+    RAIL_RENEWAL,
+    SLEEPER_RENEWAL,
+    SLEEPERS,
+    TAMPING,
+)
+from instances.presets.editions import EDITIONS
 from instances.presets.lot_presets import DEFAULT_CLASS, MONEY_KEYS
 from instances.resolving.instance import Instance
 from instances.resolving.loading import load
-from models.arrays import Floats, Ints, LotArrays
-from models.track.geometry import IRREGULARITIES, after_reset
+from instances.synthetic.assets import sections, with_assets
+from models.arrays import Floats, LotArrays
+from models.track.geometry import BALLAST, IRREGULARITIES, after_reset
 
 _RADII_M = {"low": (200, 300, 400, 600), "mid": (300, 400, 600, 800, 1200), "high": (600, 800, 1200, 2000)}
 _CURVE_SHARE = 0.35
@@ -38,17 +49,18 @@ def synthetic_document(
     setup: float = 1.0,
     euros: bool = False,
     seed: int = 0,
+    presets: int = 1,
 ) -> JsonObject:
     """An instance file of `lines` lines of `km` each.
 
     `budget` and the tamping `capacity` are multiples of what keeping the track up takes in a mean year.
-    `setup` multiplies the set-up costs.
+    `setup` multiplies the set-up costs. From edition 2 of the `presets`, lines have structures and years laid.
     """
-    _check_request(km, lines, line_class, seed, {"budget": budget, "capacity": capacity, "setup": setup})
+    _check_request(km, lines, line_class, seed, presets, {"budget": budget, "capacity": capacity, "setup": setup})
     count = max(1, round(km / _LOT_KM))
     document: JsonObject = {
         "format": 1,
-        "presets": 1,
+        "presets": presets,
         "name": f"Synthetic {line_class}-class track, seed {seed}",
         "currency": "JPY",
         "start_year": 2027,
@@ -56,11 +68,15 @@ def synthetic_document(
         "periods_per_year": periods_per_year,
         "defaults": {"class": line_class},
     }
-    tables = [synthetic_lots(count, line_class, (seed, line)) for line in range(lines)]
-    tracks = [{"id": f"L{number}", "lots": lots.to_dict("records")} for number, lots in enumerate(tables, 1)]
+    tracks = []
+    for line in range(lines):
+        lots, features = synthetic_lots(count, line_class, (seed, line)), JsonObject()
+        if EDITIONS[presets].structures:
+            lots, features = with_assets(lots, document, (seed, line, 1))
+        tracks.append({"id": f"L{line + 1}", **features, "lots": lots.to_dict("records")})
     instance = load(document | {"lines": tracks})
     rate = _YEN_PER_EURO if euros else 1
-    cash, tamped_km = _yearly_need(instance)
+    cash, tamped_km = yearly_need(instance)
     if budget is not None:
         document["budget"] = {"total": float(f"{budget * cash:.3g}") / rate}
     if capacity is not None:
@@ -73,7 +89,14 @@ def synthetic_document(
     return document | {"lines": tracks}
 
 
-def _check_request(km: float, lines: int, line_class: str, seed: int, factors: dict[str, float | None]) -> None:
+def edition_faults(presets: int) -> list[Fault]:
+    remedy = f"Make it {' or '.join(map(str, EDITIONS))}"
+    return [] if presets in EDITIONS else [Fault("presets", f"is {presets}", remedy)]
+
+
+def _check_request(
+    km: float, lines: int, line_class: str, seed: int, presets: int, factors: dict[str, float | None]
+) -> None:
     faults = [
         Fault(name, f"is {factor}", "Make it a factor from 0 to 1,000")
         for name, factor in factors.items()
@@ -86,13 +109,13 @@ def _check_request(km: float, lines: int, line_class: str, seed: int, factors: d
         faults.append(Fault("class", f"'{line_class}' is unknown", suggest(line_class, _RADII_M)))
     if seed < 0:
         faults.append(Fault("seed", f"is {seed}", "Make it a whole number from 0"))
-    raise_if_any(faults)
+    raise_if_any(faults + edition_faults(presets))
 
 
-def _yearly_need(instance: Instance) -> tuple[float, float]:
-    """The cash, without set-ups, and the km of tamping that just keep every target in the long run."""
-    lots = instance.arrays
-    tampings = lots["level_growth_mm"] / _room_mm(lots)
+def yearly_need(instance: Instance) -> tuple[float, float]:
+    """The cash, without set-ups, and the km of tamping that just keep every target and life in the long run."""
+    lots, catalogue = instance.arrays, instance.catalogue
+    tampings = lots["level_growth_mm"] / _room_mm(lots) * instance.permitted(TAMPING)
     widening_mm = lots["gauge_shape"] * lots["gauge_scale_mm"] * (instance.lots["sleeper"] == "timber").to_numpy()
     times_a_year = {
         TAMPING: tampings,
@@ -100,8 +123,13 @@ def _yearly_need(instance: Instance) -> tuple[float, float]:
         GAUGE_CORRECTION: widening_mm / (lots["gauge_target_mm"] - lots["gauge_new_mm"]),
         GRINDING: lots["roughness_growth"],
     }
+    for life, work in ((RAIL, RAIL_RENEWAL), (SLEEPERS, SLEEPER_RENEWAL), (BALLAST, BALLAST_RENEWAL)):
+        if life in catalogue.lives:
+            times_a_year[work] = np.maximum(times_a_year.get(work, 0), 1 / lots[f"life_years.{life}"])
     cash = sum(
-        instance.catalogue[work].cost_per_100m * (times @ instance.priced_100m) for work, times in times_a_year.items()
+        catalogue[work].cost_per_100m * (times * instance.effort(work) @ instance.priced_100m)
+        + catalogue[work].mobilisation_cost * len(instance.districts) * times.any()
+        for work, times in times_a_year.items()
     )
     return float(cash), float(tampings.sum() * instance.lot_km)
 
@@ -113,23 +141,25 @@ def _room_mm(lots: LotArrays) -> Floats:
 
 def _repriced(instance: Instance, rate: float, setup: float) -> JsonObject:
     factors = {"cost_per_100m": 1 / rate, "upkeep_cost_per_100m": 1 / rate, "setup_cost": setup / rate}
+    factors |= {"mobilisation_cost": 1 / rate, "value_per_100m": 1 / rate}
     return {
         section: {
             name: {key: entry[key] * factor for key, factor in factors.items() if key in entry}
             for name, entry in entries.items()
         }
         for section, entries in instance.catalogue.spelled_out().items()
+        if entries
     }
 
 
 def synthetic_lots(count: int, line_class: str = DEFAULT_CLASS, seed: int | tuple[int, int] = 0) -> pd.DataFrame:
     """The measured columns of one synthetic line. Everything else is left to the class's preset."""
     random = np.random.default_rng(seed)
-    curve = _sections(random, count, _CURVE_LOTS)
+    curve = sections(random, count, _CURVE_LOTS)
     radius = (random.choice(_RADII_M[line_class], count) * (random.random(count) < _CURVE_SHARE))[curve]
     lines = [{"id": "synthetic", "lots": [{"radius_m": float(value)} for value in radius]}]
     preset = load({"defaults": {"class": line_class}, "lines": lines}).arrays
-    tamped = (random.random(count) * (preset["ballast_life"] - 1)).astype(int)[_sections(random, count, _BALLAST_LOTS)]
+    tamped = (random.random(count) * (preset["ballast_life"] - 1)).astype(int)[sections(random, count, _BALLAST_LOTS)]
     lots: JsonObject = {"radius_m": radius, "tampings": tamped}
     room = _room_mm(preset)
     factor = np.minimum(_growth_factor(random, count), _FASTEST_GROWTH * room / preset["level_growth_mm"])
@@ -144,12 +174,8 @@ def synthetic_lots(count: int, line_class: str = DEFAULT_CLASS, seed: int | tupl
     return pd.DataFrame(lots).round(2)
 
 
-def _sections(random: np.random.Generator, count: int, mean_lots: int) -> Ints:
-    return np.cumsum(np.r_[False, random.random(count - 1) < 1 / mean_lots])
-
-
 def _by_section(random: np.random.Generator, count: int) -> Floats:
-    return random.random(count)[_sections(random, count, _SURFACE_LOTS)]
+    return random.random(count)[sections(random, count, _SURFACE_LOTS)]
 
 
 def _growth_factor(random: np.random.Generator, count: int) -> Floats:

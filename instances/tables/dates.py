@@ -19,6 +19,9 @@ _NAMED = (
     re.compile(r"(?P<month>[a-z]{3,9})\.? (?P<day>\d{1,2})(?:st|nd|rd|th)?,? (?P<year>\d{4})"),
 )
 _PARTIAL = re.compile(r"(\d{4})(?:\.0|年度?|[-/年] ?(\d{1,2})月?)?")
+_TWO_YEARS = re.compile(r"(\d{4}) ?[-/] ?(\d\d|\d{4})")
+# With or without its month, or with the separator of thousands that a spreadsheet gives it.
+_YEAR_AMONG_MORE = re.compile(r"(\d{4})(?:[.,]\d\d?)?|\d\d?[-/.](\d{4})|([12])[,.' ](\d{3})")
 _SERIAL = re.compile(r"([2-6]\d{4})([.,]\d+)?")  # Excel's days, from 1954 to 2091
 _IN_NAME = re.compile(r"(?<!\d)(?:19|20)\d\d(?:[-_.年]\d{1,2}[-_.月]\d{1,2}|\d{4})(?!\d)")
 _EXCEL_EPOCH = date(1899, 12, 30)
@@ -44,6 +47,16 @@ def parse_date(cell: str, day_first: bool | None = None, *, partial: bool = Fals
     except ValueError:
         pass
     raise Unreadable(_A_DATE)
+
+
+def parse_year(cell: str) -> int:
+    """The year of a date, or a year alone: 1996, H8, or the financial year 1996/97."""
+    text = folded(cell[:80])
+    if (found := _TWO_YEARS.fullmatch(text)) and (int(found[1]) + 1 - int(found[2])) % 100 == 0:
+        text = found[1]
+    elif found := _YEAR_AMONG_MORE.fullmatch(_tidied(text + "年").removesuffix("年")):
+        text = found[1] or found[2] or found[3] + found[4]
+    return parse_date(text, day_first=days_come_first([text]) is not False, partial=True).year
 
 
 def date_in_name(name: str) -> date | None:

@@ -49,6 +49,8 @@ def import_(
     nominal_gauge_mm: Annotated[float | None, flag("MM", "Default: the nearest usual one.", "--nominal-gauge")] = None,
     name: Annotated[str, flag("TEXT", "The instance's name.")] = "",
     start_year: Annotated[int | None, flag("YEAR", "Default: next year.")] = None,
+    presets: Annotated[int, flag("EDITION", "The edition of the presets: 1 or 2.")] = 2,
+    curve_blocks: Annotated[bool, typer.Option("--curve-blocks", help="Work on each curve as a whole.")] = False,
     samples: Annotated[Path | None, flag("FOLDER", "Import nothing, but write synthetic files to try it on.")] = None,
     force: options.Force = False,
 ) -> None:

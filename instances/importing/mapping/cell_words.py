@@ -4,10 +4,8 @@ import re
 from collections.abc import Iterable
 
 from instances.importing.mapping.vocabulary import Aliases, words
-from instances.presets.catalogue import IMPROVEMENTS
+from instances.presets.catalogue import FASTENING_ADJUSTMENT, IMPROVEMENTS, RAIL_RENEWAL, SLEEPER_RENEWAL, TRACK_RENEWAL
 from instances.tables.text import folded, name_key
-
-RAIL_RENEWAL, SLEEPER_RENEWAL, TRACK_RENEWAL = "rail_renewal", "sleeper_renewal", "track_renewal"
 
 
 class Words:
@@ -73,7 +71,9 @@ WORKS = Words(
         RAIL_RENEWAL: words("rerailing rail_replacement rail_change レール交換 レール更換 schienenwechsel"),
         SLEEPER_RENEWAL: words("resleepering sleeper_replacement tie_replacement tie_renewal schwellenwechsel")
         + words("まくらぎ交換 マクラギ交換 枕木交換 まくらぎ更換"),
-        TRACK_RENEWAL: words("complete_renewal relaying 軌道更新 gleiserneuerung"),
+        TRACK_RENEWAL: words("complete_renewal relaying 軌道更新 gleiserneuerung")
+        + words("turnout_renewal switch_renewal s&c_renewal 分岐器交換 分岐器更換 weichenerneuerung"),
+        FASTENING_ADJUSTMENT: words("shimming 締結装置調整"),
         **dict.fromkeys(IMPROVEMENTS, ()),
         "concrete_sleepers": words("pcまくらぎ化 pcマクラギ化 pc枕木化 pc化"),
         "welded_rail": words("ロングレール化 ロング化"),

@@ -18,7 +18,7 @@ from instances.importing.mapping.vocabulary import (
     is_qualifier,
     measure_named,
 )
-from instances.schema.lot_values import USER_PREFIX
+from instances.schema.lot_values import USER_PREFIX, map_of
 from instances.tables import chainage
 from instances.tables.headers import brackets, names_given, stated_unit, without_brackets
 from instances.tables.layout import numbered
@@ -59,7 +59,8 @@ class Naming:
         }
         for find in (self._measures, self._offsets, self._second_choices, self._vague):
             renames |= find(table, [header for header in headers if header not in renames], set(renames.values()))
-        table = table.match(self.columns, others="ignore", renames=renames)
+        entries = {name: () for name in map(folded, headers) if map_of(name) and "class" in self.columns}
+        table = table.match(entries | self.columns, others="ignore", renames=renames)
         return replace(
             table,
             cells=self._translated(table.cells),

@@ -8,6 +8,7 @@ from instances.tables.text import folded, name_key
 Aliases = dict[str, tuple[str, ...]]
 
 GEOMETRY = ("level", "alignment", "twist")
+WORK_BLOCK = "work_block"  # gives the lots' `block`: in a register, "block" usually means a signalling section
 
 
 _POSITION = "km chainage mileage milepost"
@@ -19,6 +20,13 @@ def words(text: str) -> tuple[str, ...]:
 
 def _japanese(*names: str) -> tuple[str, ...]:
     return tuple(name + ending for name in names for ending in ("", "変位", "狂い"))
+
+
+def _years(nouns: str, japanese: str) -> tuple[str, ...]:
+    """Headers for the year in which something was laid or renewed."""
+    english = _ends(nouns, "year date laid installed renewed year_laid date_laid renewal_year installation_year")
+    events = [event + when for event in words("敷設 交換 更換") for when in words("年 年度 年月 年月日")]
+    return english + tuple(noun + event for noun in words(japanese) for event in events)
 
 
 def _ends(nouns: str, ends: str) -> tuple[str, ...]:
@@ -68,7 +76,7 @@ MEASURES: Aliases = {
 } | {f"{channel}_mm": names for channel, names in CHANNELS.items()}
 
 # Lot values that a recording does not measure.
-ASSETS: Aliases = {key: () for key in LOT_FIELDS if key not in (*MEASURES, "km", "block")} | {
+ASSETS: Aliases = {key: () for key in LOT_FIELDS if key not in (*MEASURES, "km", "block", "structure")} | {
     "radius_m": words("curve_radius r 半径 曲線半径 rayon"),
     "cant_mm": words("superelevation カント dévers überhöhung"),
     "slack_mm": words("gauge_widening_design スラック"),
@@ -78,6 +86,8 @@ ASSETS: Aliases = {key: () for key in LOT_FIELDS if key not in (*MEASURES, "km",
     "speed_kmh": words("line_speed max_speed speed_limit v_max 速度 最高速度 vitesse"),
     "tonnage_mgt": words("traffic mgt annual_tonnage 通過トン数 通トン"),
     "class": words("line_class"),
+    WORK_BLOCK: (),
+    **dict.fromkeys(("year_renewed.rail", "year_renewed.sleepers", "year_renewed.ballast"), ()),
 }
 STATIONS: Aliases = {"from_station": words("起点駅"), "to_station": words("終点駅")}
 # These count only where no header above gives their column, and then the first of them does.
@@ -94,6 +104,13 @@ SECOND_CHOICES: Aliases = {
     "joints": words("jointed 継目種別 cwr lwr welded welded_rail ロングレール lrs"),
     "speed_kmh": words("geschwindigkeit"),
     "tonnage_mgt": words("mgt_per_year emgtpa 年間通過トン数 年間通トン"),
+    "year_laid": _ends("year date", "laid installed installation install")
+    + words(
+        "laid installed track_year year_of_installation 敷設年 敷設年度 敷設年月 敷設年月日 einbaujahr année_de_pose"
+    ),
+    "year_renewed.rail": _years("rail rails", "レール"),
+    "year_renewed.sleepers": _years("sleeper sleepers tie ties", "まくらぎ マクラギ 枕木"),
+    "year_renewed.ballast": _years("ballast", "道床"),
     "date": _ends("date", "run recording measurement inspection survey test")
     + words("recorded completed messdatum 測定年月日 検査日"),
 }

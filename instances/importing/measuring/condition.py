@@ -13,7 +13,7 @@ from instances.importing.notes import counted
 from instances.importing.past_works import add_tampings
 from instances.importing.recordings.runs import UNDATED, as_date
 from instances.presets.catalogue import TAMPING
-from instances.presets.lot_presets import COMMON, UNMEASURED_LIFE_USED
+from instances.presets.lot_presets import COMMON
 from models.arrays import Bools, Ints
 from models.track.gauge import gamma_parameters
 from models.track.geometry import worn_ratio
@@ -119,7 +119,7 @@ def _add_after_tamping(
     lot, day = tampings["lot"].to_numpy(), tampings["day"].to_numpy()
     after = np.minimum(np.searchsorted(days, day, "right"), len(days) - 1)
     life = line.get("ballast_life", COMMON["ballast_life"])
-    count = line.get("tampings", np.floor(life * UNMEASURED_LIFE_USED))[lot] - later
+    count = line.tampings()[lot] - later
     worn = worn_ratio(np.maximum(count, 0), life[lot], line.get("worn_factor", COMMON["worn_factor"])[lot])
     years = (days[after] - day) / DAYS_A_YEAR
     new = (readings.peak[after, lot] - growth.rates[lot] * years) / worn

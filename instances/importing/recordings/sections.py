@@ -22,7 +22,7 @@ from instances.importing.recordings.defects import are_scattered, is_regular
 from instances.importing.recordings.omissions import check_repeats
 from instances.importing.recordings.runs import Recordings
 from instances.importing.register.assets import asset_values
-from instances.schema.lot_values import USER_PREFIX
+from instances.schema.lot_values import USER_PREFIX, map_of
 from instances.tables.table import Table
 from instances.tables.text import name_key
 from models.arrays import Floats, Ints
@@ -32,7 +32,8 @@ _LONGEST_STEP_KM = 0.21  # between rows that give only their start
 
 def other_columns(table: Table) -> list[str]:
     """The columns that give lot values, and are no measurements."""
-    return [key for key in map(str, table.cells) if key in (*ASSETS, "cant_mm") or key.startswith(USER_PREFIX)]
+    keys = map(str, table.cells)
+    return [key for key in keys if key in (*ASSETS, "cant_mm") or map_of(key) or key.startswith(USER_PREFIX)]
 
 
 def with_design_cant(table: Table) -> Table:

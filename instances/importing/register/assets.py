@@ -1,5 +1,6 @@
 """A table's lot values and structures, from a railway's own words."""
 
+import json
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
@@ -9,28 +10,32 @@ import pandas as pd
 from instances.faults import Fault, Question, raise_if_any, shown, suggest
 from instances.importing.mapping import cell_words
 from instances.importing.mapping.guessing import last_number
-from instances.importing.mapping.vocabulary import STATIONS
+from instances.importing.mapping.vocabulary import STATIONS, WORK_BLOCK
 from instances.importing.notes import Notes, some
-from instances.presets.catalogue import IMPROVEMENTS, WORKS
-from instances.schema.lot_values import LIST_KEYS, LOT_FIELDS, NUMBER_KEYS, USER_PREFIX
-from instances.tables.lot_tables import NONE_WORD, table_values
+from instances.presets.editions import EDITIONS, NEWEST_EDITION
+from instances.schema.lot_values import LIST_KEYS, NUMBER_KEYS, USER_PREFIX, is_year
+from instances.tables.dates import parse_year
+from instances.tables.lot_tables import NONE_WORD, is_lot_value, table_values
 from instances.tables.numbers import NO_VALUE, Unreadable, is_number
 from instances.tables.table import Table
 from instances.tables.text import folded
-from models.arrays import Texts
+from models.arrays import Floats, Texts
 
 OTHER_STRUCTURE = "other"
 
 _CURVE_VALUES = {"radius_m": 1e7, "cant_mm": 1000, "slack_mm": 100}  # and the most that each may be
 _STRAIGHT = dict.fromkeys(("inf", "-inf", "infinity", "-infinity", "∞", "straight", "tangent", "直線"), 0.0)
-_WORK_NAMES = (*WORKS, *IMPROVEMENTS)
+_WORK_NAMES = EDITIONS[NEWEST_EDITION].catalogue.names
 _WORDS = {"sleeper": cell_words.SLEEPERS, "joints": cell_words.JOINTS}
 _MOST_WORDS = 50  # a column with more unknown words is not a column of words
 
 
 def asset_values(table: Table, keys: list[str], notes: Notes) -> pd.DataFrame:
     """Those of `keys` that are lot values or structures, checked. Radius and cant lose their sign."""
-    cells = pd.DataFrame({key: _in_our_words(table, key) for key in keys}, dtype=object)
+    years = {key: _years(table, key, notes) for key in keys if is_year(key)}
+    table = replace(table, cells=table.cells.rename(columns={WORK_BLOCK: "block"}))
+    keys = ["block" if key == WORK_BLOCK else key for key in keys if key not in years]
+    cells = pd.DataFrame({key: _in_our_words(table, key) for key in keys}, index=table.cells.index, dtype=object)
     table = replace(table, cells=cells)
     raise_if_any([question for key in keys for question in _word_questions(table, key)])
     faults = [
@@ -41,7 +46,8 @@ def asset_values(table: Table, keys: list[str], notes: Notes) -> pd.DataFrame:
         for name in map(str.strip, cell.split("|"))
         if name not in (*_WORK_NAMES, "", NONE_WORD)
     ]
-    plain = [key for key in keys if (key in LOT_FIELDS and key not in _CURVE_VALUES) or key.startswith(USER_PREFIX)]
+    plain = [key for key in keys if is_lot_value(key) or key.startswith(USER_PREFIX)]
+    plain = [key for key in plain if key not in (*_CURVE_VALUES, "structure")]
     values = table_values(table, plain, lambda at: table.place(cells.index[at]), faults)
     for key, most in _CURVE_VALUES.items():
         if key in table:
@@ -51,12 +57,12 @@ def asset_values(table: Table, keys: list[str], notes: Notes) -> pd.DataFrame:
         values = values.assign(**_structures(table, notes))
     elif "name" in table:
         notes.dropped.append(f"{table.source}: columns not read: {shown(table.header('name'))}")
-    return values.assign(**{key: cells[key].to_numpy() for key in STATIONS if key in table})
+    return values.assign(**years, **{key: cells[key].to_numpy() for key in STATIONS if key in table})
 
 
 def _in_our_words(table: Table, key: str) -> "pd.Series[str]":
     cells, translate = table.cells[key], _translator(table, key)
-    if key not in LOT_FIELDS and key not in _CURVE_VALUES:
+    if key == "structure" or not (is_lot_value(key) or key in _CURVE_VALUES):
         return cells
     return cells.map({cell: "" if folded(cell) in NO_VALUE else translate(cell) for cell in cells.unique()})
 
@@ -95,6 +101,23 @@ def _is_readable(table: Table, key: str, cell: str) -> bool:
     except Unreadable:
         return False
     return True
+
+
+def _years(table: Table, key: str, notes: Notes) -> Floats:
+    """Registers often hold words such as `unknown` among their years, so those do not stop the import."""
+    cells, years, unread = table.cells[key], {}, []
+    for cell in (cell for cell in cells.unique() if folded(cell) not in NO_VALUE):
+        try:
+            years[cell] = parse_year(cell)
+        except Unreadable:
+            unread.append(cell)
+    if unread:
+        notes.warnings.append(
+            f"{table.place(cells.index[cells == unread[0]][0])}: {shown(table.header(key))} has cells that are no "
+            f"year, which are left out ({some(unread)}). Write them like 1996, or give their meaning under "
+            f"[words.{json.dumps(key) if '.' in key else key}] in the mapping file"
+        )
+    return np.array([years.get(cell, np.nan) for cell in cells], dtype=float)
 
 
 def _structures(table: Table, notes: Notes) -> dict[str, Texts]:

@@ -1,5 +1,6 @@
 """What a register says of a line as a whole: its end stations, transitions, structures and shape."""
 
+from collections import Counter
 from collections.abc import Hashable
 
 import pandas as pd
@@ -10,9 +11,12 @@ from instances.importing.notes import Notes, counted
 from instances.importing.ranges import Ranges
 from instances.importing.register.curves import is_transition
 from instances.importing.register.shapes import line_shape
+from instances.presets.edition import Edition
+
+_NOUNS = {"crossing": "level crossing", "ballastless": "ballastless section", "other": "other structure"}
 
 
-def line_features(registers: list[Ranges], line: str, notes: Notes) -> JsonObject:
+def line_features(registers: list[Ranges], line: str, edition: Edition, notes: Notes) -> JsonObject:
     """The keys of the line's entry in the instance, where the register gives them."""
     tables = [rows.sort_values("from_km") for register in registers if len(rows := register.on(line))]
     transitions = [entry for rows in tables for entry in _records(rows[is_transition(rows)], {})]
@@ -22,10 +26,20 @@ def line_features(registers: list[Ranges], line: str, notes: Notes) -> JsonObjec
         if "structure" in rows
         for entry in _records(rows[rows["structure"] != "plain"], {"structure": "kind", "name": "name"})
     ]
-    if structures:
+    if edition.structures and (structures or transitions):
+        kinds = Counter(_NOUNS.get(entry["kind"]) or str(entry["kind"]) for entry in structures)
+        listed = [counted(count, kind) for kind, count in (kinds + Counter(transition=len(transitions))).items()]
+        notes.measured.append(f"Line {line}: {', '.join(listed)}, from the register")
+    elif structures:
         notes.assumed.append(
             f"Line {line}: {counted(len(structures), 'structure')} kept in the instance. "
-            "The plan still treats their lots as plain track"
+            "These presets treat their lots as plain track"
+        )
+    curved = any("radius_m" in rows and (rows["radius_m"] > 0).any() for rows in tables)
+    if edition.structures and curved and not transitions:
+        notes.assumed.append(
+            f"Line {line}: the register gives no transitions, so a run may end in one unless whole curves are blocks "
+            "(--curve-blocks). Give BTC, BCC, ECC and ETC to be exact"
         )
     found = {"transitions": transitions, "structures": structures, "shape": line_shape(tables)}
     return _end_stations(tables) | {key: value for key, value in found.items() if value}

@@ -1,0 +1,42 @@
+"""What an edition of the presets holds. An edition is data: the rules that read it are the same for all."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from instances.presets.catalogue import Catalogue
+
+Bands = tuple[tuple[float, float], ...]  # each is an upper end, included, and the value up to it
+
+
+@dataclass(frozen=True)
+class StructureRule:
+    """How a kind of structure differs from plain track."""
+
+    effort: Mapping[str, float] = field(default_factory=dict)  # by work
+    renewal_effort: float = 1.0  # of the renewals and improvements that `effort` does not name
+    forbidden: tuple[str, ...] = ()
+    growth: float = 1.0  # of geometry, where that is not measured
+    shortest_m: float = 5.0  # one that is listed as shorter, or as a point, is taken to be this long
+
+
+@dataclass(frozen=True)
+class LifeRule:
+    """A life ends after its tonnage or its years, whichever come first. Both are shorter on curves."""
+
+    by: str | None  # the lot value on which the next two depend: numbers are interpolated, and words looked up
+    tonnage_mgt: Mapping[str, float] | Mapping[float, float] | float
+    years: Mapping[str, float] | Mapping[float, float] | float
+    curves: Bands  # the share that is left, by radius
+
+
+@dataclass(frozen=True)
+class Edition:
+    """Whatever it leaves empty follows `lot_presets.py` alone."""
+
+    catalogue: Catalogue
+    look_ahead_years: int = 0
+    by_speed: Mapping[str, Bands] = field(default_factory=dict)  # lot values, by km/h
+    structures: Mapping[str, StructureRule] = field(default_factory=dict)  # a lot with several is named after the first
+    renewals: tuple[str, ...] = ()  # the works and improvements that take a structure's `renewal_effort`
+    ballastless_works: tuple[str, ...] = ()  # forbidden wherever there is ballast
+    lives: Mapping[str, LifeRule] = field(default_factory=dict)

@@ -1,0 +1,76 @@
+"""Structures, transitions and years laid for a synthetic line. Every number here is chosen to look like a real line."""
+
+import numpy as np
+import pandas as pd
+
+from instances.files.json_types import JsonObject
+from instances.resolving.loading import load
+from models.arrays import Floats, Ints
+from models.track.geometry import BALLAST
+
+_LOT_KM = 0.025
+_TRANSITION_KM = 0.04
+_STATION_EVERY_KM = 4.0
+_STATION = (("turnout", 0.0, 0.03), ("platform", 0.08, 0.2), ("turnout", 0.25, 0.28))  # km from its start
+# For each other kind, the mean km between two, and the least and the most km that one is long.
+_SCATTERED = {
+    "crossing": (1.5, 0.006, 0.015),
+    "bridge": (4.0, 0.02, 0.1),
+    "ballastless": (5.0, 0.03, 0.12),
+    "tunnel": (10.0, 0.1, 0.5),
+}
+_LAID_LOTS = 30  # the mean length of track that was renewed together
+_MOST_USED = 0.95
+
+
+def with_assets(
+    lots: pd.DataFrame, document: JsonObject, seed: int | tuple[int, ...]
+) -> tuple[pd.DataFrame, JsonObject]:
+    """The lots with their years of renewal, and their line's `structures` and `transitions`."""
+    random, count = np.random.default_rng(seed), len(lots)
+    km = lots["km"].to_numpy() if "km" in lots else np.arange(count) * _LOT_KM
+    preset = load(document | {"lines": [{"id": "synthetic", "lots": lots.to_dict("records")}]})
+    years = {}
+    for life in preset.catalogue.lives:
+        section = sections(random, count, _LAID_LOTS)
+        used = _MOST_USED * random.random(count)[section]
+        if life == BALLAST:  # as old as its tampings say
+            used = preset.arrays["tampings"] / preset.arrays["ballast_life"]
+            section = np.cumsum(np.diff(used, prepend=0) != 0)
+        shortest = pd.Series(preset.arrays[f"life_years.{life}"]).groupby(section).transform("min").to_numpy()
+        years[f"year_renewed.{life}"] = preset.years[0] - 1 - (used * (shortest - 1)).astype(int)
+    features = {
+        "transitions": _transitions(km, lots["radius_m"].to_numpy()),
+        "structures": _structures(random, km[0], km[-1] + _LOT_KM),
+    }
+    return lots.assign(**years), features
+
+
+def sections(random: np.random.Generator, count: int, mean_lots: int) -> Ints:
+    """For each lot, the number of its section. Sections have random lengths."""
+    return np.cumsum(np.r_[False, random.random(count - 1) < 1 / mean_lots])
+
+
+def _span(low: float, high: float) -> JsonObject:
+    return {"from_km": round(float(low), 3), "to_km": round(float(high), 3)}
+
+
+def _transitions(km: Floats, radius: Floats) -> list[JsonObject]:
+    """One wherever the radius changes, on the side of the sharper curve."""
+    curvature = np.divide(1, radius, out=np.zeros(len(radius)), where=radius > 0)
+    starts = [km[at + 1] - _TRANSITION_KM * (step < 0) for at, step in enumerate(np.diff(curvature)) if step]
+    return [_span(start, start + _TRANSITION_KM) for start in starts]
+
+
+def _structures(random: np.random.Generator, start: float, end: float) -> list[JsonObject]:
+    stations = np.arange(start + 0.1, end, _STATION_EVERY_KM)
+    placed = [(at + low, at + high, kind) for at in stations for kind, low, high in _STATION]
+    for kind, (apart_km, shortest, longest) in _SCATTERED.items():
+        for low in random.uniform(start, end, int((end - start) / apart_km + random.random())):
+            placed.append((low, low + random.uniform(shortest, longest), kind))
+    structures, reached = [], -np.inf
+    for low, high, kind in sorted(placed):
+        if reached < low and high <= end:
+            structures.append({"kind": kind} | _span(low, high))
+            reached = high
+    return structures
