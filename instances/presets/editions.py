@@ -36,7 +36,8 @@ UNDATED_MOST_USED = 0.9
 YOUNG_BALLAST_CYCLE_YEARS = 2.0  # ballast of known age has had at most one tamping in so many years
 BALLASTLESS_SHARE = 0.5  # a lot with less ballastless track than this is worked as a ballasted bridge
 
-_NEW_WORKS = {
+_WORKS = WORKS | {
+    BALLAST_RENEWAL: replace(WORKS[BALLAST_RENEWAL], lives=(BALLAST,)),
     HAND_TAMPING: Work(9e5, setup_cost=2e4, min_length_m=25),
     # It resets `ballast` so that it adds no tamping to the count. Only lots without ballast may take it.
     FASTENING_ADJUSTMENT: Work(9e5, setup_cost=2e4, min_length_m=25, resets=(BALLAST,)),
@@ -70,13 +71,13 @@ _RENEWED = {
 _CATALOGUE = Catalogue(
     works={
         name: replace(
-            (WORKS | _NEW_WORKS)[name],
+            work,
             setup_hours=_TIMES[name][0],
             hours_per_100m=_TIMES[name][1],
             mobilisation_cost=_TIMES[name][2],
             whole_blocks=name not in _SPOT_WORKS,
         )
-        for name in (*WORKS, *_NEW_WORKS)
+        for name, work in _WORKS.items()
     },
     improvements={
         name: replace(

@@ -52,7 +52,7 @@ def _line_rows(file: InstanceFile, lots: pd.DataFrame) -> list[slice]:
 
 def _shares(file: InstanceFile, edition: Edition, lots: pd.DataFrame, own: Bools) -> Shares:
     km, lot_km = lots["km"].to_numpy(), file.lot_length_m / 1000
-    shares: Shares = {kind: (lots["structure"] == kind).to_numpy(float, copy=True) for kind in edition.structures}
+    shares: Shares = {kind: np.array(lots["structure"] == kind, dtype=float) for kind in edition.structures}
     for line, rows in zip(file.lines, _line_rows(file, lots), strict=True):
         for kind in {one.kind for one in line.structures} & shares.keys():
             listed = (one for one in line.structures if one.kind == kind)

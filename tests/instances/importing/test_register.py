@@ -45,7 +45,7 @@ def test_every_kind_of_value_survives_saving(write, tmp_path):
     saved = planner.load(tmp_path / "i.json")
     assert saved.fingerprint == imported.instance.fingerprint
     assert saved.lots[["sleeper", "rail_kg"]].to_numpy().tolist() == [["concrete", 60], ["timber", 50]]
-    assert (saved.lots["forbidden_works"][0], saved.lots["x_asset"][0]) == (("tamping", "grinding"), "=007")
+    assert (saved.given["forbidden_works"][0], saved.lots["x_asset"][0]) == (("tamping", "grinding"), "=007")
 
 
 def test_wear_is_the_tampings_since_the_last_renewal(write):

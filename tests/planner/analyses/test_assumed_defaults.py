@@ -10,7 +10,15 @@ def test_every_assumption_is_listed_once():
     }
     listed = [name for _, _, names, _ in assumed.CONSTANTS for name in names.split()]
     assert len(listed) == len(set(listed))
-    assert constants - set(listed) == {"CLASSES", "COMMON", "IMPROVEMENTS", "MONEY_KEYS", "NO_EFFECT"}
+    assert constants - set(listed) == {
+        "CLASSES",
+        "COMMON",
+        "IMPROVEMENTS",
+        "MONEY_KEYS",
+        "NO_EFFECT",
+        "BALLAST",
+        "YOUNG_BALLAST_CYCLE_YEARS",
+    }
     assert sorted(assumed.lot_keys()) == sorted(presets.COMMON)
 
 
