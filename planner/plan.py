@@ -3,7 +3,7 @@
 import math
 import warnings
 from collections.abc import Mapping
-from dataclasses import field
+from dataclasses import field, replace
 from typing import TypeAlias
 
 import numpy as np
@@ -14,16 +14,22 @@ from instances.files.access import StrPath, write_json
 from instances.files.json_types import Json
 from instances.resolving.instance import Instance
 from instances.resolving.plan_file import PLAN_FORMAT, lay_works, read_plan
+from instances.tables.table import write_csv
 from planner.arguments import PLAN
 from planner.evaluation.condition import forecast_table
 from planner.evaluation.pricing import Cost, Evaluation, evaluate_programme
+from planner.horizon import ending_in, in_horizon, look_ahead, span_text
+from planner.prices import as_prices
 from planner.results import Result
 from planner.version import __version__
 from solvers.interface import OPTIMAL_GAP, relative_gap
 
 
 class Plan(Result):
-    """Works for an instance. A plan from `solve` is valid; one from `load_plan` may break rules."""
+    """Works for an instance. A plan from `solve` is valid; one from `load_plan` may break rules.
+
+    Its tables hold all planned years, the look-ahead too.
+    """
 
     instance: Instance
     evaluation: Evaluation
@@ -33,8 +39,11 @@ class Plan(Result):
     seconds: float | None = None
     version: str | None = __version__  # of the planner that made it
     optimal_gap: float = field(default=OPTIMAL_GAP, repr=False)
-    is_complete: bool = field(default=True, repr=False)  # known to be planned to the end of the horizon
-    _csv = "works"
+    is_complete: bool = field(default=True, repr=False)  # known to be planned to the end of its years
+    # An estimate of the discounted `saving` from one more unit (of money, km or hours) of each `limit`, by `line` and
+    # `year`. Only the decomposition gives any.
+    prices: pd.DataFrame = field(default_factory=as_prices, repr=False)
+    cut_from: Instance | None = field(default=None, repr=False)  # the whole instance, if `instance` ends earlier
 
     @property
     def cost(self) -> Cost:
@@ -70,7 +79,12 @@ class Plan(Result):
             "fingerprint": self.instance.fingerprint,
             **self._members("instance.settings.currency", "method", "seed", "seconds", "status", "cost"),
             **self._members("lower_bound", "gap", "years", "works"),
+            **({"prices": self.prices} if len(self.prices) else {}),
         }
+
+    def to_csv(self, path: StrPath) -> None:
+        """Write its work list, which stops at the horizon, as CSV that Excel opens."""
+        write_csv(path, in_horizon(self.instance, self.works))
 
     def save(self, path: StrPath) -> None:
         """Write the plan as JSON or, if the name ends in .csv, as a work list."""
@@ -83,6 +97,21 @@ class Plan(Result):
 PlanLike: TypeAlias = Plan | pd.DataFrame | Mapping[str, Json] | StrPath
 
 
+def cut_plan(plan: Plan, last_year: int) -> Plan:
+    """The plan's works up to this year, priced as if the instance ended there."""
+    if last_year >= plan.instance.years[-1]:
+        return plan
+    shorter = ending_in(plan.instance, last_year)
+    kept = {key: lots for key, lots in plan.evaluation.programme.items() if key[0] < shorter.periods}
+    evaluation, whole = evaluate_programme(shorter, kept), plan.cut_from or plan.instance
+    return replace(plan, instance=shorter, evaluation=evaluation, lower_bound=None, prices=as_prices(), cut_from=whole)
+
+
+def in_all_years(plan: Plan) -> Evaluation:
+    """A solver's start needs the years after a cut too, although the plan does nothing in them."""
+    return evaluate_programme(plan.cut_from, plan.evaluation.programme) if plan.cut_from else plan.evaluation
+
+
 def load_plan(instance: Instance, plan: PlanLike) -> Plan:
     """Read a plan, and price it afresh. One made for another instance gives a warning, and loses its lower bound.
 
@@ -91,17 +120,28 @@ def load_plan(instance: Instance, plan: PlanLike) -> Plan:
         plan: A `Plan`, the name of a plan file or a work list, a dictionary, or a data frame of works.
 
     Returns:
-        The plan. It may break rules.
+        The plan. It may break rules. A work list's file with no work in the look-ahead gives a warning, and is priced
+        over the horizon alone: the plan's `instance` then ends there.
 
     Raises:
         InputError: The plan cannot be read, or names a line, lot, year or work that the instance lacks.
     """
     if isinstance(plan, Plan):
-        if plan.instance is instance:
+        if instance in (plan.instance, plan.cut_from):
             return plan
         plan = plan.to_dict()
     file, source = read_plan(plan)
-    evaluation = evaluate_programme(instance, lay_works(instance, file.works, source, file.rows))
+    programme, later = lay_works(instance, file.works, source, file.rows), look_ahead(instance)
+    lacks_look_ahead = later and not any(run.year in later for run in file.works)
+    if lacks_look_ahead and file.rows is not None:
+        warnings.warn(
+            f"{source} is a work list, which stops at the horizon. It is priced over {span_text(instance.horizon)} "
+            f"alone, without the look-ahead ({span_text(later)}). The plan's JSON file holds all years.",
+            stacklevel=2,
+        )
+        shorter = ending_in(instance, instance.horizon[-1])
+        return Plan(shorter, evaluate_programme(shorter, programme), version=None, is_complete=False, cut_from=instance)
+    evaluation = evaluate_programme(instance, programme)
     same = file.fingerprint == instance.fingerprint
     if file.fingerprint and not same:
         message = f"{source} was made for another instance, or {instance.source} has changed since."
@@ -111,7 +151,16 @@ def load_plan(instance: Instance, plan: PlanLike) -> Plan:
     method = file.method or "given"
     unedited = same and math.isclose((file.cost or {}).get("total", -1), evaluation.cost.total, rel_tol=1e-6)
     complete = unedited and method != "given"
-    return Plan(instance, evaluation, method, bound, file.seed, file.seconds, file.version, is_complete=complete)
+    if lacks_look_ahead and file.works and not unedited:
+        warnings.warn(
+            f"{source} has no work in the look-ahead ({span_text(later)}), so its life-cycle cost counts those years "
+            "without maintenance. To price the horizon alone, give it as a work list (.csv).",
+            stacklevel=2,
+        )
+    # Prices come from the bound, and hold as long as it does.
+    prices = [(one.limit, one.line, one.year, one.saving) for one in file.prices or () if bound is not None]
+    made = file.seed, file.seconds, file.version
+    return Plan(instance, evaluation, method, bound, *made, is_complete=complete, prices=as_prices(prices))
 
 
 def evaluate(instance: Instance, plan: PlanLike) -> Evaluation:
@@ -137,7 +186,7 @@ def forecast(instance: Instance, plan: PlanLike, *, line: str | None = None) -> 
         line: The id of one line. Default: all.
 
     Returns:
-        A row for each lot and period: the mean condition at its end, the risk, and what is overdue.
+        A row for each lot and planned period: the mean condition at its end, the risk, and what is overdue.
 
     Raises:
         InputError: The plan cannot be read, or the line is unknown.
@@ -145,4 +194,5 @@ def forecast(instance: Instance, plan: PlanLike, *, line: str | None = None) -> 
     if line is not None and line not in instance.line_rows:
         raise refusal(instance.source, f"has no line '{line}'", suggest(line, instance.line_rows))
     rows = None if line is None else np.array(instance.line_rows[line])
-    return forecast_table(instance, evaluate(instance, plan).programme, rows)
+    plan = load_plan(instance, plan)
+    return forecast_table(plan.instance, plan.evaluation.programme, rows)

@@ -12,7 +12,8 @@ from instances.resolving.instance import Instance
 from planner.arguments import Gap, Iterations, OneOf, SearchSeed, Threads, TimeLimit, check_arguments
 from planner.evaluation.pricing import Evaluation, evaluate_programme
 from planner.interrupts import stop_on_signals
-from planner.plan import Plan, PlanLike, load_plan
+from planner.plan import Plan, PlanLike, in_all_years, load_plan
+from planner.prices import price_table
 from solvers.interface import OPTIMAL_GAP, InfeasibleError, NoPlanError, Options, Outcome, Progress, relative_gap
 from solvers.methods import HEURISTICS, METHODS, find_method
 from solvers.problem.problem import Problem, build_problem
@@ -127,7 +128,10 @@ def solve_problem(
     bound = None if bound is None else float(min(bound, total))
     seconds = round(time.monotonic() - began, 2)
     optimal_gap = min(max(options.gap, _BOUND_TOLERANCE), OPTIMAL_GAP)
-    return Plan(instance, evaluation, method, bound, options.seed, seconds, optimal_gap=optimal_gap), outcome
+    prices = price_table(instance, outcome.limit_prices)
+    return Plan(
+        instance, evaluation, method, bound, options.seed, seconds, optimal_gap=optimal_gap, prices=prices
+    ), outcome
 
 
 def _require_search(evaluation: Evaluation, outcome: Outcome, options: Options) -> None:
@@ -145,6 +149,7 @@ def _require_search(evaluation: Evaluation, outcome: Outcome, options: Options) 
 
 
 def _usable_start(plan: Plan) -> Evaluation:
-    if violations := plan.evaluation.violations:
+    evaluation = in_all_years(plan)
+    if violations := evaluation.violations:
         warnings.warn(f"The starting plan breaks a rule ({violations[0]}), so it is only a hint.", stacklevel=3)
-    return plan.evaluation
+    return evaluation

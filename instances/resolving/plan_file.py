@@ -46,6 +46,15 @@ class PlannedWork(Section):
 _WORK_COLUMNS = [key for key in PlannedWork.model_fields if key != "x_"]
 
 
+class LimitPrice(Section):
+    """An estimate of what one more unit of a limit is worth: of money, a km or an hour."""
+
+    limit: str = Field(description="Its key in the instance, such as `budget.total` or `machines.tamper`")
+    line: str | None = Field(default=None, description="The line, if the limit is one line's")
+    year: Whole | None = Field(default=None, ge=0, le=99_999, description="`null` for `budget.whole_horizon`")
+    saving: float = Field(description="Of discounted life-cycle cost")
+
+
 class PlanFile(Section):
     """A plan. Only `works` is needed to read one back: costs always come from the evaluator."""
 
@@ -63,6 +72,7 @@ class PlanFile(Section):
     gap: float | None = Field(default=None, description="(total - lower_bound) / total")
     years: list[JsonObject] | None = Field(default=None, description="Cash, risk and km by year")
     works: list[PlannedWork] = Field(description="The runs")
+    prices: list[LimitPrice] | None = Field(default=None, description="The bound's dual prices, if it has any")
     _rows: list[int] | None = PrivateAttr(default=None)
 
     @property

@@ -23,7 +23,7 @@ from planner.evaluation.pricing import Evaluation, evaluate_programme
 from planner.money import money_unit
 from planner.results import Result
 
-HEADINGS = ("improvement_cost", "maintenance", "risk", "ballast_used")
+HEADINGS = ("improvement_cost", "maintenance", "risk", "ballast_used", "assets_used")
 _RATES = ("_growth", "_growth_mm", "_scale_mm")  # how the keys end that say how fast a component ages
 _TWO_TRACKS = Fault("track", "is given in two ways", "Give an instance and its range, or --class and --paper")
 _OPTIONS_DRAWN = 4  # over time, beside plain track
@@ -134,7 +134,7 @@ def life_cycle_cost(
         shift=shift,
         options=options,
         cumulative=cumulative,
-        notes=_notes(options, paper),
+        notes=_notes(options, paper, bool(instance and instance.catalogue.has_visits)),
     )
 
 
@@ -191,12 +191,20 @@ def _aged(track: Instance, factor: Floats) -> Instance:
 
 def _headings(evaluation: Evaluation, count_ballast: bool) -> dict[str, float]:
     cost = evaluation.cost
-    figures = (cost.improvement, cost.maintenance, cost.risk, cost.ballast_used if count_ballast else 0.0)
+    figures = (
+        cost.improvement,
+        cost.maintenance,
+        cost.risk,
+        cost.ballast_used if count_ballast else 0.0,
+        cost.assets_used,
+    )
     return dict(zip(HEADINGS, figures, strict=True))
 
 
-def _notes(options: pd.DataFrame, paper: bool) -> list[str]:
+def _notes(options: pd.DataFrame, paper: bool, has_visits: bool) -> list[str]:
     notes = ["Some inputs are fitted to the paper's results, and differ from the presets."] if paper else []
+    if has_visits:
+        notes.append("Mobilisation is left out: the machines are taken to come for the rest of the district anyway.")
     if len(late := options[options["overdue_km"] > 0]):
         notes.append(
             f"Up to {late['overdue_km'].max():g} km is overdue in some year under {len(late)} of the options, "

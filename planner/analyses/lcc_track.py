@@ -13,15 +13,17 @@ from instances.presets import lot_presets as presets
 from instances.resolving.instance import Instance, Programme, resolve
 from instances.resolving.loading import load
 from instances.schema.instance_file import Budget
-from instances.schema.lot_values import LOT_FIELDS
+from instances.schema.lot_values import LOT_FIELDS, as_maps, map_of
 from models.arrays import Bools
 from planner.arguments import OneOf
 from planner.evaluation.runs import spans
+from planner.studies.trials import without_visits
 from solvers.heuristics.triggers import threshold_at_targets
 from solvers.problem.problem import build_problem
 
 CLASS_KM = 1.0
 CLASS_PERIODS = 4
+_CATALOGUE_KEYS = ("presets", "lives", "works", "improvements")  # what a lot's values can refer to
 # The paper's thresholds look at the targets alone, and keep them at any cost.
 _TARGETS_ALONE = {
     "disruption_loss": 0.0,
@@ -64,7 +66,7 @@ def instance_track(
     values: Mapping[str, Json],
     settings: Mapping[str, Json],
 ) -> Instance:
-    """The lots whose middles lie in the range, with these values, and free of budgets and commitments."""
+    """The lots whose middles lie in the range, with these values, and free of limits, commitments and visits."""
     raise_if_any([] if line is None else OneOf(instance.line_rows).faults("line", line))
     if line is None and len(instance.line_rows) > 1 and (from_km, to_km) != (None, None):
         raise refusal(instance.source, "has several lines", "Say which with --line")
@@ -74,15 +76,19 @@ def instance_track(
         raise refusal(instance.source, "has no lot in this range", "Correct --from-km and --to-km")
     given = instance.given.assign(km=lots["km"])[chosen].reset_index(drop=True)
     given["lot"] = given.groupby("line").cumcount()
-    checked = load({"lines": [{"id": "--set", "lots": [dict(values)]}]}).given
+    named = {key: value for key, value in instance.settings.given().items() if key in _CATALOGUE_KEYS}
+    checked = load(named | {"lines": [{"id": "--set", "lots": [as_maps(dict(values))]}]}).given
     if "km" in values:
         raise refusal("--set", "cannot change km", "Choose the stretch with --from-km and --to-km")
-    for key in checked.columns.intersection(list(LOT_FIELDS)):
+    for key in (key for key in checked.columns if key in LOT_FIELDS or map_of(key)):
         given[key] = checked[key].repeat(len(given)).to_numpy()
     kept = set(given["line"])
-    lines = [own.model_copy(update={"budget": Budget()}) for own in instance.settings.lines if own.id in kept]
-    free = {"budget": Budget(), "capacity_km": {}, "commitments": [], "allow_overdue": True, "lines": lines}
-    return resolve(instance.settings.model_copy(update={**free, **settings}), given, instance.source)
+    unlimited = {"budget": Budget(), "possession_hours": None}
+    lines = [own.model_copy(update=unlimited) for own in instance.settings.lines if own.id in kept]
+    free = {"budget": Budget(), "capacity_km": {}, "machines": {}, "commitments": [], "allow_overdue": True}
+    # Thresholds do not let work die away at the end, so they need no look-ahead.
+    changes = {**free, "lines": lines, "look_ahead_years": 0, **settings}
+    return without_visits(resolve(instance.settings.model_copy(update=changes), given, instance.source))
 
 
 def improvable(track: Instance, improvement: str | None) -> Bools:
@@ -90,7 +96,11 @@ def improvable(track: Instance, improvement: str | None) -> Bools:
     lots, stretch = np.zeros(len(track.lots), dtype=bool), track.lots["stretch"].to_numpy()
     if improvement:
         least = np.minimum(track.min_lots(improvement), np.bincount(stretch))
-        for first, last in zip(*spans(track, np.flatnonzero(track.permitted(improvement))), strict=True):
+        may = track.permitted(improvement)
+        if track.catalogue[improvement].whole_blocks:
+            block = np.cumsum(~track.joined)
+            may &= ~np.isin(block, block[~may])
+        for first, last in zip(*spans(track, np.flatnonzero(may)), strict=True):
             lots[first : last + 1] = last - first + 1 >= least[stretch[first]]
     return lots
 

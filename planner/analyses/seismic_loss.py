@@ -177,7 +177,12 @@ def _fragility(
 def _break_even(instance: Instance) -> Floats:
     """The loss above which a guard laid in the first year repays its price, set-up aside. NaN where none can."""
     saved = (1 - instance.catalogue.seismic_ratio) * instance.discounts[:-1].sum()
-    price = instance.catalogue[GUARD].cost_per_100m * instance.priced_100m
+    guard, settings = instance.catalogue[GUARD], instance.settings
+    hourly = (
+        instance.lots["line"].map({line.id: line.possession_cost_per_hour for line in settings.lines}).to_numpy(float)
+    )
+    possession = hourly * guard.hours_per_100m * settings.lot_length_m / 100
+    price = (guard.cost_per_100m * instance.priced_100m + possession) * instance.effort(GUARD)
     return np.where(instance.permitted(GUARD), price / (saved or np.nan), np.nan)
 
 

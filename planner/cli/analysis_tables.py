@@ -130,6 +130,7 @@ def print_lcc(result: "LifeCycleCost") -> None:
     say(f"{result.track}: {result.km:g} km, {result.horizon_years} years, {discounted}.")
     headers = {"total": "Total", "improvement_cost": "Improvement", "maintenance": "Maintenance", "risk": "Risk"}
     headers |= {"ballast_used": "Ballast used"} if table["ballast_used"].any() else {}
+    headers |= {"assets_used": "Lives used"} if table["assets_used"].any() else {}
     columns: Columns = {"improvement": ("Option", "")}
     if table["improved_km"].between(0, result.km, inclusive="neither").any():
         columns["improved_km"] = ("On km", ".3f")

@@ -2,10 +2,13 @@
 
 import pandas as pd
 
+from instances.resolving.instance import Instance
 from instances.resolving.limits import cash_step, cash_text
 from models.track import all_measures, all_parts
 from planner.cli.output import Columns, print_table, say
-from planner.cli.summary import EXTENT, km_cell, print_amounts, print_gap_advice, print_summary
+from planner.cli.summary import EXTENT, km_cell, print_amounts, print_gap_advice, print_look_ahead, print_summary
+from planner.evaluation.pricing import cost_headings
+from planner.horizon import look_ahead, span_text
 from planner.money import MoneyUnit, money, money_unit
 from planner.plan import Plan
 from planner.studies.differences import CHANGES, Difference
@@ -25,10 +28,11 @@ def print_comparison(comparison: Comparison) -> None:
     table.loc[0, ["method", "saving", "saving_share"]] = ["optimiser", None, None]
     early = table["last_year"] < best.instance.years[-1]
     table.loc[early, "method"] += " (to " + table.loc[early, "last_year"].astype(str) + ")"
-    columns: Columns = {"method": ("plan", ""), **_cost_columns(unit)}
+    columns: Columns = {"method": ("plan", ""), **_cost_columns(unit, best.instance)}
     columns |= {"saving": ("saving", unit.figure), "saving_share": ("", ".1%")}
     columns |= {"overdue_km": ("overdue", km_cell), "seconds": ("seconds", ".1f")}
     print_table(f"Life-cycle cost in {unit.label}; km overdue in the worst year", table, columns)
+    _print_years_counted(best.instance)
     say()
     for method, reason in comparison.failures.items():
         say(f"{method}: {reason}")
@@ -53,11 +57,15 @@ def print_study(study: BudgetStudy) -> None:
     say(study.instance.summary, "bold")
     if base and base.plan:
         unit = money_unit(base.plan.cost.total, study.instance.settings.currency)
-        columns: Columns = {"scenario": (study.varied, ""), **_cost_columns(unit)}
+        columns: Columns = {
+            "scenario": (study.varied, ""),
+            **_cost_columns(unit, *(one.instance for one in study.scenarios)),
+        }
         columns |= {"change": (f"on {base.label}", unit.signed)}
         columns |= {"lower_bound": ("bound", unit.figure), "gap": ("gap", ".2%"), "overdue_km": ("overdue", km_cell)}
         title = f"Life-cycle cost in {unit.label}; km overdue in the worst year"
         print_table(title, table.assign(change=table["total"] - base.plan.cost.total), columns)
+        _print_years_counted(base.instance)
         km = table.filter(regex="_km$").drop(columns="overdue_km").fillna(0).rename(columns=lambda key: key[:-3])
         km = km.loc[:, km.any() | km.columns.isin(base.instance.catalogue.maintenance)].rename(index=str)
         columns = {"index": ("", "")} | {str(at): (label, km_cell) for at, label in enumerate(table["scenario"])}
@@ -74,21 +82,30 @@ def print_minimum(minimum: MinimumBudget) -> None:
     currency = minimum.plan.instance.settings.currency
     print_summary(minimum.plan)
     say()
-    say(f"A level budget of {cash_text(minimum.budget)} {currency} a year leaves nothing overdue.", "bold")
+    ahead = ", in the look-ahead too" * bool(look_ahead(minimum.plan.instance))
+    say(f"A level budget of {cash_text(minimum.budget)} {currency} a year leaves nothing overdue{ahead}.", "bold")
     less = f" ({1 - minimum.lower_bound / minimum.budget:.2%} less)" if minimum.budget else ""
     step = cash_step(minimum.lower_bound)
     say(f"It is proved that none below {cash_text(minimum.lower_bound // step * step)} {currency}{less} does.", "bold")
 
 
+def _print_years_counted(instance: Instance) -> None:
+    if later := look_ahead(instance):
+        say(f"Costs include the look-ahead, {span_text(later)}. Lengths and yearly figures stop at {later[0] - 1}.")
+
+
 def _print_prices(scenario: Scenario) -> None:
-    """The instance's own limits. Those of single lines would make the table too wide."""
+    """The instance's own limits. In a network, those of single lines would make the table too wide."""
     prices, currency = scenario.prices, scenario.instance.settings.currency
-    shared = prices[prices["line"].isna()]
+    alone = (len(scenario.instance.line_rows) == 1) & ~prices["limit"].str.startswith("budget.")
+    shared = prices[prices["line"].isna() | alone]
     if len(yearly := shared[shared["year"].notna()]):
         table = yearly.pivot_table("saving", "year", "limit")
         columns: Columns = {"year": ("year", "")}
         columns |= {key: (key, ",.2f" if key.startswith("budget.") else ",.0f") for key in table.columns}
-        title = f"At {scenario.label}: what one more {currency}, or km, would save (discounted {currency}, net)"
+        title = (
+            f"At {scenario.label}: about what one more {currency}, km or hour would save (discounted {currency}, net)"
+        )
         worthwhile = table[(table >= _LEAST_SHOWN).any(axis=1)]
         if len(worthwhile):
             print_table(title, worthwhile.reset_index(), columns)
@@ -98,35 +115,37 @@ def _print_prices(scenario: Scenario) -> None:
     for saving in shared.loc[shared["year"].isna(), "saving"]:
         say(f"\nAt {scenario.label}, one more {currency} of budget.whole_horizon would save {saving:,.2f}.")
     if len(shared) < len(prices):
-        say("\n--prices FILE lists what more money is worth on each line with its own budget.")
+        say("\n--prices FILE lists what more money or hours are worth on each line with its own limit.")
 
 
-def _cost_columns(unit: MoneyUnit) -> Columns:
-    headers = {"improvement": "improve", "maintenance": "maintain", "risk": "risk", "ballast_used": "ballast"}
-    return {key: (header, unit.figure) for key, header in (headers | {"total": "total"}).items()}
+def _cost_columns(unit: MoneyUnit, *instances: Instance) -> Columns:
+    headers = {"improvement": "improve", "maintenance": "maintain", "ballast_used": "ballast", "assets_used": "lives"}
+    columns: Columns = {key: (headers.get(key, key), unit.figure) for key in cost_headings(*instances)}
+    return columns | {"look_ahead_cost": ("of it\nlook-ahead", unit.figure)}
 
 
 def print_explanation(explanation: Explanation) -> None:
     instance, works = explanation.plan.instance, explanation.works
     currency, upper_km = instance.settings.currency, explanation.km + instance.lot_km
+    until = f" up to {instance.horizon[-1]}" * bool(look_ahead(instance))
     when: Columns = {"year": ("year", "")} | (
         {"period": ("period", "")} if instance.periods > len(instance.years) else {}
     )
     say(f"Line {explanation.line}, lot {explanation.lot}: km {explanation.km:.3f} to {upper_km:.3f}", "bold")
     _print_forecast(explanation, when)
     if works.empty:
-        say("\nThe plan does no work on it.")
+        say(f"\nThe plan does no work on it{until}.")
     else:
         unit = money_unit(works["cost"].min(), currency)
         columns: Columns = {"work": ("work", ""), **when, **EXTENT, "cost": (unit.label, unit.figure)}
-        print_table("The runs that cover it", works, columns)
+        print_table("The runs that cover it", works, columns | {"hours": ("hours", ",.1f")})
     _print_alternatives(explanation, when)
     say()
     for late in explanation.overdue.to_dict("records"):
         years = f"{late['first_year']}" + (f" to {late['last_year']}" * (late["last_year"] > late["first_year"]))
         say(f"OVERDUE {late['part']}, {years}: {late['reason']}", "red")
     if explanation.overdue.empty:
-        say("The lot is never overdue.")
+        say(f"The lot is never overdue{until}.")
 
 
 def _print_forecast(explanation: Explanation, when: Columns) -> None:
@@ -138,10 +157,12 @@ def _print_forecast(explanation: Explanation, when: Columns) -> None:
     ]
     columns: Columns = {**when, "works": ("work", lambda works: works.replace("|", ", "))}
     columns |= {
-        one.column: (one.name if one.unit else one.part, f".{one.decimals}f") for one in all_measures(components)
+        one.column: (one.name if one.unit else one.part.replace("_", "\n"), f".{one.decimals}f")
+        for one in all_measures(components)
     }
     columns |= {"risk": ("risk", unit.figure)}
-    title = f"Mean condition as each period ends, in mm; risk in {unit.label}"
+    lives = "; lives as the share used" * bool(explanation.plan.instance.catalogue.lives)
+    title = f"Mean condition as each period ends, in mm{lives}; risk in {unit.label}"
     print_table(title, forecast.assign(late=late), columns | {"late": ("overdue", "")}, left=len(when) + 1)
 
 
@@ -154,8 +175,10 @@ def _print_alternatives(explanation: Explanation, when: Columns) -> None:
     notes = {text: f"[{number}]" for number, text in enumerate(table["breaks"].dropna().unique(), 1)}
     costs = ["~" * rough + unit.signed(cost) for rough, cost in zip(table["estimated"], table["total"], strict=True)]
     table = table.assign(cost=costs, note=[notes.get(text, "") for text in table["breaks"]])
-    columns: Columns = {"work": ("work", ""), "alternative": ("alternative", ""), **when, **EXTENT}
+    columns: Columns = {"work": ("work", ""), "alternative": ("alternative", ""), **when}
+    columns |= {"to_year": ("to", ""), **EXTENT}
     columns |= {"cost": ("cost", ""), "risk": ("of it risk", unit.signed)}
+    columns |= {"mobilisation": ("of it visits", unit.signed), "hours": ("hours", lambda h: f"{h:+,.1f}" if h else "-")}
     title = f"What each alternative would add to the life-cycle cost, in {unit.label}"
     print_table(title, table, columns | {"note": ("breaks", "")}, left=2)
     for text, number in notes.items():
@@ -170,11 +193,17 @@ def print_difference(difference: Difference) -> None:
     say(instance.summary, "bold")
     costs: Columns = {"heading": ("", lambda heading: heading.replace("_", " "))}
     costs |= {key: (key, unit.figure) for key in ("before", "after")} | {"change": ("change", unit.signed)}
-    print_table(f"Life-cycle cost in {unit.label}", difference.costs, costs)
+    shown = difference.costs[difference.costs["heading"].isin(cost_headings(instance))]
+    if look_ahead(instance):
+        before, after = (plan.evaluation.look_ahead_cost for plan in (difference.before, difference.after))
+        rest = {"heading": "look-ahead, of the total", "before": before, "after": after, "change": after - before}
+        shown = pd.concat([shown, pd.DataFrame([rest])])
+    print_table(f"Life-cycle cost in {unit.label}", shown, costs)
+    _print_years_counted(instance)
     _print_violations(difference.before, "The first plan breaks a rule.")
     _print_violations(difference.after, "The second plan breaks a rule.")
     if changes.empty:
-        say("\nThe two plans have the same works.")
+        say("\nThe two plans have the same works" + " up to the horizon" * bool(look_ahead(instance)) + ".")
         return
     lengths: Columns = {f"{key}_km": (key, ",.3f") for key in ("before", "after", "same", *CHANGES)}
     print_table("Work in km", difference.works, {"work": ("work", ""), **lengths})
@@ -205,6 +234,7 @@ def print_simulation(simulation: Simulation) -> None:
     figures = {"expected, by the evaluator": plan.cost.total, "mean": simulation.mean_total}
     figures |= {"P10": simulation.p10, "P90": simulation.p90}
     print_amounts(f"Life-cycle cost in {len(simulation.totals):,} trials", figures, unit)
+    print_look_ahead(plan)
     say()
     say(f"The mean's standard error is {money(simulation.standard_error, currency)}.")
     say(

@@ -5,14 +5,17 @@ import pandas as pd
 from instances.presets.catalogue import BALLAST_RENEWAL, GAUGE_CORRECTION, GRINDING, TAMPING
 from instances.resolving.limits import BUDGET_HEADINGS
 from planner.cli.output import Columns, plain, print_table, say
-from planner.evaluation.pricing import COST_HEADINGS
+from planner.evaluation.pricing import cost_headings
+from planner.horizon import in_horizon, look_ahead, span_text
 from planner.money import MoneyUnit, money, money_unit
 from planner.plan import Plan
+from planner.prices import hours_by_limit, hours_by_year
 from solvers.interface import WIDE_GAP
 
 _SHORT_NAMES = {TAMPING: "tamp", GAUGE_CORRECTION: "gauge", GRINDING: "grind", BALLAST_RENEWAL: "renew"}
 EXTENT: Columns = {"from_km": ("from km", ".3f"), "to_km": ("to km", ".3f")}
 _LISTED_RUNS = 20
+_LISTED_LIMITS = 5
 _LISTED_VIOLATIONS = 50
 _BINDING_SHARE = 0.8  # of a limit; where runs are large, a limit binds well before it is full
 
@@ -20,7 +23,10 @@ _BINDING_SHARE = 0.8  # of a limit; where runs are large, a limit binds well bef
 def print_summary(plan: Plan) -> None:
     say(plan.instance.summary, "bold")
     _print_cost(plan)
+    print_look_ahead(plan)
     _print_years(plan)
+    _print_visits(plan)
+    _print_hours(plan)
     _print_first_year(plan)
     say()
     _print_verdict(plan)
@@ -29,8 +35,21 @@ def print_summary(plan: Plan) -> None:
 def _print_cost(plan: Plan) -> None:
     cost, settings = plan.cost.to_dict(), plan.instance.settings
     unit = money_unit(plan.cost.total, settings.currency)
-    amounts = {heading.replace("_", " "): cost[heading] for heading in COST_HEADINGS}
+    amounts = {heading.replace("_", " "): cost[heading] for heading in cost_headings(plan.instance)}
     print_amounts(f"Life-cycle cost, discounted at {settings.discount_rate * 100:g}%", amounts, unit)
+
+
+def print_look_ahead(plan: Plan) -> None:
+    if not (later := look_ahead(plan.instance)):
+        return
+    currency, rest = plan.instance.settings.currency, plan.evaluation.look_ahead_cost
+    unit, years = money_unit(plan.cost.total, currency), plan.years[plan.years["year"].isin(later)]
+    late = f", and up to {years['overdue_km'].max():,.6g} km is overdue" * bool(years["overdue_km"].any())
+    say(
+        f"Of the total, {unit.text(plan.cost.total - rest)} is for {span_text(plan.instance.horizon)}, and "
+        f"{unit.text(rest)} for the look-ahead, {span_text(later)}, which is planned but not listed. "
+        f"Its works take {money(years['spent'].mean(), currency)} a year{late}."
+    )
 
 
 def print_amounts(title: str, amounts: dict[str, float], unit: MoneyUnit) -> None:
@@ -39,21 +58,58 @@ def print_amounts(title: str, amounts: dict[str, float], unit: MoneyUnit) -> Non
 
 
 def _print_years(plan: Plan) -> None:
-    years, catalogue = plan.years, plan.instance.catalogue
+    years, catalogue = in_horizon(plan.instance, plan.years), plan.instance.catalogue
     unit = money_unit(years["spent"].max(), plan.instance.settings.currency)
     columns: Columns = {"year": ("year", ""), "spent": ("spent", unit.figure), "total_budget": ("budget", unit.figure)}
     for heading in BUDGET_HEADINGS:
         if heading != "total" and years[f"{heading}_budget"].notna().any():
             columns[heading] = (f"on {heading[:5]}.", unit.figure)
             columns[f"{heading}_budget"] = (f"{heading[:5]}. budget", unit.figure)
-    columns |= {f"{work}_km": (_SHORT_NAMES.get(work, work), km_cell) for work in catalogue.maintenance}
+    listed = [work for work in catalogue.maintenance if work in _SHORT_NAMES or years[f"{work}_km"].any()]
+    # Other works have no short name, so theirs takes a line for each word.
+    columns |= {f"{work}_km": (_SHORT_NAMES.get(work, work.replace("_", "\n")), km_cell) for work in listed}
     columns["improve"] = ("improve", km_cell)
     columns["overdue_km"] = ("overdue", lambda km: plain(km_cell(km), "bold red" if km else ""))
+    columns |= {"hours": ("hours", ",.1f"), "visits": ("visits", ",.0f")}
     others = [f"{name}_km" for name in catalogue.names if name not in catalogue.maintenance]
     lengths = years.filter(others).rename(columns=lambda key: key[:-3])
+    lengths = lengths.loc[:, lengths.any()]
     print_table(f"By year: cash in {unit.label}, work in km", years.assign(improve=lengths.sum(axis=1)), columns)
     if not lengths.empty:
         say("Improvements: " + ", ".join(f"{work} {km:,.6g} km" for work, km in lengths.sum().items()))
+
+
+def _print_visits(plan: Plan) -> None:
+    visits, currency = in_horizon(plan.instance, plan.evaluation.visits), plan.instance.settings.currency
+    if len(visits):
+        say()
+    for work, own in visits.groupby("work", sort=False):
+        say(
+            f"Visits for {work}: {len(own):,}, the first in {own['year'].min()}. The average one does "
+            f"{own['km'].mean():,.2f} km in {own['runs'].mean():,.1f} runs. "
+            f"Mobilisation takes {money(own['cost'].sum(), currency)} in all."
+        )
+
+
+def _print_hours(plan: Plan) -> None:
+    limits = hours_by_limit(hours_by_year(plan.instance, plan.evaluation, plan.prices))
+    currency = plan.instance.settings.currency
+    if len(limits):
+        say()
+    for row in limits.head(_LISTED_LIMITS).to_dict("records"):
+        name = row["limit"] + f" on line {row['line']}" * bool(row["line"])
+        text = f"{name}: {row['used']:,.1f} of {row['amount']:,.1f} hours are used in an average year, "
+        text += f"and the limit is reached in {row['years_full']} of {len(plan.instance.horizon)} years."
+        if row["best_saving"] > 0:
+            mean, best = (money(row[key], currency) for key in ("saving", "best_saving"))
+            text += f" An hour more would save about {mean} on average, and most in {row['best_year']} ({best})."
+        elif row["best_saving"] == 0:
+            text += " An hour more would save next to nothing."
+        say(text)
+    if len(limits) > _LISTED_LIMITS:
+        say(f"... and {len(limits) - _LISTED_LIMITS:,} more limits on hours. 'planner report' lists them all.")
+    if limits["saving"].notna().any():
+        say("The worth of an hour is an estimate from the bound, and discounted. 'planner budget --vary' tests it.")
 
 
 def km_cell(length: float) -> str:
@@ -61,7 +117,7 @@ def km_cell(length: float) -> str:
 
 
 def _print_first_year(plan: Plan) -> None:
-    year, works = plan.instance.years[0], plan.works
+    year, works = plan.instance.years[0], in_horizon(plan.instance, plan.works)
     runs = works[works["year"] == year].sort_values(["line", "from_km"], kind="stable")
     if runs.empty:
         later = f" The first is in {works['year'].min()}." if len(works) else ""
@@ -71,19 +127,21 @@ def _print_first_year(plan: Plan) -> None:
     if plan.instance.settings.periods_per_year > 1:
         runs["work"] = [f"{work} (period {period})" for work, period in zip(runs["work"], runs["period"], strict=True)]
     columns: Columns = {"line": ("line", ""), "work": ("work", ""), **EXTENT, "cost": (unit.label, unit.figure)}
+    columns |= {"hours": ("hours", ",.1f")}
     print_table(f"Work in {year}", runs.head(_LISTED_RUNS), columns, left=2)
     if len(runs) > _LISTED_RUNS:
         say(f"... and {len(runs) - _LISTED_RUNS:,} more runs. 'planner solve -o works.csv' lists them all.")
 
 
 def _print_verdict(plan: Plan) -> None:
-    currency, late = plan.instance.settings.currency, plan.years[plan.years["overdue_km"] > 0]
+    currency, years = plan.instance.settings.currency, in_horizon(plan.instance, plan.years)
+    late = years[years["overdue_km"] > 0]
     if late.empty:
-        say("Nothing is left overdue.")
+        say("Nothing is left overdue" + f" up to {plan.instance.horizon[-1]}" * (len(years) < len(plan.years)) + ".")
     else:
         worst = late.nlargest(1, "overdue_km").to_dict("records")[0]
         say(
-            f"OVERDUE: track is past its targets in {len(late)} of {len(plan.years)} years, first in "
+            f"OVERDUE: track is past its targets in {len(late)} of {len(years)} years, first in "
             f"{late['year'].iloc[0]}, and most in {worst['year']} ({worst['overdue_km']:,.6g} km).",
             "bold red",
         )

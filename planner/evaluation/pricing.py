@@ -10,12 +10,12 @@ from instances.resolving.limits import BUDGET_HEADINGS, by_year
 from models.track import risk_causes
 from models.track.geometry import TAMPINGS, used_life
 from planner.evaluation import rules
-from planner.evaluation.condition import conditions
+from planner.evaluation.condition import Condition, conditions
 from planner.evaluation.rules import Violation
 from planner.evaluation.runs import WORK_COLUMNS, list_payments, list_runs, list_visits
 from planner.results import Result
 
-COST_HEADINGS = ("improvement", "maintenance", "risk", "ballast_used", "assets_used", "total")  # as a table has them
+_COST_HEADINGS = ("improvement", "maintenance", "risk", "ballast_used", "assets_used", "total")
 
 
 @dataclass(frozen=True)
@@ -33,8 +33,13 @@ class Cost:
         return asdict(self)
 
 
+def cost_headings(*instances: Instance) -> list[str]:
+    """As a table for people has them: without `assets_used` where there are no service lives."""
+    return [key for key in _COST_HEADINGS if key != "assets_used" or any(one.catalogue.lives for one in instances)]
+
+
 class Evaluation(Result):
-    """What a plan costs and which rules it breaks. Money in the tables is undiscounted."""
+    """What a plan costs and which rules it breaks, in all planned years. Money in the tables is undiscounted."""
 
     cost: Cost
     violations: list[Violation]
@@ -44,6 +49,7 @@ class Evaluation(Result):
     limits: pd.DataFrame = field(repr=False)  # each limit on cash, km or hours, and how much is used
     programme: Programme = field(repr=False)
     visits: pd.DataFrame = field(repr=False, default_factory=pd.DataFrame)  # a row for each mobilisation that is paid
+    look_ahead_cost: float = 0.0  # what the years after the horizon add to `cost.total`
     _csv = "years"
 
     @property
@@ -67,7 +73,7 @@ def evaluate_programme(instance: Instance, programme: Programme) -> Evaluation:
     if instance.catalogue.has_visits:
         years["visits"] = _by_year(instance, payments, "visits").astype(int)
         years["mobilisation"] = _by_year(instance, visits, "cost")
-    headings = [float(years[key] @ instance.discounts[:-1]) for key in ("improvement", "maintenance", "risk")]
+    horizon_cost, cost = (_cost(instance, years[: len(span)], used) for span in (instance.horizon, instance.years))
     violations = [
         *rules.short_runs(instance, runs),
         *rules.split_blocks(instance, programme),
@@ -80,7 +86,7 @@ def evaluate_programme(instance: Instance, programme: Programme) -> Evaluation:
         *overdue,
     ]
     return Evaluation(
-        Cost(sum(headings) + used[0] + used[1], *headings, *used),
+        cost,
         sorted(dict.fromkeys(violations), key=lambda violation: violation.year),
         runs[WORK_COLUMNS].assign(hours=runs["hours"].round(6)) if instance.catalogue.has_hours else runs[WORK_COLUMNS],
         years.rename_axis("year").reset_index(),
@@ -88,12 +94,22 @@ def evaluate_programme(instance: Instance, programme: Programme) -> Evaluation:
         limits,
         programme,
         visits,
+        cost.total - horizon_cost.total,
     )
 
 
-def _follow_lots(instance: Instance, programme: Programme) -> tuple[pd.DataFrame, list[float], list[Violation]]:
-    """Risk and km overdue by year, the discounted ballast used and assets used, and any breach of hard targets."""
-    per_year = instance.settings.periods_per_year
+def _cost(instance: Instance, years: pd.DataFrame, used: dict[int, list[float]]) -> Cost:
+    """Of a plan that ends with these years."""
+    discounts, (ballast, assets) = instance.discounts[: len(years)], used[len(years)]
+    headings = [float(years[key] @ discounts) for key in ("improvement", "maintenance", "risk")]
+    return Cost(sum(headings) + ballast + assets, headings[0], headings[1], headings[2], ballast, assets)
+
+
+def _follow_lots(
+    instance: Instance, programme: Programme
+) -> tuple[pd.DataFrame, dict[int, list[float]], list[Violation]]:
+    """Risk and km overdue by year, the end charges after the horizon and all years, and breaches of hard targets."""
+    per_year, used = instance.settings.periods_per_year, {}
     risk = np.zeros((len(instance.years), len(risk_causes())))
     late = np.zeros((len(instance.years), len(instance.lots)), dtype=bool)
     violations: list[Violation] = []
@@ -104,12 +120,19 @@ def _follow_lots(instance: Instance, programme: Programme) -> tuple[pd.DataFrame
             if not instance.settings.allow_overdue:
                 message = f"{part} is overdue, and allow_overdue is false"
                 violations += rules.on_lots(instance, np.flatnonzero(lots), now.period, "overdue", message)
-    ballast = instance.catalogue.ballast_price * used_life(now.means()[TAMPINGS], now.lots["ballast_life"])
-    assets = sum(one.value_used(now.lots, now.states[one.name]) for one in now.components)
-    used = [float((instance.priced_100m * value).sum() * instance.discounts[-1]) for value in (ballast, assets)]
+        if now.period + 1 in (len(instance.horizon) * per_year, instance.periods):
+            years = (now.period + 1) // per_year
+            used[years] = [float(value * instance.discounts[years]) for value in _end_charges(instance, now)]
     table = pd.DataFrame(risk, index=instance.years, columns=[f"{cause}_risk" for cause in risk_causes()])
     table.insert(0, "risk", risk.sum(axis=1))
     return table.assign(overdue_km=(late.sum(axis=1) * instance.lot_km).round(6)), used, violations
+
+
+def _end_charges(instance: Instance, now: Condition) -> list[float]:
+    """The ballast and the service lives that are used, undiscounted."""
+    ballast = instance.catalogue.ballast_price * used_life(now.means()[TAMPINGS], now.lots["ballast_life"])
+    assets = sum(one.value_used(now.lots, now.states[one.name]) for one in now.components)
+    return [(instance.priced_100m * value).sum() for value in (ballast, assets)]
 
 
 def _by_year(instance: Instance, payments: pd.DataFrame, column: str) -> "pd.Series[float]":

@@ -71,13 +71,17 @@ def list_runs(instance: Instance, programme: Programme) -> pd.DataFrame:
 
 
 def list_visits(instance: Instance, runs: pd.DataFrame) -> pd.DataFrame:
-    """A row for each period and district in which a work with a mobilisation cost has runs. `cost` is that cost."""
+    """A row for each period and district in which a work with a mobilisation cost has runs.
+
+    `cost` is that cost, and `runs_cost` what the runs take besides. They all lie between `from_km` and `to_km`.
+    """
     prices = {name: price for name in instance.catalogue.names if (price := instance.catalogue[name].mobilisation_cost)}
     district_of = {line: district for district, lines in instance.districts.items() for line in lines}
     made = runs[runs["work"].isin(list(prices))]
-    made = made.assign(district=made["line"].map(district_of), runs=1)
-    visits = made.groupby(["year", "period", "district", "work"], as_index=False)[["runs", "km", "hours"]].sum()
-    return visits.assign(cost=visits["work"].map(prices).astype(float))
+    made = made.assign(district=made["line"].map(district_of), runs=1, runs_cost=made["cost"])
+    totals = dict.fromkeys(["runs", "km", "hours", "runs_cost"], "sum") | {"from_km": "min", "to_km": "max"}
+    visits = made.groupby(["year", "period", "district", "work"], as_index=False).agg(totals)
+    return visits.round({"km": 6, "hours": 6}).assign(cost=visits["work"].map(prices).astype(float))
 
 
 def list_payments(instance: Instance, runs: pd.DataFrame, visits: pd.DataFrame) -> pd.DataFrame:

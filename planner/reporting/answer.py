@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from planner.horizon import look_ahead
 from planner.reporting.contents import Contents, overdue_charge
 from planner.reporting.language import Words
 from planner.studies.results import BudgetStudy, MinimumBudget
@@ -23,11 +24,11 @@ def findings(contents: Contents) -> list[Finding]:
 
 
 def scope(contents: Contents) -> str:
-    instance = contents.instance
+    instance, years = contents.instance, contents.instance.horizon
     lots, lines = len(instance.lots), len(instance.line_rows)
     return contents.words(
         "answer.scope" if lines > 1 else "answer.scope_one_line",
-        km=km_text(lots * instance.lot_km), lots=lots, lines=lines, first=instance.years[0], last=instance.years[-1],
+        km=km_text(lots * instance.lot_km), lots=lots, lines=lines, first=years[0], last=years[-1],
     )  # fmt: skip
 
 
@@ -68,6 +69,11 @@ def _cost(contents: Contents) -> Finding:
         year=plan.instance.years[0],
         cash=say.money(plan.years["spent"].iloc[0]),
     )
+    if later := look_ahead(plan.instance):
+        rest = say.unit(plan.cost.total).text(plan.evaluation.look_ahead_cost)
+        detail += say("answer.sentence_gap") + say("answer.look_ahead", rest=rest, first=later[0], last=later[-1])
+    elif plan.cut_from:
+        detail += say("answer.sentence_gap") + say("answer.no_look_ahead")
     return Finding("cost", say("answer.cost"), say.money(plan.cost.total), detail)
 
 
@@ -107,13 +113,15 @@ def _gap(contents: Contents) -> Finding:
 
 
 def _overdue(contents: Contents) -> Finding:
-    years, say = contents.plan.years, contents.words
+    years, say, ahead = contents.years, contents.words, ""
     late = years[years["overdue_km"] > 0]
+    if (later := contents.plan.years["overdue_km"][len(years) :]).any():
+        ahead = say("answer.sentence_gap") + say("answer.overdue_ahead", km=km_text(later.max()))
     if late.empty:
-        return Finding("overdue", say("answer.overdue"), say("answer.nothing"), say("answer.nothing_detail"))
+        return Finding("overdue", say("answer.overdue"), say("answer.nothing"), say("answer.nothing_detail") + ahead)
     worst = late.nlargest(1, "overdue_km").to_dict("records")[0]
     detail = say(
         "answer.overdue_detail", count=len(late), of=len(years), first=late["year"].iloc[0], worst=worst["year"]
     )
     headline = say("answer.overdue_km", km=km_text(worst["overdue_km"]))
-    return Finding("overdue", say("answer.overdue"), headline, detail, "alert")
+    return Finding("overdue", say("answer.overdue"), headline, detail + ahead, "alert")

@@ -6,8 +6,10 @@ from importlib.metadata import version
 import numpy as np
 import pandas as pd
 
+from instances.presets.catalogue import LATER_TERMS
 from instances.resolving.lots import with_defaults
 from models.track import components_at_risk
+from planner.horizon import look_ahead
 from planner.reporting.contents import Contents
 from planner.reporting.tables import Table, column, columns_of
 from planner.version import __version__
@@ -24,7 +26,8 @@ def _settings(contents: Contents) -> Table:
     say, plan, instance = contents.words, contents.plan, contents.instance
     settings, yes_or_no = instance.settings, {True: say("facts.yes"), False: say("facts.no")}
     facts = {
-        "horizon": f"{instance.years[0]}–{instance.years[-1]}",
+        "horizon": f"{instance.horizon[0]}–{instance.horizon[-1]}",
+        "look_ahead": f"{later[0]}–{later[-1]}" if (later := look_ahead(instance)) else None,
         "periods_per_year": settings.periods_per_year,
         "discount_rate": f"{settings.discount_rate * 100:g}%",
         "lot_length_m": f"{settings.lot_length_m:g} m",
@@ -50,12 +53,17 @@ def _lot_values(contents: Contents) -> Table:
     say, instance = contents.words, contents.instance
     keys = [*(key for component in instance.components for key, _ in component.listed), *_LOSSES]
     values = instance.lots[keys].replace(np.inf, np.nan)
-    from_presets = with_defaults(instance.settings, instance.given)[keys].isna().mean()
-    currency = say.unit(0).label
+    given = with_defaults(instance.settings, instance.given)
+    from_presets = given.reindex(columns=keys).isna()
+    for life in instance.catalogue.lives:  # a share used that follows from a given year is no assumption
+        dated = given.reindex(columns=["year_laid", f"year_renewed.{life}"]).notna().any(axis=1)
+        from_presets[f"life_used.{life}"] &= ~dated
+        values[f"life_used.{life}"] = values[f"life_used.{life}"].where(values[f"life_years.{life}"].notna())
+    names = [say(f"values.{key}", **({"currency": say.unit(0).label} if key in _LOSSES else {})) for key in keys]
     columns = [
-        column("", "text", [say(f"values.{key}", currency=currency) for key in keys]),
+        column("", "text", names),
         *(column(say(f"columns.{which}"), "number", values.agg(which)) for which in ("min", "median", "max")),
-        column(say("columns.from_presets"), "share", from_presets),
+        column(say("columns.from_presets"), "share", from_presets.mean()),
     ]
     return Table("lot_values", say("tables.lot_values"), columns, say("tables.lot_values_note"))
 
@@ -70,9 +78,24 @@ def _prices(contents: Contents) -> Table:
         name for name in catalogue.names if instance.permitted(name).any() and at_risk & catalogue[name].effect.resets
     ]
     names = [name for name in catalogue.names if name in offered or name in contents.works]
-    keys = ("cost_per_100m", "setup_cost", "min_length_m", "growth_ratio", "upkeep_cost_per_100m", "upkeep_years")
+    keys: tuple[str, ...] = (
+        "cost_per_100m",
+        "setup_cost",
+        "min_length_m",
+        "growth_ratio",
+        "upkeep_cost_per_100m",
+        "upkeep_years",
+    )
+    keys += LATER_TERMS
     rows = pd.DataFrame({key: [getattr(catalogue[name], key, None) for name in names] for key in keys})
     rows = rows.assign(work=[say.work(name) for name in names], upkeep_cost=rows["upkeep_cost_per_100m"])
     columns = columns_of(say, rows, work="text", cost_per_100m="money", setup_cost="money", min_length_m="count")
     columns += columns_of(say, rows, growth_ratio="hundredths", upkeep_cost="money", upkeep_years="count")
+    columns += columns_of(say, rows, mobilisation_cost="money") if catalogue.has_visits else []
+    columns += (
+        columns_of(say, rows, setup_hours="hundredths", hours_per_100m="hundredths") if catalogue.has_hours else []
+    )
+    if rows["whole_blocks"].any():
+        whole = [say("facts.yes" if each else "facts.no") for each in rows["whole_blocks"]]
+        columns.append(column(say("columns.whole_blocks"), "text", whole))
     return Table("prices", say("tables.prices"), columns)

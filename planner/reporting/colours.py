@@ -1,12 +1,25 @@
 """The one colour of each work, in every chart of every report.
 
-The four kinds of maintenance have Okabe and Ito's colours. The others were picked in turn to lie farthest from all
+The four kinds of maintenance have Okabe and Ito's colours. The others were picked in turn to lie far from all
 before them under simulated protanopia, deuteranopia and tritanopia, the improvements most often chosen first.
 """
 
 from itertools import cycle
+from typing import Literal
 
-from instances.presets.catalogue import BALLAST_RENEWAL, GAUGE_CORRECTION, GRINDING, GUARD, TAMPING, Catalogue
+from instances.presets.catalogue import (
+    BALLAST_RENEWAL,
+    FASTENING_ADJUSTMENT,
+    GAUGE_CORRECTION,
+    GRINDING,
+    GUARD,
+    HAND_TAMPING,
+    RAIL_RENEWAL,
+    SLEEPER_RENEWAL,
+    TAMPING,
+    TRACK_RENEWAL,
+    Catalogue,
+)
 
 WORK_COLOURS = {
     TAMPING: "#56B4E9",
@@ -25,8 +38,13 @@ WORK_COLOURS = {
     "heavier_rail_on_concrete": "#AA5544",
     "wide_sleepers": "#551100",
     GUARD: "#883377",
+    RAIL_RENEWAL: "#7733DD",
+    SLEEPER_RENEWAL: "#DDEE44",
+    TRACK_RENEWAL: "#44DD44",
+    HAND_TAMPING: "#88AA66",
+    FASTENING_ADJUSTMENT: "#CCFFBB",
 }
-SPARE_COLOURS = ("#88AA66", "#6655CC", "#99DDFF", "#220066")  # for a user's own works
+SPARE_COLOURS = ("#6655CC", "#99DDFF", "#220066", "#332222")  # for a user's own works
 
 INK, MUTED, SLATE, GRID, UPKEEP = "#1B2733", "#5B6875", "#8FA3B6", "#E3E7EB", "#B8B8B8"
 OVERDUE = "#C8401A"
@@ -37,9 +55,17 @@ HEADING_COLOURS = {
     "maintenance": "#5F7891",
     "risk": "#E8A48F",
     "ballast_used": "#CFD6DD",
-    "assets_used": "#B4BFC9",
+    "assets_used": "#A3AFBB",
 }
 RISK_COLOURS = {"disruption": SLATE, "derailment": INK, "overdue": OVERDUE}
+Dash = Literal["solid", "dash", "dot", "dashdot"]
+LINE_STYLES: tuple[tuple[str, Dash], ...] = (  # for plans and limits, which have no colours of their own
+    (INK, "solid"),
+    (OVERDUE, "dot"),
+    (SLATE, "solid"),
+    ("#AA4499", "dash"),
+    ("#999933", "dash"),
+)
 
 
 def work_colours(catalogue: Catalogue) -> dict[str, str]:

@@ -7,6 +7,7 @@ from typing import TypeAlias
 import pandas as pd
 
 from instances.resolving.instance import Instance
+from planner.horizon import in_horizon
 from planner.money import MoneyUnit
 from planner.plan import Plan
 from planner.reporting.colours import work_colours
@@ -31,6 +32,8 @@ class Baseline:
 
 @dataclass(frozen=True, eq=False)
 class Contents:
+    """Life-cycle costs are of all planned years. All that is listed or drawn by year stops at the horizon."""
+
     plan: Plan
     words: Words
     baseline: Baseline | None = None
@@ -39,6 +42,22 @@ class Contents:
     @property
     def instance(self) -> Instance:
         return self.plan.instance
+
+    @cached_property
+    def years(self) -> pd.DataFrame:
+        return in_horizon(self.instance, self.plan.years)
+
+    @cached_property
+    def runs(self) -> pd.DataFrame:
+        return in_horizon(self.instance, self.plan.works)
+
+    @cached_property
+    def payments(self) -> pd.DataFrame:
+        return in_horizon(self.instance, self.plan.evaluation.payments)
+
+    @cached_property
+    def visits(self) -> pd.DataFrame:
+        return in_horizon(self.instance, self.plan.evaluation.visits)
 
     @property
     def other(self) -> Plan | None:
@@ -75,19 +94,19 @@ class Contents:
     @cached_property
     def works(self) -> list[str]:
         """The works in the plan, maintenance first."""
-        catalogue, used = self.instance.catalogue, set(self.plan.works["work"].unique())
+        catalogue, used = self.instance.catalogue, set(self.runs["work"].unique())
         return [work for work in dict.fromkeys([*catalogue.maintenance, *catalogue.names]) if work in used]
 
     @cached_property
     def colours(self) -> dict[str, str]:
         return work_colours(self.instance.catalogue)
 
-    def by_year_and_work(self, column: str) -> pd.DataFrame:
-        """The payments' `cost` or `km`: a row a year, and a column for each work and for `UPKEEP`."""
-        payments = self.plan.evaluation.payments
+    def by_year_and_work(self, column: str, payments: pd.DataFrame | None = None) -> pd.DataFrame:
+        """The `cost`, `km` or `hours` of all payments or of these, by year, and by work or `UPKEEP`."""
+        payments = self.payments if payments is None else payments
         work = payments["work"].where(~payments["upkeep"].astype(bool), UPKEEP)
         table = payments.groupby([payments["year"], work])[column].sum().unstack(fill_value=0)
-        return table.reindex(index=self.instance.years, columns=[*self.works, UPKEEP], fill_value=0.0).astype(float)
+        return table.reindex(index=self.instance.horizon, columns=[*self.works, UPKEEP], fill_value=0.0).astype(float)
 
 
 def overdue_charge(plan: Plan) -> float:

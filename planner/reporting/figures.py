@@ -6,10 +6,8 @@ from html import escape
 from typing import Literal
 
 from instances.files.json_types import JsonObject
-from planner.reporting.colours import INK
+from planner.reporting.colours import INK, Dash
 from planner.results import to_json
-
-Dash = Literal["solid", "dash", "dot", "dashdot"]
 
 
 @dataclass(frozen=True)

@@ -1,21 +1,25 @@
-"""Every lot's forecast as arrays of periods by lots, taken from the evaluator in one pass."""
+"""Every lot's forecast up to the horizon, as arrays of periods by lots, taken from the evaluator in one pass."""
 
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 import pandas as pd
 
+from instances.faults import refusal
 from instances.files.size_limits import require_memory
 from instances.resolving.instance import Instance
 from models.arrays import Floats, Ints
-from models.track import COMPONENTS, all_measures, all_parts
+from models.track import all_measures, all_parts
 from models.track.component import Levels
+from models.track.life import Life
 from planner.evaluation.condition import Condition, conditions
 from planner.plan import Plan
 
 BAND = {"low": 0.1, "high": 0.9}  # the quantiles at the edges of the uncertainty band
 SUFFIXES = ("", "_low", "_high", "_start", "_fresh")  # after a measure's name, in `Histories.values`
-_BYTES_PER_LOT_PERIOD = 150
+_BYTES_PER_LOT_PERIOD, _BYTES_PER_LIFE = 150, 24
+_MOST_PARTS = 31  # the page's scripts have no more bits
 
 
 @dataclass(frozen=True)
@@ -28,10 +32,8 @@ class Shown:
     now: Floats
     target: Floats
     limit: Floats
-
-    @property
-    def overdue_bit(self) -> int:
-        return 1 << [part.name for part in all_parts(COMPONENTS)].index(self.part)
+    overdue_bit: int  # of its part
+    is_life: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +47,7 @@ class Histories:
     measures: list[Shown]
     values: dict[str, Floats]
     risk: Floats  # undiscounted, of the period
-    overdue: Ints  # a bit for each of `all_parts()`
+    overdue: Ints  # a bit for each of `all_parts`
 
     def share_of_target(self, measure: Shown, per_year: int) -> Floats:
         """For each year, the mean of value / target over the lots that have both."""
@@ -55,23 +57,28 @@ class Histories:
 
 def list_measures(instance: Instance) -> list[Shown]:
     """Those of the components that some lot has. An optional one needs a target or a limit too."""
-    lots, shown = instance.arrays, []
-    present = [measure for one in COMPONENTS if one.present(lots).any() for measure in one.measures]
-    for measure in (measure for measure in all_measures(COMPONENTS) if measure in present):
-        target, limit = measure.targets(lots), measure.limits(lots)
-        if not measure.optional or np.isfinite(np.minimum(target, limit)).any():
-            shown.append(Shown(measure.name, measure.part, measure.decimals, lots[measure.now], target, limit))
-    return shown
+    lots, shown, parts = instance.arrays, [], [part.name for part in all_parts(instance.components)]
+    if len(parts) > _MOST_PARTS:
+        lives = len(instance.catalogue.lives)
+        remedy = f"Keep at most {_MOST_PARTS - len(parts) + lives}, or use planner evaluate and planner explain"
+        raise refusal(instance.source, f"has {lives} service lives, more than a report can show", remedy)
+    present = {measure: one for one in instance.components if one.present(lots).any() for measure in one.measures}
+    for measure in (measure for measure in all_measures(instance.components) if measure in present):
+        values = lots[measure.now], measure.targets(lots), measure.limits(lots)
+        if not measure.optional or np.isfinite(np.minimum(*values[1:])).any():
+            bit, is_life = 1 << parts.index(measure.part), isinstance(present[measure], Life)
+            shown.append(Shown(measure.name, measure.part, measure.decimals, *values, bit, is_life))
+    return sorted(shown, key=lambda one: one.is_life)
 
 
 def follow(plan: Plan) -> Histories:
-    instance = plan.instance
-    shape = (instance.periods, len(instance.lots))
-    require_memory(_BYTES_PER_LOT_PERIOD * shape[0] * shape[1], instance.source, "its report", "Report on fewer lines")
-    measures, per_year = list_measures(instance), instance.settings.periods_per_year
+    instance, per_year = plan.instance, plan.instance.settings.periods_per_year
+    measures, shape = list_measures(instance), (len(instance.horizon) * per_year, len(instance.lots))
+    size = _BYTES_PER_LOT_PERIOD + _BYTES_PER_LIFE * len(instance.catalogue.lives)
+    require_memory(size * shape[0] * shape[1], instance.source, "its report", "Report on fewer lines")
     values: dict[str, Floats] = {}
-    risk, overdue = np.zeros(shape), np.zeros(shape, dtype=np.uint16)
-    for now in conditions(instance, plan.evaluation.programme):
+    risk, overdue = np.zeros(shape), np.zeros(shape, dtype=np.uint32)
+    for now in islice(conditions(instance, plan.evaluation.programme), shape[0]):
         risk[now.period] = sum(now.yearly_risk().values()) / per_year
         overdue[now.period] = sum(late << bit for bit, late in enumerate(now.overdue().values()))
         for suffix, levels in _readings(now, per_year).items():

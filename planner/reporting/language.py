@@ -1,12 +1,12 @@
 """The report's words, which stand in `words/LANG.toml`, or with the component that they name."""
 
 import tomllib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from importlib.resources import files
 
 from models.track import COMPONENTS
-from models.track.component import Label
+from models.track.component import Component, Label
 from planner.money import MoneyUnit, money, money_unit
 
 LANGUAGES = Label._fields
@@ -22,8 +22,9 @@ class Words:
 
     def __call__(self, path: str, /, **values: object) -> str:
         """The phrase at `section.key`, with its blanks filled."""
-        section, key = path.split(".")
-        return self.sections[section][key].format(**values)
+        section, key = path.split(".", 1)
+        phrase = self.sections[section][key]
+        return phrase.format(**values) if values else phrase  # a life's label has no blanks, but may have braces
 
     def name(self, section: str, key: str) -> str:
         """What a work, method or rule is called. A user's own keeps its name."""
@@ -39,16 +40,16 @@ class Words:
         return money_unit(typical, self.currency, self.lang)
 
 
-def load_words(lang: str, currency: str) -> Words:
+def load_words(lang: str, currency: str, components: Iterable[Component] = COMPONENTS) -> Words:
     text = (files("planner.reporting") / "words" / f"{lang}.toml").read_text(encoding="utf-8")
     sections = tomllib.loads(text)
-    for section, key, label in _component_labels():
+    for section, key, label in _component_labels(components):
         sections.setdefault(section, {})[key] = getattr(label, lang)
     return Words(lang, currency, sections)
 
 
-def _component_labels() -> Iterator[tuple[str, str, Label]]:
-    for component in COMPONENTS:
+def _component_labels(components: Iterable[Component]) -> Iterator[tuple[str, str, Label]]:
+    for component in components:
         yield from (("parts", part.name, part.label) for part in component.parts)
         yield from (("values", key, label) for key, label in component.listed)
         for measure in component.measures:

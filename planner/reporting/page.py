@@ -9,10 +9,11 @@ from plotly.offline import get_plotlyjs
 from planner.reporting import answer, payload, plan_charts, plan_tables
 from planner.reporting.assumptions import assumption_tables
 from planner.reporting.contents import Contents
+from planner.reporting.hours import hours_section
 from planner.reporting.studies import study_section
 from planner.reporting.tables import cell_text
 
-_SCRIPTS = ("data.js", "drawing.js", "lot.js", "diagram.js", "worklist.js", "main.js")
+_SCRIPTS = ("data.js", "drawing.js", "lot.js", "band.js", "diagram.js", "worklist.js", "main.js")
 _LISTED_VIOLATIONS = 20
 _LISTED_OVERDUE = 6
 
@@ -34,13 +35,14 @@ def render_page(contents: Contents) -> str:
         spending=list(plan_charts.spending_charts(contents)),
         machines=list(plan_charts.machine_charts(contents)),
         limits=plan_tables.limits_table(contents),
-        outlook=[plan_charts.condition_chart(contents), plan_charts.risk_chart(contents)],
+        hours=hours_section(contents),
+        outlook=[*plan_charts.condition_charts(contents), plan_charts.risk_chart(contents)],
         overdue=list(plan_charts.overdue_charts(contents)),
         years=plan_tables.years_table(contents),
         assumptions=assumption_tables(contents),
         general=payload.general(contents),
         runs=payload.packed_runs(contents),
-        lines=(payload.packed_line(contents, rows) for rows in instance.line_rows.values()),
+        lines=(payload.packed_line(contents, line) for line in instance.settings.lines),
         style=_asset("page.css"),
         plotly=Markup(get_plotlyjs()),
         script=Markup("\n").join(map(_asset, _SCRIPTS)),

@@ -9,13 +9,14 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from instances.files.json_types import JsonObject
-from instances.resolving.lots import KM_TOLERANCE
+from instances.schema.instance_file import Line
 from models.arrays import Floats
 from models.track import COMPONENTS, all_parts
 from models.track.geometry import BALLAST
 from planner.reporting import colours
 from planner.reporting.contents import Contents
 from planner.reporting.histories import SUFFIXES
+from planner.reporting.landmarks import axis_of, label, landmarks, stations
 
 _LARGEST = 2**53  # whole numbers up to here are exact in a script
 _SMALLEST_RISK = 1e-3
@@ -42,21 +43,22 @@ def pack(arrays: Mapping[str, tuple[ArrayLike, int]]) -> JsonObject:
 
 def general(contents: Contents) -> JsonObject:
     """What all lines share."""
-    say, instance, runs = contents.words, contents.instance, contents.plan.works
+    say, instance, runs = contents.words, contents.instance, contents.runs
     risk = contents.histories.risk
     return {
         "lang": say.lang,
         "words": say.sections["script"],
+        "structures": say.sections["structures"],
         "colours": {"ink": colours.INK, "muted": colours.MUTED, "grid": colours.GRID}
         | {"overdue": colours.OVERDUE, "overdueTint": colours.OVERDUE_TINT, "overdueBright": colours.OVERDUE_BRIGHT},
         "firstYear": instance.years[0],
-        "years": len(instance.years),
+        "years": len(instance.horizon),
         "perYear": instance.settings.periods_per_year,
         "lotKm": instance.lot_km,
         "lines": list(instance.line_rows),
         "works": [_work(contents, name) for name in contents.works],
         "measures": [
-            {"key": each.name, "name": say(f"measures.{each.name}"), "decimals": each.decimals}
+            {"key": each.name, "name": say(f"measures.{each.name}"), "decimals": each.decimals, "life": each.is_life}
             | {"bit": each.overdue_bit, "top": _top_of_scale(each.target, contents.histories.values[each.name])}
             for each in contents.histories.measures
         ],
@@ -67,17 +69,16 @@ def general(contents: Contents) -> JsonObject:
 
 
 def _work(contents: Contents, name: str) -> JsonObject:
-    """Works that can fall on one lot in one period are of different components, and each component has its lane."""
-    work = contents.instance.catalogue[name]
+    """Each component has its lane, so that works on one lot in one period do not hide each other.
+
+    A renewal of a life shares the lane of the work that it makes needless: rail renewal that of grinding.
+    """
+    work, components = contents.instance.catalogue[name], contents.instance.components
     changed = work.effect.resets | work.effect.holds | ({BALLAST} if work.effect.tampings else set())
-    restores = [
-        1 << bit for bit, part in enumerate(all_parts(COMPONENTS)) if part.reset in changed
-    ]  # the charts that mark it
+    restores = [1 << bit for bit, part in enumerate(all_parts(components)) if part.reset in changed]
+    main = next((one for one in work.components if any(one == known.name for known in COMPONENTS)), work.component)
     look = {"name": contents.words.work(name), "colour": contents.colours[name], "rare": work.once}
-    return look | {
-        "lane": [one.name for one in contents.instance.components].index(work.component),
-        "restores": restores,
-    }
+    return look | {"lane": [one.name for one in components].index(main), "restores": restores}
 
 
 def _top_of_scale(target: Floats, values: Floats) -> float:
@@ -87,7 +88,7 @@ def _top_of_scale(target: Floats, values: Floats) -> float:
 
 
 def packed_runs(contents: Contents) -> JsonObject:
-    instance, runs = contents.instance, contents.plan.works
+    instance, runs = contents.instance, contents.runs
     period = (runs["year"] - instance.years[0]) * instance.settings.periods_per_year + runs["period"] - 1
     return pack(
         {
@@ -99,23 +100,23 @@ def packed_runs(contents: Contents) -> JsonObject:
             "from": (runs["from_km"], 3),
             "to": (runs["to_km"], 3),
             "cost": (runs["cost"], 2),
+            **({"hours": (runs["hours"], 2)} if "hours" in runs else {}),
         }
     )
 
 
-def packed_line(contents: Contents, rows: range) -> JsonObject:
-    """Lots are drawn at their km or, where the chainage overlaps, by their distance along the line."""
-    instance, histories, own = contents.instance, contents.histories, slice(rows.start, rows.stop)
-    lots = instance.lots.iloc[own]
-    km = lots["km"].to_numpy()
-    overlaps = bool((np.diff(np.sort(km)) < instance.lot_km - KM_TOLERANCE).any())
+def packed_line(contents: Contents, line: Line) -> JsonObject:
+    instance, histories, rows = contents.instance, contents.histories, contents.instance.line_rows[line.id]
+    own = slice(rows.start, rows.stop)
+    lots, (x, overlaps) = instance.lots.iloc[own], axis_of(instance, line)
     arrays: dict[str, tuple[ArrayLike, int]] = {
-        "km": (km, 6),
-        "x": (np.arange(len(km)) * instance.lot_km if overlaps else km, 6),
+        "km": (lots["km"], 6),
+        "x": (x, 6),
         "radius": (lots["radius_m"], 0),
         "timber": (lots["sleeper"] == "timber", 0),
         "jointed": (lots["joints"] == "jointed", 0),
         "restricted": (lots["forbidden_works"].map(bool), 0),
+        "joined": (instance.joined[own], 0),
         "overdue": (histories.overdue[:, own], 0),
         "risk": (risk_codes(histories.risk[:, own]), 0),
     }
@@ -124,7 +125,12 @@ def packed_line(contents: Contents, rows: range) -> JsonObject:
             arrays[f"{measure.name}_{key}"] = (getattr(measure, key)[own], 3)
         for key in (measure.name + end for end in SUFFIXES if measure.name + end in histories.values):
             arrays[key] = (histories.values[key][:, own], 0 if key.endswith("_fresh") else measure.decimals)
-    return pack(arrays) | {"overlaps": overlaps}
+    marks = landmarks(instance, line)
+    return pack(arrays) | {
+        "overlaps": overlaps,
+        "marks": [vars(mark) | {"name": label(contents.words, mark)} for mark in marks],
+        "stations": [{"name": name, "x": x} for name, x in stations(instance, line, marks)],
+    }
 
 
 def risk_codes(risk: Floats) -> Floats:

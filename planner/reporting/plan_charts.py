@@ -1,19 +1,21 @@
 """The plan in charts: cost, spending, machines, condition and risk."""
 
 from collections.abc import Iterator, Mapping
-from itertools import cycle, islice
+from itertools import cycle
 
 import numpy as np
 import pandas as pd
 
 from instances.resolving.limits import BUDGET_HEADINGS, by_year
-from models.track import COMPONENTS, all_parts, risk_causes
+from models.track import all_parts, risk_causes
+from planner.evaluation.pricing import cost_headings
+from planner.horizon import in_horizon
 from planner.plan import Plan
 from planner.reporting import colours
 from planner.reporting.contents import UPKEEP, Contents
-from planner.reporting.figures import Chart, Dash, Series, bars_across, chart, limit_series
+from planner.reporting.figures import Chart, Series, bars_across, chart, limit_series
 
-_DASHES: tuple[Dash, ...] = ("solid", "dash", "dot")  # tell apart the measures that one work restores
+_DASHES: tuple[colours.Dash, ...] = ("solid", "dash", "dot")  # tell apart the measures that one work restores
 
 
 def cost_chart(contents: Contents) -> Chart:
@@ -28,13 +30,14 @@ def headings_chart(key: str, contents: Contents, plans: list[tuple[str, Plan]]) 
     series = [
         Series(say(f"headings.{heading}"), colour, [getattr(plan.cost, heading) / unit.size for _, plan in plans])
         for heading, colour in colours.HEADING_COLOURS.items()
+        if heading in cost_headings(contents.instance)
     ]
     return bars_across(key, say("charts.cost"), unit.label, [name for name, _ in plans], series)
 
 
 def spending_charts(contents: Contents) -> Iterator[Chart]:
     """All spending by work, then each heading that has a budget of its own, then running totals."""
-    say, years, cash = contents.words, contents.plan.years, contents.by_year_and_work("cost")
+    say, years, cash = contents.words, contents.years, contents.by_year_and_work("cost")
     carry_over, catalogue = contents.instance.settings.budget.carry_over, contents.instance.catalogue
     headings = {name: catalogue[name].heading for name in catalogue.names} | {UPKEEP: "maintenance"}
     for heading in BUDGET_HEADINGS:
@@ -47,7 +50,7 @@ def spending_charts(contents: Contents) -> Iterator[Chart]:
                 series.append(limit_series(say(f"budgets.{heading}"), budget / unit.size))
             note = say("charts.carry_over_note") if carry_over and budget.notna().any() else ""
             title = say(f"charts.spending_{heading}")
-            yield chart(f"spending-{heading}", title, unit.label, contents.instance.years, series, note=note)
+            yield chart(f"spending-{heading}", title, unit.label, contents.instance.horizon, series, note=note)
     if carry_over:
         yield from _running_totals(contents)
 
@@ -62,45 +65,50 @@ def _running_totals(contents: Contents) -> Iterator[Chart]:
     say, limits = contents.words, contents.plan.evaluation.limits
     for heading in BUDGET_HEADINGS:
         if len(rows := limits[(limits["key"] == f"budget.{heading}") & limits["line"].isna()]):
-            rows = rows.set_index("last_year").reindex(contents.instance.years)
+            rows = rows.set_index("last_year").reindex(contents.instance.horizon)
             unit = say.unit(rows["amount"].max())
             series = [
                 Series(say(f"spent.{heading}"), colours.HEADING_COLOURS["maintenance"], rows["used"] / unit.size),
                 limit_series(say(f"budgets.{heading}"), rows["amount"] / unit.size),
             ]
-            yield chart(f"running-{heading}", say("charts.running"), unit.label, contents.instance.years, series)
+            yield chart(f"running-{heading}", say("charts.running"), unit.label, contents.instance.horizon, series)
 
 
 def machine_charts(contents: Contents) -> Iterator[Chart]:
     say, instance, lengths = contents.words, contents.instance, contents.by_year_and_work("km")
     capacities: Mapping[str, float | list[float | None] | None] = instance.settings.capacity_km
     for at, work in enumerate(instance.catalogue.names):
-        capacity = by_year(capacities.get(work), len(instance.years))
+        capacity = by_year(capacities.get(work), len(instance.horizon))
         limited = any(km is not None for km in capacity)
         if limited or (work in instance.catalogue.maintenance and work in lengths):
             series = [Series(say.work(work), contents.colours[work], lengths.get(work, []))]
             series += [limit_series(say("charts.capacity"), capacity)] if limited else []
             unit = say("charts.km_a_year" if limited else "charts.km_unlimited")
-            yield chart(f"machine-{at}", say.work(work), unit, instance.years, series, decimals=3, height=190)
+            yield chart(f"machine-{at}", say.work(work), unit, instance.horizon, series, decimals=3, height=190)
 
 
-def condition_chart(contents: Contents) -> Chart:
-    """Each measure has the colour of the work that restores it."""
-    say, histories, series = contents.words, contents.histories, []
-    works = {part.name: contents.instance.catalogue.resetting(part.reset)[0] for part in all_parts(COMPONENTS)}
-    dashes = {part: islice(cycle(_DASHES), at, None) for at, part in enumerate(works)}
-    for measure in histories.measures:
-        shares = histories.share_of_target(measure, contents.instance.settings.periods_per_year)
-        if np.isfinite(shares).any():
-            work, dash = works[measure.part], next(dashes[measure.part])
-            series.append(Series(say(f"views.{measure.name}"), contents.colours[work], 100 * shares, "line", dash))
-    years = contents.instance.years
-    series.append(limit_series(say("script.target"), [100] * len(years)))
-    return chart("condition", say("charts.condition"), say("charts.condition_unit"), years, series, decimals=0)
+def condition_charts(contents: Contents) -> Iterator[Chart]:
+    """The measures of condition, and then the service lives. Each has the colour of the work that restores it."""
+    say, instance, histories = contents.words, contents.instance, contents.histories
+    resets = {part.name: part.reset for part in all_parts(instance.components)}
+    for key, is_life in (("condition", False), ("lives", True)):
+        series, dashes = [], dict[str, Iterator[colours.Dash]]()
+        for measure in (measure for measure in histories.measures if measure.is_life == is_life):
+            shares = histories.share_of_target(measure, instance.settings.periods_per_year)
+            if np.isfinite(shares).any():
+                works = instance.catalogue.resetting(resets[measure.part])
+                colour = contents.colours[works[0]] if works else colours.MUTED
+                dash = next(dashes.setdefault(colour, cycle(_DASHES)))
+                series.append(Series(say(f"views.{measure.name}"), colour, 100 * shares, "line", dash))
+        if series or not is_life:
+            series.append(
+                limit_series(say("script.used_up" if is_life else "script.target"), [100] * len(instance.horizon))
+            )
+            yield chart(key, say(f"charts.{key}"), say(f"charts.{key}_unit"), instance.horizon, series, decimals=0)
 
 
 def risk_chart(contents: Contents) -> Chart:
-    say, years = contents.words, contents.plan.years
+    say, years = contents.words, contents.years
     unit = say.unit(years["risk"].max())
     series = [
         Series(say(f"causes.{cause}"), colours.RISK_COLOURS.get(cause, colours.OWN_LOSS), risk / unit.size)
@@ -108,17 +116,20 @@ def risk_chart(contents: Contents) -> Chart:
         if (risk := years[f"{cause}_risk"]).any()
     ]
     series += _baseline_series(contents, "risk", unit.size)
-    return chart("risk", say("charts.risk"), unit.label, contents.instance.years, series)
+    return chart("risk", say("charts.risk"), unit.label, contents.instance.horizon, series)
 
 
 def overdue_charts(contents: Contents) -> Iterator[Chart]:
     say = contents.words
-    series = [Series(say("answer.this_plan"), colours.OVERDUE, contents.plan.years["overdue_km"])]
+    series = [Series(say("answer.this_plan"), colours.OVERDUE, contents.years["overdue_km"])]
     series += _baseline_series(contents, "overdue_km", 1)
     if any(any(each.values) for each in series):
-        yield chart("overdue", say("charts.overdue"), "km", contents.instance.years, series, decimals=3, height=190)
+        yield chart("overdue", say("charts.overdue"), "km", contents.instance.horizon, series, decimals=3, height=190)
 
 
 def _baseline_series(contents: Contents, key: str, unit: float) -> list[Series]:
-    other = contents.other
-    return [Series(contents.other_name, colours.MUTED, other.years[key] / unit, "line", "dot")] if other else []
+    if not (other := contents.other):
+        return []
+    return [
+        Series(contents.other_name, colours.MUTED, in_horizon(other.instance, other.years)[key] / unit, "line", "dot")
+    ]

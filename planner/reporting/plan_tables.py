@@ -3,43 +3,48 @@
 import numpy as np
 import pandas as pd
 
-from instances.resolving.limits import BUDGET_HEADINGS
+from instances.resolving.limits import BUDGET_HEADINGS, HOURS
 from instances.schema.lot_values import USER_PREFIX
 from models.track import all_parts
+from planner.evaluation.pricing import cost_headings
 from planner.evaluation.runs import locate, spans
+from planner.horizon import look_ahead
 from planner.plan import Plan
+from planner.prices import NEARLY_FULL
 from planner.reporting.contents import Contents, overdue_charge
+from planner.reporting.landmarks import labels_by_lot
 from planner.reporting.language import Words
 from planner.reporting.tables import PLACE, Kind, Table, column, columns_of
 
-NEARLY_FULL = 0.98  # a limit used to this share counts as reached
 _BY_DECIMALS: tuple[Kind, ...] = ("count", "tenths", "hundredths")
 
 
 def cost_table(contents: Contents) -> Table:
-    say, own = contents.words, _headings(contents.plan)
+    say, keys = contents.words, cost_headings(contents.instance)
+    keys.insert(keys.index("risk") + 1, "overdue_charge")
+    keys += ["look_ahead_cost"] * bool(look_ahead(contents.instance))
+    own = _headings(contents.plan)[keys]
     columns = [
         column("", "text", [say(f"headings.{key}") for key in own.index]),
         column(say("answer.this_plan"), "money", own),
     ]
     if contents.compared is not contents.plan:
-        own = _headings(contents.compared)
+        own = _headings(contents.compared)[keys]
         columns.append(column(contents.with_years(say("answer.this_plan"), contents.compared), "money", own))
     if contents.other:
-        other = _headings(contents.other)
+        other = _headings(contents.other)[keys]
         columns += [column(contents.other_name, "money", other), column(say("columns.saving"), "money", other - own)]
-    return Table("cost", say("tables.cost"), columns, say("tables.cost_note"), (len(own) - 1,), contents.cost_unit)
+    note = say("tables.cost_note_lives" if "assets_used" in keys else "tables.cost_note")
+    return Table("cost", say("tables.cost"), columns, note, (keys.index("total"),), contents.cost_unit)
 
 
 def _headings(plan: Plan) -> "pd.Series[float]":
-    cost = plan.cost.to_dict() | {"overdue_charge": overdue_charge(plan)}
-    return pd.Series(cost)[
-        ["improvement", "maintenance", "risk", "overdue_charge", "ballast_used", "assets_used", "total"]
-    ]
+    parts = {"overdue_charge": overdue_charge(plan), "look_ahead_cost": plan.evaluation.look_ahead_cost}
+    return pd.Series(plan.cost.to_dict() | parts)
 
 
 def years_table(contents: Contents) -> Table:
-    say, years = contents.words, contents.plan.years
+    say, years = contents.words, contents.years
     columns = [column(say("columns.year"), "year", years["year"])]
     for heading in BUDGET_HEADINGS:
         columns.append(column(say(f"spent.{heading}"), "money", years["spent" if heading == "total" else heading]))
@@ -51,13 +56,17 @@ def years_table(contents: Contents) -> Table:
         column(say("columns.work_km", work=say.work(work)), "km", lengths[work], contents.colours[work])
         for work in contents.works
     ]
+    columns += columns_of(say, years, hours="tenths") if "hours" in years else []
+    columns += columns_of(say, years, visits="count") if "visits" in years else []
     columns.append(column(say("columns.overdue_km"), "km", years["overdue_km"], alert=True))
     return Table("years", say("tables.years"), columns, say("tables.years_note"))
 
 
 def limits_table(contents: Contents) -> Table:
     """A row for each budget or capacity, with how near the plan comes to it."""
-    say, limits = contents.words, contents.plan.evaluation.limits
+    say, instance, limits = contents.words, contents.instance, contents.plan.evaluation.limits
+    shown = limits["last_year"].isin(instance.horizon) | (limits["key"] == "budget.whole_horizon")
+    limits = limits[shown & np.array([limit.resource.unit != HOURS for limit in instance.limits], dtype=bool)]
     share = (limits["used"] / limits["amount"].where(limits["amount"] > 0)).astype(float)
     limits = limits.assign(
         line=limits["line"].fillna(say("columns.all_lines")), share=share, full=~(share < NEARLY_FULL)
@@ -74,6 +83,8 @@ def limit_name(say: Words, key: str) -> str:
     kind, name = key.partition(".")[::2]
     if kind == "budget":
         return say(f"budgets.{name}")
+    if kind in ("machines", "possession_hours"):
+        return say(f"budgets.{kind}", name=name)
     return say("budgets.capacity", work=say.work(name)) if kind == "capacity_km" else key
 
 
@@ -90,7 +101,7 @@ def overdue_table(contents: Contents, most: int | None = None) -> Table:
     """A row for each row of neighbours that are ever overdue, the earliest first."""
     say, instance = contents.words, contents.instance
     flags = np.bitwise_or.reduce(
-        contents.histories.overdue.reshape(len(instance.years), -1, len(instance.lots)), axis=1
+        contents.histories.overdue.reshape(len(instance.horizon), -1, len(instance.lots)), axis=1
     )
     first, last = spans(instance, np.flatnonzero(flags.any(axis=0)))
     by_year = np.bitwise_or.reduceat(flags, first, axis=1)  # the lots between two spans add no flag
@@ -112,14 +123,25 @@ def overdue_table(contents: Contents, most: int | None = None) -> Table:
 
 
 def work_list(contents: Contents) -> Table:
-    say, runs, settings = contents.words, contents.plan.works, contents.instance.settings
+    say, runs, settings = contents.words, contents.runs, contents.instance.settings
     lots = runs["last_lot"] - runs["first_lot"] + 1
     runs = runs.assign(length_m=lots * settings.lot_length_m, work=runs["work"].map(say.work))
     columns = columns_of(say, runs, year="year")
     columns += columns_of(say, runs, period="count") if settings.periods_per_year > 1 else []
     columns += columns_of(say, runs, **PLACE, length_m="count", work="text", cost="money")
     columns += columns_of(say, runs, first_lot="count", last_lot="count")
+    columns += columns_of(say, runs, hours="tenths") if "hours" in runs else []
+    if labels := labels_by_lot(say, contents.instance):
+        starts = runs["line"].map({line: rows.start for line, rows in contents.instance.line_rows.items()})
+        extents = zip(starts + runs["first_lot"], starts + runs["last_lot"] + 1, strict=True)
+        columns.append(
+            column(say("script.structures"), "text", [_joined(say, labels, range(*ends)) for ends in extents])
+        )
     return Table("works", say("tables.works"), columns)
+
+
+def _joined(say: Words, labels: dict[int, list[str]], rows: range) -> str | None:
+    return say("answer.list_gap").join(dict.fromkeys(name for row in rows for name in labels.get(row, ()))) or None
 
 
 def lots_table(contents: Contents) -> Table:
@@ -131,44 +153,55 @@ def lots_table(contents: Contents) -> Table:
         column(say("values.radius_m"), "count", lots["radius_m"].where(lots["radius_m"] > 0)),
         column(say("script.sleeper"), "text", lots["sleeper"].map(lambda kind: say(f"script.{kind}"))),
     ]
+    first = {name: values[0] for name, values in histories.values.items()}
+    if labels := labels_by_lot(say, instance):
+        names = [_joined(say, labels, range(row, row + 1)) for row in range(len(lots))]
+        columns.append(column(say("script.structures"), "text", names))
+    columns += columns_of(say, lots, block="text") if instance.joined.any() else []
     for measure in histories.measures:
         kind, name = _BY_DECIMALS[measure.decimals], say(f"measures.{measure.name}")
         columns += [
-            column(say("columns.now", measure=name), kind, measure.now),
             column(
-                say("columns.at_end", measure=name, year=instance.years[-1]), kind, histories.values[measure.name][-1]
+                say("columns.now", measure=name),
+                kind,
+                np.where(np.isnan(first[measure.name]) & measure.is_life, np.nan, measure.now),
+            ),
+            column(
+                say("columns.at_end", measure=name, year=instance.horizon[-1]), kind, histories.values[measure.name][-1]
             ),
         ]
-    visits = _visits(contents)
+    taken, discounts = _works_by_lot(contents), instance.discounts[: len(instance.horizon)].repeat(per_year)
     late = histories.overdue.reshape(-1, per_year, len(lots)).any(axis=1)
     first_overdue = np.where(late.any(axis=0), first_year + late.argmax(axis=0), np.nan)
     columns += [
-        *columns_of(say, visits, first_work_year="year"),
+        *columns_of(say, taken, first_work_year="year"),
         *(
-            column(say("columns.times", work=say.work(work)), "count", visits[work], contents.colours[work])
+            column(say("columns.times", work=say.work(work)), "count", taken[work], contents.colours[work])
             for work in contents.works
             if work not in instance.catalogue.improvements
         ),
-        column(say("headings.improvement"), "text", visits["improvement"]),
-        *columns_of(say, visits, improved_in="year"),
+        column(say("headings.improvement"), "text", taken["improvement"]),
+        *columns_of(say, taken, improved_in="year"),
         column(say("columns.years_overdue"), "count", late.sum(axis=0), alert=True),
         column(say("columns.first_overdue"), "year", first_overdue),
-        column(say("columns.discounted_risk"), "money", instance.discounts[:-1].repeat(per_year) @ histories.risk),
+        column(say("columns.discounted_risk"), "money", discounts @ histories.risk),
         *(column(key, "text", lots[key]) for key in lots.columns if key.startswith(USER_PREFIX)),
     ]
     return Table("lots", say("tables.lots"), columns)
 
 
-def _visits(contents: Contents) -> pd.DataFrame:
+def _works_by_lot(contents: Contents) -> pd.DataFrame:
     """For each lot: how often it takes each work, the year of its first, and its improvement."""
     instance, count = contents.instance, len(contents.instance.lots)
-    visits: dict[str, np.ndarray] = {work: np.zeros(count) for work in instance.catalogue.works}
-    visits |= {"first_work_year": np.full(count, np.nan), "improved_in": np.full(count, np.nan)}
-    visits["improvement"] = np.full(count, None)
+    taken: dict[str, np.ndarray] = {work: np.zeros(count) for work in instance.catalogue.works}
+    taken |= {"first_work_year": np.full(count, np.nan), "improved_in": np.full(count, np.nan)}
+    taken["improvement"] = np.full(count, None)
     for (period, work), rows in sorted(contents.plan.evaluation.programme.items(), key=lambda item: -item[0][0]):
-        visits["first_work_year"][rows] = year = instance.years[period // instance.settings.periods_per_year]
+        if (year := instance.years[period // instance.settings.periods_per_year]) not in instance.horizon:
+            continue
+        taken["first_work_year"][rows] = year
         if work in instance.catalogue.works:
-            visits[work][rows] += 1
+            taken[work][rows] += 1
         else:
-            visits["improvement"][rows], visits["improved_in"][rows] = contents.words.work(work), year
-    return pd.DataFrame(visits)
+            taken["improvement"][rows], taken["improved_in"][rows] = contents.words.work(work), year
+    return pd.DataFrame(taken)

@@ -7,11 +7,12 @@ from itertools import cycle
 
 import pandas as pd
 
-from planner.evaluation.pricing import COST_HEADINGS
+from planner.evaluation.pricing import cost_headings
+from planner.horizon import in_horizon
 from planner.reporting import colours
 from planner.reporting.answer import scenario_names
 from planner.reporting.contents import Contents
-from planner.reporting.figures import Chart, Dash, Series, chart, inert
+from planner.reporting.figures import Chart, Series, chart, inert
 from planner.reporting.language import Words
 from planner.reporting.plan_charts import headings_chart
 from planner.reporting.plan_tables import limit_name
@@ -20,13 +21,6 @@ from planner.studies.results import BudgetStudy, Comparison
 from planner.studies.variants import is_number
 
 _LOG_SPREAD = 10  # amounts that differ by more than this factor get a logarithmic axis
-_PLAN_STYLES: tuple[tuple[str, Dash], ...] = (
-    (colours.INK, "solid"),
-    (colours.OVERDUE, "dot"),
-    (colours.SLATE, "solid"),
-    ("#AA4499", "dash"),
-    ("#999933", "dash"),
-)
 
 
 @dataclass(frozen=True)
@@ -52,7 +46,7 @@ def _comparison(contents: Contents, study: Comparison) -> StudySection:
     rows = study.covered_table
     columns = [
         column(say("facts.method"), "text", [name for name, _ in plans]),
-        *_cost_columns(say, rows),
+        *_cost_columns(contents, rows),
         column(say("study.saving"), "money", rows["saving"]),
         column(say("study.saving_share"), "share", rows["saving_share"].where(rows["saving"] != 0)),
         column(say("study.overdue_km"), "km", rows["overdue_km"], alert=True),
@@ -60,24 +54,25 @@ def _comparison(contents: Contents, study: Comparison) -> StudySection:
     if rows["violations"].any():
         columns.append(column(say("sheets.violations"), "count", rows["violations"], alert=True))
     columns.append(column(say("facts.seconds"), "tenths", rows["seconds"]))
-    unit = say.unit(study.optimised.years["risk"].max())
+    unit = say.unit(contents.years["risk"].max())
     risks = [
-        Series(name, colour, plan.years["risk"] / unit.size, "line", dash)
-        for (name, plan), (colour, dash) in zip(plans, cycle(_PLAN_STYLES))
+        Series(name, colour, in_horizon(contents.instance, plan.years)["risk"] / unit.size, "line", dash)
+        for (name, plan), (colour, dash) in zip(plans, cycle(colours.LINE_STYLES))
     ]
     charts = [
         headings_chart(
             "methods", contents, [each for each in plans if each[1].instance.years == contents.instance.years]
         ),
-        chart("methods-risk", say("charts.risk"), unit.label, study.optimised.instance.years, risks, height=240),
+        chart("methods-risk", say("charts.risk"), unit.label, contents.instance.horizon, risks, height=240),
     ]
     remarks = [f"{say.name('methods', method)}: {reason}" for method, reason in study.failures.items()]
     table = Table("study", say("tables.cost"), columns, strong_rows=(0,), unit=contents.cost_unit)
     return StudySection(say("study.methods"), charts, table, remarks)
 
 
-def _cost_columns(say: Words, rows: pd.DataFrame) -> list[Column]:
-    return [column(say(f"headings.{heading}"), "money", rows[heading]) for heading in COST_HEADINGS]
+def _cost_columns(contents: Contents, rows: pd.DataFrame) -> list[Column]:
+    keys = [*cost_headings(contents.instance), *rows.filter(["look_ahead_cost"])]
+    return [column(contents.words(f"headings.{key}").strip(), "money", rows[key]) for key in keys]
 
 
 def _budget_study(contents: Contents, study: BudgetStudy) -> StudySection:
@@ -86,7 +81,7 @@ def _budget_study(contents: Contents, study: BudgetStudy) -> StudySection:
     columns = [
         column(varied, "text", labels),
         column(say("study.status"), "text", [say.name("statuses", status) for status in rows["status"]]),
-        *_cost_columns(say, rows),
+        *_cost_columns(contents, rows),
         column(say("columns.lower_bound"), "money", rows["lower_bound"]),
         column(say("study.gap"), "gap", rows["gap"]),
         column(say("study.cash"), "money", rows["spent"]),
@@ -137,7 +132,7 @@ def _price_charts(say: Words, prices: pd.DataFrame) -> Iterator[Chart]:
     if table.to_numpy().any():
         series = [
             Series(limit_name(say, str(key)), colour, table[key], "line", dash)
-            for key, (colour, dash) in zip(table, cycle(_PLAN_STYLES))
+            for key, (colour, dash) in zip(table, cycle(colours.LINE_STYLES))
         ]
         title, unit = say("study.prices"), say("study.prices_unit")
         yield chart("study-prices", title, unit, table.index.tolist(), series, decimals=2, height=220)

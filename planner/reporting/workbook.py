@@ -10,7 +10,7 @@ import xlsxwriter
 from xlsxwriter.format import Format
 from xlsxwriter.worksheet import Worksheet
 
-from planner.reporting import answer, colours, plan_tables
+from planner.reporting import answer, colours, hours, plan_tables
 from planner.reporting.assumptions import assumption_tables
 from planner.reporting.contents import Contents
 from planner.reporting.studies import study_section
@@ -19,7 +19,7 @@ from planner.studies.variants import is_number
 
 SHEET_ROWS = 1_048_575  # under the header; a longer table goes on in further sheets
 _SAMPLED_ROWS = 500  # for a column's width
-_SUMMARY_WIDTHS = (40, 22, 22, 22, 22, 22)
+_SUMMARY_WIDTHS = (40, *[22] * 8)
 
 
 def render_workbook(contents: Contents) -> bytes:
@@ -29,6 +29,8 @@ def render_workbook(contents: Contents) -> bytes:
     if study:
         book.add_list(study.table, frozen_columns=1)
     book.add_list(plan_tables.work_list(contents), frozen_columns=0)
+    if len(visits := hours.visit_list(contents)):
+        book.add_list(visits, frozen_columns=0)
     book.add_list(plan_tables.years_table(contents), frozen_columns=1)
     book.add_list(plan_tables.lots_table(contents), frozen_columns=3)
     for table in filter(len, (plan_tables.overdue_table(contents), plan_tables.violations_table(contents))):
@@ -57,17 +59,18 @@ class _Book:
             self._text(sheet, 2, 0, broken, self.style(bold=True, font_color=colours.OVERDUE))
         for row, finding in enumerate(answer.findings(contents), 3):
             colour = colours.OVERDUE if finding.tone == "alert" else colours.INK
-            sheet.set_row(row, 34)
+            sheet.set_row(row, max(34, 16 * (_columns_wide(finding.detail) // 85 + 1)))
             self._text(sheet, row, 0, finding.label, self.style())
             self._text(sheet, row, 1, finding.headline, self.style(bold=True, font_color=colour))
             sheet.merge_range(row, 2, row, 5, "", self.style(text_wrap=True))
             self._text(sheet, row, 2, finding.detail, self.style(text_wrap=True))
         tables = [plan_tables.cost_table(contents), self._proof(), plan_tables.limits_table(contents)]
+        tables += [hours.hours_table(contents), hours.visit_totals(contents)]
         tables.append(Table("remarks", self.say("study.without_plan"), [column("", "text", remarks)]))
         self._stack(sheet, row + 2, tables)
 
     def add_assumptions(self) -> None:
-        sheet = self._sheet(self.say("sheets.assumptions"), (44, *[18] * 6))
+        sheet = self._sheet(self.say("sheets.assumptions"), (44, *[18] * 10))
         sheet.hide_gridlines(2)
         self._stack(sheet, 0, assumption_tables(self.contents))
 

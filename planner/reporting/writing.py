@@ -6,7 +6,7 @@ from instances.faults import refusal
 from instances.files.access import StrPath, check_writable, replacing
 from instances.resolving.instance import Instance
 from planner.arguments import REPORT, OneOf, check_arguments
-from planner.plan import Plan, PlanLike, load_plan
+from planner.plan import Plan, PlanLike, cut_plan, load_plan
 from planner.reporting.contents import CURRENT_PRACTICE, Baseline, Contents, Study
 from planner.reporting.language import LANGUAGES, load_words
 from planner.solving import solve_problem
@@ -41,7 +41,7 @@ def report(
     suffix = REPORT.suffix_of(path)
     check_writable(path)
     plan = _main_plan(result)
-    words = load_words(lang, plan.instance.settings.currency)
+    words = load_words(lang, plan.instance.settings.currency, plan.instance.components)
     contents = Contents(plan, words, _baseline(result, plan, baseline), None if isinstance(result, Plan) else result)
     if suffix == ".xlsx":
         from planner.reporting.workbook import render_workbook
@@ -73,13 +73,14 @@ def _main_plan(result: object) -> Plan:
 
 def _baseline(result: Plan | Study, plan: Plan, wanted: PlanLike | bool) -> Baseline | None:
     if not isinstance(wanted, bool):
-        compared, given = over_shared_years(plan, load_plan(plan.instance, wanted), "The baseline")
+        compared, given = over_shared_years(plan, load_plan(plan.cut_from or plan.instance, wanted), "The baseline")
         return Baseline(given, is_current_practice=False, compared=compared)
     if not wanted or plan.method == CURRENT_PRACTICE or isinstance(result, MinimumBudget):
         return None
     if isinstance(result, Comparison) and CURRENT_PRACTICE in (*result.plans, *result.failures):
         return Baseline(result.plans.get(CURRENT_PRACTICE), is_current_practice=True)
-    return Baseline(_current_practice(plan.instance), is_current_practice=True)
+    practice = _current_practice(plan.cut_from or plan.instance)
+    return Baseline(practice and cut_plan(practice, plan.instance.years[-1]), is_current_practice=True)
 
 
 def _current_practice(instance: Instance) -> Plan | None:

@@ -8,25 +8,24 @@ import pandas as pd
 
 from instances.resolving.instance import Instance, Programme
 from models.arrays import Ints
-from models.track.geometry import BALLAST, GEOMETRY
+from models.track.geometry import GEOMETRY
 from planner.evaluation.pricing import Evaluation, evaluate_programme
 from planner.evaluation.runs import spans
 from planner.plan import Plan
-from planner.studies.trials import Effect, Trials, cut, excerpt, run_through, stretch_of
+from planner.studies.trials import NO_LOTS, Effect, Trials, cut, excerpt, run_through, stretch_of, whole_blocks
 from solvers.heuristics.greedy import continue_greedily
 from solvers.problem.problem import build_problem
-
-_NONE = np.zeros(0, np.int64)
 
 
 @dataclass(frozen=True, eq=False)
 class Alternative:
-    kind: str  # a year earlier, a year later, none, not on this lot, added, or instead
+    kind: str  # such as a year earlier, at the next visit, none, not on this lot, added, or instead
     work: str
     period: int  # of the plan's work, or of the added one
     rows: range
     effect: Effect
-    estimated: bool = False
+    changes: Programme | None = None  # the entries of the plan that it replaces; None if it is an estimate
+    moved_to: int | None = None  # the period
 
 
 class Alternatives:
@@ -34,13 +33,14 @@ class Alternatives:
         self._instance, self._programme, self._row = plan.instance, plan.evaluation.programme, row
         self._stretch = stretch_of(plan.instance, row)
         self._ballast_works = plan.instance.catalogue.resetting(GEOMETRY.name)
-        self._trials, self._per_year = Trials(plan), plan.instance.settings.periods_per_year
+        self._trials, self._per_year = Trials(plan, row), plan.instance.settings.periods_per_year
         self._unchanged: dict[range, Evaluation] = {}
         self.taken = [key for key, lots in self._programme.items() if row in lots]  # in order of time
 
     def nearest(self, since: int) -> Iterator[Alternative]:
         """For the lot's next work of each kind from this period on, and for each improvement that it may take."""
-        coming = [key for key in self.taken if key[0] >= since]
+        shown = len(self._instance.horizon) * self._per_year
+        coming = [key for key in self.taken if since <= key[0] < shown]
         for work in dict.fromkeys(work for _, work in coming):
             yield from self._moves(*next(key for key in coming if key[1] == work))
         yield from self._improvements(since)
@@ -51,10 +51,15 @@ class Alternatives:
             if fresh and (at_risk[entry.component] & instance.permitted(work))[self._row]:
                 yield self.addition(work, since)
 
-    def addition(self, work: str, period: int) -> Alternative:
+    def addition(self, work: str, period: int, *, split_blocks: bool = False) -> Alternative:
         """The work on this lot: by lengthening a run beside it, or as a shortest run."""
-        beside = {self._row - 1, self._row + 1} & {*self._stretch} & {*self._lots(period, work).tolist()}
-        rows = range(self._row, self._row + 1) if beside else self._shortest_run(work)
+        own = range(self._row, self._row + 1)
+        own = own if split_blocks else self._widened(own, work)
+        beside = {own.start - 1, own.stop} & {*self._stretch} & {*self._lots(period, work).tolist()}
+        rows = own if beside or len(own) >= self._instance.min_lots(work) else self._shortest_run(work)
+        if not split_blocks:
+            replaced = (other for other in self._replaced_by(work) if np.isin(rows, self._lots(period, other)).any())
+            rows = self._widened(rows, work, *replaced)
         return self._tried("added", work, period, rows, self._laid(work, period, rows))
 
     def brought_forward(self, work: str, period: int) -> Iterator[Alternative]:
@@ -65,45 +70,64 @@ class Alternatives:
             yield self._tried("brought forward", work, period, rows, changes | self._laid(work, period, rows))
 
     def _laid(self, work: str, period: int, rows: range) -> Programme:
-        """The work on these rows as well. A renewal replaces their tamping."""
-        changes = {(period, work): np.union1d(self._lots(period, work), rows)}
-        if work in (renewals := self._instance.catalogue.resetting(BALLAST)):
-            tampings = (other for other in self._ballast_works if other not in renewals)
-            changes |= {(period, other): np.setdiff1d(self._lots(period, other), rows) for other in tampings}
+        """The work on these rows as well, in place of what clashes with it and of the runs that it makes needless."""
+        catalogue, changes = self._instance.catalogue, {(period, work): np.union1d(self._lots(period, work), rows)}
+        for other in (other for other in catalogue.maintenance if other != work):
+            lots = self._lots(period, other)
+            if other in self._replaced_by(work):
+                changes[period, other] = np.setdiff1d(lots, rows)
+            elif catalogue[other].effect.resets <= catalogue[work].effect.resets:
+                for first, last in zip(*spans(self._instance, lots), strict=True):
+                    if first in rows and last in rows:
+                        changes[period, other] = lots = np.setdiff1d(lots, range(first, last + 1))
         return self._repaired(changes, rows)
+
+    def _replaced_by(self, work: str) -> list[str]:
+        """A lot takes one ballast work in a period: a renewal replaces a tamping, and a track renewal either."""
+        catalogue = self._instance.catalogue
+        others = (other for other in self._ballast_works if other != work)
+        return [other for other in others if catalogue[other].effect.resets <= catalogue[work].effect.resets]
 
     def _moves(self, period: int, work: str) -> Iterator[Alternative]:
         rows, year = run_through(self._instance, self._lots(period, work), self._row), self._per_year
         without = {(period, work): np.setdiff1d(self._lots(period, work), rows)}
-        for kind, new in (("a year earlier", period - year), ("a year later", period + year)):
+        moves, visits = (
+            {period - year: "a year earlier", period + year: "a year later"},
+            self._trials.visit_periods(work),
+        )
+        moves.setdefault(max((t for t in visits if t < period), default=-1), "at the visit before")
+        moves.setdefault(min((t for t in visits if t > period), default=-1), "at the next visit")
+        for new, kind in moves.items():
             if 0 <= new < self._instance.periods:
-                yield self._tried(
-                    kind, work, period, rows, without | {(new, work): np.union1d(self._lots(new, work), rows)}
-                )
+                changes = without | {(new, work): np.union1d(self._lots(new, work), rows)}
+                yield replace(self._tried(kind, work, period, rows, changes), moved_to=new)
         if work not in self._instance.catalogue.improvements:
             yield self._tried("none", work, period, rows, without)
-            if len(rows) > 1:
-                alone, others = range(self._row, self._row + 1), np.setdiff1d(self._lots(period, work), self._row)
-                yield self._tried("not on this lot", work, period, alone, {(period, work): others})
+            if len(rows) > len(own := self._widened(range(self._row, self._row + 1), work)):
+                kind = "not on this block" if len(own) > 1 else "not on this lot"
+                yield self._tried(
+                    kind, work, period, own, {(period, work): np.setdiff1d(self._lots(period, work), own)}
+                )
 
     def _improvements(self, since: int) -> Iterator[Alternative]:
         """Each in place of the lot's own if it has one, and else of its next ballast work."""
         instance, offered = self._instance, self._instance.catalogue.improvements
         own = next((key for key in self.taken if key[1] in offered), None)
-        period = next((t for t, work in self.taken if t >= since and work in self._ballast_works), since)
+        shown = range(since, len(instance.horizon) * self._per_year)
+        period = next((t for t, work in self.taken if t in shown and work in self._ballast_works), since)
         run = None
         if own:
             period, run = own[0], run_through(instance, self._lots(*own), self._row)
             yield self._improved("none", own[1], period, run)
         for work in (name for name in offered if instance.permitted(name)[self._row] and (period, name) != own):
-            rows = run if run and len(run) >= instance.min_lots(work) else self._shortest_run(work)
+            rows = self._widened(run if run and len(run) >= instance.min_lots(work) else self._shortest_run(work), work)
             yield self._improved("instead" if own else "added", work, period, rows)
 
     def _improved(self, kind: str, work: str, period: int, rows: range) -> Alternative:
         """An improvement pays by the work that it spares, so its lots are planned anew with it and without."""
         tamped = self._shortest_run(max(self._ballast_works, key=self._instance.min_lots))
         maintenance = self._instance.catalogue.maintenance
-        around = range(min(rows.start, tamped.start), max(rows.stop, tamped.stop))
+        around = self._widened(range(min(rows.start, tamped.start), max(rows.stop, tamped.stop)), *maintenance)
         lots, improvements = np.array(rows) - around.start, self._instance.catalogue.improvements
         kept = {
             key: taking
@@ -115,19 +139,22 @@ class Alternatives:
             for key, taking in kept.items()
         }
         if kind != "none":
-            changed[period, work] = np.union1d(changed.get((period, work), _NONE), lots)
+            changed[period, work] = np.union1d(changed.get((period, work), NO_LOTS), lots)
         section = excerpt(self._instance, around)
         section = replace(section, commitments=[one for one in section.commitments if one.work not in maintenance])
         if around not in self._unchanged:
             self._unchanged[around] = _maintained(section, kept, period)
-        trial = self._trials.between(self._unchanged[around], _maintained(section, changed, period))
+        # The lots' maintenance is taken to fall in the visits that the district has anyway.
+        trial = self._trials.between(
+            self._unchanged[around], _maintained(section, changed, period), around, improvements
+        )
         # Later years' cash is the section's new plan, which the whole plan need not follow.
         year = self._instance.years[period // self._per_year]
         limits = [(limit, excess) for limit, excess in trial.limits if limit.first_year <= year == limit.last_year]
-        return Alternative(kind, work, period, rows, replace(trial, limits=limits), estimated=True)
+        return Alternative(kind, work, period, rows, replace(trial, limits=limits))
 
     def _tried(self, kind: str, work: str, period: int, rows: range, changes: Programme) -> Alternative:
-        return Alternative(kind, work, period, rows, self._trials.effect(changes, rows))
+        return Alternative(kind, work, period, rows, self._trials.effect(changes), changes)
 
     def _repaired(self, changes: Programme, rows: range) -> Programme:
         """What is left of a run on either side of the changed rows is lengthened outwards to its minimum."""
@@ -136,11 +163,19 @@ class Alternatives:
             least = self._instance.min_lots(work)
             for first, last in zip(*spans(self._instance, lots), strict=True):
                 if last - first + 1 < least and last + 1 == rows.start and last in self._stretch:
-                    lots = np.union1d(lots, np.arange(max(rows.start - least, self._stretch.start), first))
+                    longer = range(max(rows.start - least, self._stretch.start), rows.start)
                 elif last - first + 1 < least and first == rows.stop and first in self._stretch:
-                    lots = np.union1d(lots, np.arange(last, min(first + least, self._stretch.stop)))
+                    longer = range(first, min(first + least, self._stretch.stop))
+                else:
+                    continue
+                lots = np.union1d(lots, self._widened(longer, work))
             repaired[period, work] = lots
         return repaired
+
+    def _widened(self, rows: range, *works: str) -> range:
+        """To whole blocks, if any of these works takes them so."""
+        whole = any(self._instance.catalogue[work].whole_blocks for work in works)
+        return whole_blocks(self._instance, rows) if whole else rows
 
     def _shortest_run(self, work: str) -> range:
         """As nearly centred on the lot as the stretch, and the lots that may take the work, allow."""
@@ -154,7 +189,7 @@ class Alternatives:
         return range(first, first + length)
 
     def _lots(self, period: int, work: str) -> Ints:
-        return self._programme.get((period, work), _NONE)
+        return self._programme.get((period, work), NO_LOTS)
 
 
 def _maintained(section: Instance, kept: Programme, since: int) -> Evaluation:

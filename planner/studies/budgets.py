@@ -15,15 +15,17 @@ from instances.files.size_limits import MAX_MONEY
 from instances.resolving.instance import Instance
 from planner.arguments import Gap, Iterations, OneOf, SearchSeed, Threads, TimeLimit, Within, check_arguments
 from planner.evaluation.pricing import evaluate_programme
+from planner.horizon import in_horizon
 from planner.interrupts import stop_on_signals
 from planner.plan import Plan
+from planner.prices import price_table
 from planner.solving import Method, default_time_limit
 from planner.studies import variants
 from planner.studies.archive import Archive
 from planner.studies.clock import Clock
 from planner.studies.results import BudgetStudy, Scenario
 from planner.studies.runners import ClusterRunner, LocalRunner, Runner
-from planner.studies.scenario import Answer, Effort, Task, price_table
+from planner.studies.scenario import Answer, Effort, Task
 from planner.studies.variants import MOST_SCENARIOS, Variant
 from solvers.interface import COMPILING, OPTIMAL_GAP, Progress
 from solvers.problem.problem import build_problem
@@ -160,7 +162,7 @@ class _Study:
                 case.instance,
                 answer.plan,
                 answer.plan.status if answer.plan else answer.failure,
-                price_table(case.instance, answer.limit_prices),
+                in_horizon(case.instance, price_table(case.instance, answer.limit_prices)),
                 answer.reason,
                 answer.resumed,
             )

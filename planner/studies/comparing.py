@@ -13,7 +13,7 @@ import pandas as pd
 from instances.resolving.instance import Instance
 from planner.arguments import Gap, Iterations, SearchSeed, Threads, TimeLimit, check_arguments
 from planner.interrupts import stop_on_signals
-from planner.plan import Plan, PlanLike, load_plan
+from planner.plan import Plan, PlanLike, in_all_years, load_plan
 from planner.solving import default_time_limit, solve_problem
 from planner.studies.coverage import over_shared_years
 from planner.studies.results import Comparison
@@ -79,7 +79,7 @@ def compare(
                     warnings.warn(f"The tuning of {method} was cut short, which flatters the optimiser.", stacklevel=2)
             except NoPlanError as error:
                 failures[method] = str(error)
-        valid = [plan.evaluation for plan in (*found.values(), *given.values()) if plan.evaluation.valid]
+        valid = [one for one in map(in_all_years, (*found.values(), *given.values())) if one.valid]
         start = min(valid, key=lambda evaluation: evaluation.cost.total, default=None)
         optimised, _ = solve_problem(instance, problem, OPTIMISER, turn(OPTIMISER), start)
     pairs = {name: over_shared_years(optimised, plan, name) for name, plan in given.items()}

@@ -12,8 +12,10 @@ from instances.resolving.instance import Instance
 from models.arrays import Bools, Ints
 from planner.arguments import Within, check_arguments
 from planner.evaluation.runs import locate, spans
+from planner.horizon import in_horizon
 from planner.plan import Plan, PlanLike, load_plan
 from planner.results import Result
+from planner.studies.coverage import over_the_same_years
 
 CHANGES = ("earlier", "later", "added", "dropped")
 MOVE_YEARS = 3
@@ -22,7 +24,10 @@ _COLUMNS = ["line", "first_lot", "last_lot", "from_km", "to_km", "km", "work", "
 
 
 class Difference(Result):
-    """Two plans for one instance. `changes` has a row for each row of neighbours that changed alike."""
+    """Two plans for one instance. `changes` has a row for each row of neighbours that changed alike.
+
+    The costs are of all planned years. All else stops at the horizon, but for works that move across its end.
+    """
 
     before: Plan = field(repr=False)
     after: Plan = field(repr=False)
@@ -38,19 +43,22 @@ class Difference(Result):
     @property
     def works(self) -> pd.DataFrame:
         """The km of each work in each plan, and how many stayed, moved, came or went."""
-        before, after = (plan.evaluation.payments.groupby("work")["km"].sum() for plan in (self.before, self.after))
+        instance = self.before.instance
+        paid = (in_horizon(instance, plan.evaluation.payments) for plan in (self.before, self.after))
+        before, after = (payments.groupby("work")["km"].sum() for payments in paid)
         columns = {"before_km": before, "after_km": after}
         columns |= {f"{c}_km": self.changes[self.changes["change"] == c].groupby("work")["km"].sum() for c in CHANGES}
-        names = [name for name in self.before.instance.catalogue.names if name in before or name in after]
+        names = [name for name in instance.catalogue.names if name in before or name in after]
         table = pd.DataFrame(columns).reindex(names).astype(float).fillna(0.0)
-        table.insert(2, "same_km", table["before_km"] - table[["earlier_km", "later_km", "dropped_km"]].sum(axis=1))
+        left = self.changes[self.changes["year_before"].isin(instance.horizon)].groupby("work")["km"].sum()
+        table.insert(2, "same_km", table["before_km"] - left.reindex(names, fill_value=0.0))
         return (table.round(6) + 0.0).rename_axis("work").reset_index()
 
     @property
     def years(self) -> pd.DataFrame:
         """Undiscounted cash and risk, and km overdue, before and after."""
         before, after = (plan.years[["year", "spent", "risk", "overdue_km"]] for plan in (self.before, self.after))
-        return before.merge(after, on="year", suffixes=("_before", "_after"))
+        return in_horizon(self.before.instance, before.merge(after, on="year", suffixes=("_before", "_after")))
 
     def _content(self) -> dict[str, object]:
         return self._members("before.instance.settings.currency", "costs", "works", "years", "changes")
@@ -78,7 +86,7 @@ def diff(
         InputError: A plan cannot be read, or `move_years` is negative.
     """
     check_arguments(diff, locals())
-    plans = load_plan(instance, before), load_plan(instance, after)
+    plans = over_the_same_years(load_plan(instance, before), load_plan(instance, after))
     per_year, found = instance.settings.periods_per_year, []
     for work in sorted({work for plan in plans for _, work in plan.evaluation.programme}):
         reach = move_years * per_year if work in instance.catalogue.maintenance else instance.periods
@@ -88,6 +96,7 @@ def diff(
             order = min(period for period in (old, new) if period is not None)
             found += [(order, *ends, work, change, *times) for ends in zip(*spans(instance, rows), strict=True)]
     table = pd.DataFrame(found, columns=["order", "first", "last", "work", "change", *_TIMES])
+    table = table[table["order"] < len(instance.horizon) * per_year]
     table = table.sort_values(["order", "first", "work"], ignore_index=True)
     first, last = (table[end].to_numpy(dtype=np.int64) for end in ("first", "last"))
     table = table.join(locate(instance, first, last)).assign(km=((last - first + 1) * instance.lot_km).round(6))

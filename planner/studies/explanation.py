@@ -9,11 +9,13 @@ import pandas as pd
 from instances.faults import InputError, refusal, suggest
 from instances.resolving.instance import Instance
 from instances.resolving.km_ranges import touched_lots
+from instances.resolving.limits import HOURS
 from instances.resolving.lots import KM_TOLERANCE
 from models.track import all_parts
 from models.track.component import Part
 from planner.evaluation.condition import forecast_table
 from planner.evaluation.runs import locate
+from planner.horizon import in_horizon
 from planner.money import money
 from planner.plan import Plan, PlanLike, load_plan
 from planner.results import Result
@@ -22,12 +24,13 @@ from planner.studies.results import COST_COLUMNS
 from planner.studies.trials import Effect
 
 _ALTERNATIVE_COLUMNS = ["alternative", "work", "year", "period", "from_km", "to_km", *COST_COLUMNS]
+_ALTERNATIVE_COLUMNS += ["overdue_km_years", "estimated", "breaks", "hours", "mobilisation", "to_year"]
 _OVERDUE_COLUMNS = ["part", "first_year", "last_year", "remedy", "cause", "limit", "reason"]
 _ROUNDING_KM = 1e-6
 
 
 class Explanation(Result):
-    """One lot of a plan."""
+    """One lot of a plan, up to the horizon. Costs are of all planned years."""
 
     plan: Plan = field(repr=False)
     line: str
@@ -35,9 +38,11 @@ class Explanation(Result):
     km: float
     forecast: pd.DataFrame = field(repr=False)  # a row a period, with the works that begin it
     works: pd.DataFrame = field(repr=False)  # the runs that cover it
-    # What each would add to the discounted cost, by heading, and to the overdue track; and what it `breaks`.
+    # What each would add to the discounted cost, by heading, and to the overdue track; and what it `breaks`. Where
+    # works have them, also the `hours` that it adds, the part of its cost that is `mobilisation`, and `to_year`.
     alternatives: pd.DataFrame = field(repr=False)
-    # A row for each interval of being overdue. The `cause` is limit, rule, cost, no remedy, or none.
+    # A row for each interval of being overdue.
+    # The `cause` is limit, hours, rule, block, visit, cost, no remedy, or none.
     overdue: pd.DataFrame = field(repr=False)
     _csv = "alternatives"
 
@@ -70,15 +75,19 @@ def explain(
         InputError: The plan cannot be read, the place is not one lot, or the year is outside the horizon.
     """
     row = _find_lot(instance, line, km, lot)
-    if year is not None and year not in instance.years:
-        raise refusal("year", f"is {year}", f"Use a year from {instance.years[0]} to {instance.years[-1]}")
+    if year is not None and year not in instance.horizon:
+        raise refusal("year", f"is {year}", f"Use a year from {instance.horizon[0]} to {instance.horizon[-1]}")
     since = 0 if year is None else (year - instance.years[0]) * instance.settings.periods_per_year
     plan, place = load_plan(instance, plan), instance.lots.iloc[row]
-    choices, runs = Alternatives(plan, row), plan.works
-    forecast = forecast_table(instance, plan.evaluation.programme, np.array([row]))
+    choices, runs = Alternatives(plan, row), in_horizon(instance, plan.works)
+    forecast = in_horizon(instance, forecast_table(plan.instance, plan.evaluation.programme, np.array([row]))).copy()
     forecast["works"] = ["|".join(work for t, work in choices.taken if t == period) for period in forecast.index]
     covers = (runs["line"] == place["line"]) & (runs["first_lot"] <= place["lot"]) & (runs["last_lot"] >= place["lot"])
     alternatives = [_described(instance, one) for one in choices.nearest(since)]
+    table = pd.DataFrame(alternatives, columns=_ALTERNATIVE_COLUMNS).astype({"to_year": "Int64"})
+    unused = ["hours"] * (not instance.catalogue.has_hours) + ["mobilisation", "to_year"] * (
+        not instance.catalogue.has_visits
+    )
     overdue = [
         (part.name, forecast["year"][first], forecast["year"][last], *_why_overdue(plan, row, part, first, choices))
         for part in all_parts(instance.components)
@@ -91,7 +100,7 @@ def explain(
         float(place["km"]),
         forecast,
         runs[covers].reset_index(drop=True),
-        pd.DataFrame(alternatives, columns=[*_ALTERNATIVE_COLUMNS, "overdue_km_years", "estimated", "breaks"]),
+        table.drop(columns=unused),
         pd.DataFrame(overdue, columns=_OVERDUE_COLUMNS).sort_values("first_year", kind="stable", ignore_index=True),
     )
 
@@ -128,20 +137,22 @@ def _find_lot(instance: Instance, line: str | None, km: float | None, lot: int |
 
 
 def _described(instance: Instance, alternative: Alternative) -> dict[str, object]:
-    effect = alternative.effect
-    year, period = divmod(alternative.period, instance.settings.periods_per_year)
+    effect, per_year = alternative.effect, instance.settings.periods_per_year
+    year, period = divmod(alternative.period, per_year)
     extent = locate(instance, np.array([alternative.rows[0]]), np.array([alternative.rows[-1]])).iloc[0]
     return (
         {"alternative": alternative.kind, "work": alternative.work, "year": instance.years[year], "period": period + 1}
         | {"from_km": extent["from_km"], "to_km": extent["to_km"]}
         | effect.cost
-        | {"overdue_km_years": effect.overdue_km_years, "estimated": alternative.estimated, "breaks": _breaks(effect)}
+        | {"overdue_km_years": effect.overdue_km_years, "estimated": alternative.changes is None}
+        | {"breaks": _breaks(effect), "hours": effect.hours, "mobilisation": effect.mobilisation}
+        | {"to_year": None if alternative.moved_to is None else instance.years[alternative.moved_to // per_year]}
     )
 
 
 def _breaks(effect: Effect) -> str | None:
     """The first thing broken, and how many more there are."""
-    broken = effect.rules + [f"{limit} is exceeded by {limit.resource.text(excess)}" for limit, excess in effect.limits]
+    broken = [*effect.rules, *(f"{limit} is exceeded by {limit.resource.text(over)}" for limit, over in effect.limits)]
     return broken[0] + (f" (and {len(broken) - 1} more)" if len(broken) > 1 else "") if broken else None
 
 
@@ -155,25 +166,52 @@ def _why_overdue(
     plan: Plan, row: int, part: Part, period: int, choices: Alternatives
 ) -> tuple[str | None, str, str | None, str]:
     """Try the part's remedies as it falls overdue. Returns the best, the cause, the limit if any, and the reason."""
-    instance, lot, tried = plan.instance, np.array([row]), []
+    instance, lot, lasting = plan.instance, np.array([row]), []
     for work in (remedies := instance.catalogue.resetting(part.reset)):
         after = forecast_table(instance, plan.evaluation.programme | {(period, work): lot}, lot)
-        if not after[f"{part.name}_overdue"][period]:
-            tried += [choices.addition(work, period), *choices.brought_forward(work, period)]
-    if not tried:
-        works = " or ".join(remedies)
-        return None, "no remedy", None, f"even {works} leaves it past its target within the period."
-    best = min(tried, key=lambda one: (bool(one.effect.rules), one.effect.cost["total"] >= 0, bool(one.effect.limits)))
-    effect, change = best.effect, best.effect.cost["total"]
-    year = instance.years[period // instance.settings.periods_per_year]
-    remedy = f"{best.work} {'in' if best.kind == 'added' else 'brought forward to'} {year}"
-    outcome = f"{remedy} would {'save' if change < 0 else 'add'} {money(abs(change), instance.settings.currency)}"
+        lasting += [] if after[f"{part.name}_overdue"][period] else [work]
+    if not remedies:
+        return None, "no remedy", None, "no maintenance resets it. Add a work that does."
+    if not lasting:
+        return None, "no remedy", None, f"even {' or '.join(remedies)} leaves it past its target within the period."
+    tried = [
+        one for work in lasting for one in (choices.addition(work, period), *choices.brought_forward(work, period))
+    ]
+    best = min(tried, key=lambda one: _obstacles(one.effect))
+    if best.effect.rules or best.effect.cost["total"] - best.effect.mobilisation >= 0:
+        for whole in (one for one in tried if one.kind == "added" and instance.catalogue[one.work].whole_blocks):
+            part_only = choices.addition(whole.work, period, split_blocks=True).effect
+            if set(part_only.rules.values()) == {"block"} and part_only.cost["total"] < 0 and not part_only.limits:
+                _, limit, reason = _verdict(instance, whole)
+                extent = locate(instance, np.array([whole.rows[0]]), np.array([whole.rows[-1]])).iloc[0]
+                opening = f"{whole.work} would pay here, but takes whole blocks"
+                place = f"km {extent['from_km']:.3f} to {extent['to_km']:.3f}"
+                return whole.work, "block", limit, f"{opening}. On {place}, {reason}"
+    return best.work, *_verdict(instance, best)
+
+
+def _obstacles(effect: Effect) -> tuple[bool, ...]:
+    """The gravest first."""
+    change = effect.cost["total"]
+    return bool(effect.rules), change >= 0, change - effect.mobilisation >= 0, bool(effect.limits)
+
+
+def _verdict(instance: Instance, tried: Alternative) -> tuple[str, str | None, str]:
+    """Why the plan lacks this remedy: the cause, the limit if any, and the reason."""
+    effect, change, currency = tried.effect, tried.effect.cost["total"], instance.settings.currency
+    year = instance.years[tried.period // instance.settings.periods_per_year]
+    remedy = f"{tried.work} {'in' if tried.kind == 'added' else 'brought forward to'} {year}"
+    outcome = f"{remedy} would {'save' if change < 0 else 'add'} {money(abs(change), currency)}"
     limit = str(effect.limits[0][0]) if effect.limits else None
+    besides = f" Besides, {_breaks(effect)}." if limit else ""
     if effect.rules:
-        return best.work, "rule", limit, f"{remedy} would break a rule: {_breaks(effect)}."
+        return "rule", limit, f"{remedy} would break a rule: {_breaks(effect)}."
+    if change >= 0 > change - effect.mobilisation:
+        saved, visit = money(effect.mobilisation - change, currency), money(effect.mobilisation, currency)
+        return "visit", limit, f"{remedy} would save {saved}, but needs a visit of its own, for {visit}.{besides}"
     if change >= 0:
-        besides = f" Besides, {_breaks(effect)}." if limit else ""
-        return best.work, "cost", limit, f"{outcome}, so it is cheaper left overdue.{besides}"
+        return "cost", limit, f"{outcome}, so it is cheaper left overdue.{besides}"
     if limit:
-        return best.work, "limit", limit, f"{outcome}, but then {_breaks(effect)}."
-    return best.work, "none", None, f"nothing stands in the way, and {outcome}: the plan can be improved."
+        cause = "hours" if effect.limits[0][0].resource.unit == HOURS else "limit"
+        return cause, limit, f"{outcome}, but then {_breaks(effect)}."
+    return "none", None, f"nothing stands in the way, and {outcome}: the plan can be improved."

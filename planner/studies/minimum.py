@@ -19,10 +19,10 @@ from models.arrays import Floats
 from planner.arguments import Gap, Iterations, SearchSeed, Threads, TimeLimit, check_arguments
 from planner.evaluation.pricing import evaluate_programme
 from planner.interrupts import stop_on_signals
+from planner.prices import price_table
 from planner.solving import default_time_limit, solve_problem
 from planner.studies.clock import Clock
 from planner.studies.results import MinimumBudget
-from planner.studies.scenario import price_table
 from planner.studies.variants import with_value
 from solvers.interface import COMPILING, OPTIMAL_GAP, InfeasibleError, NoPlanError, Options, Outcome, Progress
 from solvers.methods import find_method

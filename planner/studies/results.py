@@ -1,4 +1,7 @@
-"""What `compare` and the budget studies return. Every cost in them is the evaluator's, and discounted."""
+"""What `compare` and the budget studies return. Every cost in them is the evaluator's, and discounted.
+
+Costs are of all planned years. Cash, km of work and km overdue are those of the horizon.
+"""
 
 from dataclasses import dataclass, field, fields
 
@@ -7,12 +10,14 @@ import pandas as pd
 from instances.files.json_types import JsonObject
 from instances.resolving.instance import Instance
 from planner.evaluation.pricing import Cost
+from planner.horizon import in_horizon, look_ahead
 from planner.plan import Plan
+from planner.prices import PRICE_COLUMNS
 from planner.results import Result, records
 from planner.studies.variants import Variant
 
 COST_COLUMNS = [heading.name for heading in fields(Cost)]
-PRICE_COLUMNS = ["limit", "line", "year", "saving"]
+_LOOK_AHEAD = "look_ahead_cost"  # a last column, where an instance looks ahead
 
 
 class Comparison(Result):
@@ -58,6 +63,7 @@ class Comparison(Result):
                 | {"violations": len(plan.evaluation.violations)}
                 | {"lower_bound": plan.lower_bound, "gap": plan.gap, "seconds": plan.seconds}
                 | {"last_year": rival.instance.years[-1]}
+                | ({_LOOK_AHEAD: plan.evaluation.look_ahead_cost} if look_ahead(self.optimised.instance) else {})
             )
         return pd.DataFrame(rows).astype(dict.fromkeys(["lower_bound", "gap", "seconds"], float))
 
@@ -75,7 +81,7 @@ class Scenario(Variant):
 
     plan: Plan | None = field(repr=False)
     status: str  # optimal, feasible, infeasible (proved) or no plan
-    # The discounted `saving` from one more unit (of money, or km) of each `limit`, by `line` and `year`.
+    # The discounted `saving` from one more unit (of money, km or hours) of each `limit`, by `line` and `year`.
     prices: pd.DataFrame = field(repr=False)
     reason: str | None = None
     resumed: bool = False  # read from an earlier study's folder
@@ -97,13 +103,14 @@ class BudgetStudy(Result):
         catalogues = (scenario.instance.catalogue.names for scenario in self.scenarios)
         works = list(dict.fromkeys(key for names in catalogues for name in names if (key := f"{name}_km") in used))
         figures = [*COST_COLUMNS, "lower_bound", "gap", "spent", "overdue_km", "overdue_km_years", *works, "seconds"]
+        figures += [_LOOK_AHEAD] * any(look_ahead(scenario.instance) for scenario in self.scenarios)
         rows = []
         for scenario, km in zip(self.scenarios, lengths, strict=True):
             row: JsonObject = {"scenario": scenario.label, "value": scenario.value, "status": scenario.status}
             if plan := scenario.plan:
                 row |= {**plan.cost.to_dict(), **_overdue(plan), **dict.fromkeys(works, 0.0), **km}
                 row |= {"lower_bound": plan.lower_bound, "gap": plan.gap, "seconds": plan.seconds}
-                row |= {"spent": plan.years["spent"].sum()}
+                row |= {"spent": _shown_years(plan)["spent"].sum(), _LOOK_AHEAD: plan.evaluation.look_ahead_cost}
             rows.append(row)
         table = pd.DataFrame(rows, columns=["scenario", "value", "status", *figures])
         return table.astype(dict.fromkeys(figures, float))
@@ -138,20 +145,29 @@ class MinimumBudget(Result):
     budget: float
     lower_bound: float
     plan: Plan = field(repr=False)  # its instance has that budget, and hard targets
-    _csv = "plan.years"
+    _csv = "years"
+
+    @property
+    def years(self) -> pd.DataFrame:
+        """The plan's years, up to the horizon."""
+        return _shown_years(self.plan)
 
     def _content(self) -> dict[str, object]:
         return self._members("plan.instance.settings.currency", "budget", "lower_bound", "plan")
 
 
+def _shown_years(plan: Plan) -> pd.DataFrame:
+    return in_horizon(plan.instance, plan.years)
+
+
 def _overdue(plan: Plan) -> dict[str, float]:
     """The km overdue in the worst year, and summed over the years."""
-    late = plan.years["overdue_km"]
+    late = _shown_years(plan)["overdue_km"]
     return {"overdue_km": float(late.max()), "overdue_km_years": round(float(late.sum()), 6)}
 
 
 def _lengths(plan: Plan | None) -> dict[str, float]:
-    by_work = plan.evaluation.payments.groupby("work")["km"].sum().items() if plan else ()
+    by_work = in_horizon(plan.instance, plan.evaluation.payments).groupby("work")["km"].sum().items() if plan else ()
     return {f"{work}_km": round(float(km), 6) for work, km in by_work}
 
 

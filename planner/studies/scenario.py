@@ -5,14 +5,11 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-import pandas as pd
-
 from instances.resolving.instance import Instance, Programme
 from models.arrays import Floats
 from planner.evaluation.pricing import evaluate_programme
 from planner.plan import Plan
 from planner.solving import solve_problem
-from planner.studies.results import PRICE_COLUMNS
 from solvers.interface import InfeasibleError, NoPlanError, Options, Progress, WarmPrices
 from solvers.problem.problem import Problem, build_problem, under_limits
 
@@ -68,15 +65,3 @@ def solve_scenario(
     except (InfeasibleError, NoPlanError) as error:
         return Answer(failure=INFEASIBLE if isinstance(error, InfeasibleError) else NO_PLAN, reason=str(error))
     return Answer(replace(plan, seconds=round(time.monotonic() - began, 2)), outcome.limit_prices, outcome.warm)
-
-
-def price_table(instance: Instance, limit_prices: Floats | None) -> pd.DataFrame:
-    """What one more unit in each year would save. With carry-over, it also eases every later year's limit."""
-    savings: dict[tuple[str, str | None, int | None], float] = {}
-    if limit_prices is not None:
-        for limit, price in zip(instance.limits, limit_prices.tolist(), strict=True):
-            whole = limit.key == "budget.whole_horizon"
-            for year in [None] if whole else range(limit.first_year, limit.last_year + 1):
-                savings[limit.key, limit.line, year] = savings.get((limit.key, limit.line, year), 0.0) + price
-    table = pd.DataFrame([(*key, saving) for key, saving in savings.items()], columns=PRICE_COLUMNS)
-    return table.astype({"limit": "str", "line": "str", "year": "Int64", "saving": float})

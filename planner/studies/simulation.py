@@ -1,7 +1,7 @@
 """Monte Carlo of a plan, drawn from the lognormal and gamma models and not from their tables.
 
 A draw decides whether a lot is past a safety limit at the end of a period. As in the evaluator, a period in that state
-counts for its share of one event a year. Works, overdue cost, seismic loss and ballast used are not random.
+counts for its share of one event a year. Works, overdue cost, seismic loss and the end charges are not random.
 """
 
 from dataclasses import field
@@ -14,11 +14,12 @@ from instances.files.size_limits import require_memory
 from instances.resolving.instance import Instance, Programme
 from models.arrays import Bools, Floats, Ints, LotArrays
 from models.assumptions import LOT_CORRELATION, RESET_CORRELATION
-from models.track import COMPONENTS, gauge, geometry
+from models.track import gauge, geometry
 from models.track.component import State
 from models.track.exceedance import lognormal_sigma
 from planner.arguments import Seed, Within, check_arguments
 from planner.evaluation.condition import Condition, conditions
+from planner.horizon import in_horizon
 from planner.plan import Plan, PlanLike, load_plan
 from planner.results import Result
 
@@ -36,7 +37,7 @@ class Simulation(Result):
     reset_correlation: float
     seed: int
     totals: Floats = field(repr=False)  # each trial's life-cycle cost
-    years: pd.DataFrame = field(repr=False)  # mean events, and the mean, P10 and P90 of risk
+    years: pd.DataFrame = field(repr=False)  # up to the horizon: mean events, and the mean, P10 and P90 of risk
     _csv = "years"
 
     @property
@@ -96,6 +97,7 @@ def simulate(
     needed = 8.0 * runs * (2 * instance.periods + 6 * len(instance.years))
     require_memory(needed, "runs", f"{runs:,} trials", "Ask for fewer")
     plan = load_plan(instance, plan)
+    instance = plan.instance
     random, tally = np.random.default_rng(seed), np.zeros((3, len(instance.years), runs))
     for rows in map(np.array, instance.line_rows.values()):
         line = _Line(instance, rows, runs, lot_correlation, reset_correlation, random)
@@ -116,7 +118,7 @@ def simulate(
         }
     )
     totals = plan.cost.total - plan.cost.risk + discounts @ risk
-    return Simulation(plan, lot_correlation, reset_correlation, seed, totals, years)
+    return Simulation(plan, lot_correlation, reset_correlation, seed, totals, in_horizon(instance, years))
 
 
 class _Line:
@@ -161,7 +163,7 @@ class _Line:
                 loss = now.lots["disruption_loss" if measure == _DISRUPTIONS else "derailment_loss"][lot]
                 year[measure] += np.bincount(trial, minlength=self._trials) / self._per_year
                 year[_LOSS] += np.bincount(trial, loss, self._trials) / self._per_year
-            for one in (one for one in COMPONENTS if one not in _DRAWN):
+            for one in (one for one in now.components if one not in _DRAWN):
                 exposure = one.active_exposure(now.lots, now.states[one.name])
                 events = [np.broadcast_to(expected, len(rows)) for expected in exposure[:2]]
                 losses = now.lots["disruption_loss"] * events[0] + now.lots["derailment_loss"] * events[1]

@@ -9,13 +9,14 @@ from instances.files.json_types import Json, JsonObject
 from instances.resolving.instance import Instance, resolve
 from instances.resolving.limits import BUDGET_HEADINGS, by_year, list_limits
 from instances.schema.instance_file import InstanceFile
-from instances.schema.lot_values import LOT_FIELDS
+from instances.schema.lot_values import LOT_FIELDS, MAP_KEYS, map_of
 from instances.schema.validation import dotted, validated
 
 WHOLE_HORIZON = "whole_horizon"
 HEADINGS = (*BUDGET_HEADINGS, WHOLE_HORIZON)
 MOST_SCENARIOS = 200
 _FIXED_KEYS = ("lines", "lot_length_m", "commitments", "format")  # lists, and what would change the lots
+_LINE_KEYS = ("possession_hours", "possession_cost_per_hour", "district")  # that are set on every line
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,8 +74,7 @@ def varied(instance: Instance, key: str, values: Sequence[Json]) -> list[Variant
     steps = key.split(".")
     if steps[0] in _FIXED_KEYS:
         raise refusal(f"vary {key}", f"{steps[0]} cannot be varied", "Write an instance for each case, and solve each")
-    if len(steps) == 1 and key not in InstanceFile.model_fields and key not in LOT_FIELDS:
-        raise refusal("vary", f"unknown key {shown(key)}", suggest(key, [*InstanceFile.model_fields, *LOT_FIELDS]))
+    _check_key(instance, key)
     values = list({repr(value): value for value in values}.values())
     if all(is_number(value) for value in values):
         values = sorted(set(values))
@@ -82,6 +82,25 @@ def varied(instance: Instance, key: str, values: Sequence[Json]) -> list[Variant
     return [
         Variant(label, value, with_value(instance, key, value)) for label, value in zip(labels, values, strict=True)
     ]
+
+
+def _check_key(instance: Instance, key: str) -> None:
+    """The schema refuses any other mistake, but would call these something else."""
+    first, *others = key.split(".")
+    catalogue, machines = instance.catalogue, instance.settings.machines
+    if first in MAP_KEYS:
+        known = [f"{first}.{name}" for name in (catalogue.names if first == "effort" else catalogue.lives)]
+    elif first == "machines" and (not others or others[0] not in machines):
+        known = [f"machines.{name}.hours" for name in machines]
+    elif not others:
+        known = [*InstanceFile.model_fields, *LOT_FIELDS, *_LINE_KEYS]
+    else:
+        return
+    if key not in known:
+        remedy = (
+            suggest(key, known) if known else f"Add {'machines' if first == 'machines' else 'lives'} to the instance"
+        )
+        raise refusal("vary", f"unknown key {shown(key)}", remedy)
 
 
 def with_limits(instance: Instance, document: JsonObject) -> Instance:
@@ -95,19 +114,25 @@ def is_number(value: object) -> TypeGuard[float]:
 
 
 def with_value(instance: Instance, key: str, value: Json) -> Instance:
-    """The instance with this value at a dotted key of its file. A lot value is set on every lot."""
+    """The instance with this value at a dotted key of its file. A lot's or a line's value is set on every one."""
     document, given, steps = _document(instance), instance.given, key.split(".")
-    if len(steps) == 1 and steps[0] in LOT_FIELDS:
-        given = given.drop(columns=steps[0], errors="ignore")
+    if key in _LINE_KEYS:
         for line in document["lines"]:
-            line.get("defaults", {}).pop(steps[0], None)
+            line[key] = value
+        if key == "possession_hours":
+            return with_limits(instance, document)
+        return resolve(_settings(instance, document), given, instance.source)
+    if key in LOT_FIELDS or map_of(key):
+        given, steps = given.drop(columns=key, errors="ignore"), key.split(".", 1)
+        for own in (line.get("defaults", {}) for line in document["lines"]):
+            (own.get(steps[0], {}) if map_of(key) else own).pop(steps[-1], None)
         steps = ["defaults", *steps]
     section = document
     for step in steps[:-1]:
         if not isinstance(section := section.setdefault(step, {}), dict):
             raise refusal(f"vary {'.'.join(steps)}", f"{step} has no keys of its own", f"Vary {step} itself")
     section[steps[-1]] = value
-    if steps[0] == "budget":
+    if steps[0] == "budget" or steps[::2] == ["machines", "hours"]:
         return with_limits(instance, document)
     return resolve(_settings(instance, document), given, instance.source)
 
@@ -134,6 +159,6 @@ def _span(instance: Instance, heading: str | None, years: tuple[int, int] | None
         faults.append(Fault("years", f"cannot narrow {WHOLE_HORIZON}", "Leave them out, or choose a yearly heading"))
     if not horizon[0] <= first <= last <= horizon[-1]:
         remedy = f"Use years from {horizon[0]} to {horizon[-1]}, the earlier first"
-        faults.append(Fault("years", f"{first} to {last} is not a span inside the horizon", remedy))
+        faults.append(Fault("years", f"{first} to {last} is not a span inside the planned years", remedy))
     raise_if_any(faults)
     return range(first - horizon[0], last - horizon[0] + 1)

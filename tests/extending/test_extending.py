@@ -114,4 +114,4 @@ def test_a_further_limit_is_kept_by_every_method_and_reported(method, unit, monk
     assert broken.message.startswith({"km": "0.4 km", "hours": "5.4 hours"}[unit])
     if method == "mip":
         planner.report(plan, tmp_path / "report.html", baseline=False)
-        assert "machines.train" in (tmp_path / "report.html").read_text(encoding="utf-8")
+        assert "Machine: train" in (tmp_path / "report.html").read_text(encoding="utf-8")

@@ -75,10 +75,20 @@ const placeOf = (line, lot) =>
     to: (line.km[lot] + lotKm).toFixed(3),
   });
 
+function blockOf(line, lot) {
+  let [first, last] = [lot, lot];
+  while (line.joined[first]) first--;
+  while (line.joined[last + 1]) last++;
+  const ends = [line.km[first], line.km[last]];
+  return say("block", { from: Math.min(...ends).toFixed(3), to: (Math.max(...ends) + lotKm).toFixed(3) });
+}
+
 const structureOf = (line, lot) =>
   [
     line.radius[lot] ? say("radius", { radius: figure(line.radius[lot]) }) : say("straight"),
     say(line.timber[lot] ? "timber" : "concrete"),
     say(line.jointed[lot] ? "jointed" : "welded"),
+    ...new Set(line.marks.filter(({ first, last }) => first <= lot && lot <= last).map(({ name }) => name)),
+    ...(line.joined[lot] || line.joined[lot + 1] ? [blockOf(line, lot)] : []),
     ...(line.restricted[lot] ? [say("restricted")] : []),
   ].join(" · ");

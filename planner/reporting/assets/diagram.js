@@ -1,62 +1,13 @@
 // The plan as track people read it: kilometre across, year down, and the line's structure in a band above.
 
-const MARGIN = { l: 70, r: 18, t: 4, b: 44, autoexpand: false };
-const BAND_HEIGHT = 74;
+const MARGIN = { l: 74, r: 18, t: 4, b: 44, autoexpand: false };
 const COLUMN_PIXELS = 2; // at least, so that no bad lot falls between pixels: a column shows the worst of its lots
 const RAMP = ["#F7F9FB", "#C9DCEA", "#7FA8C9", "#3D6591", "#14264A"]; // darker is worse, for every eye
-const GAP_KM = 0.001; // less than this between two lots is rounding
 const RISK_DECADES = 4;
-const STRUCTURE = [
-  { label: "sleeper", key: "timber", names: ["concrete", "timber"], colours: ["#D5DAE0", "#C2A684"] },
-  { label: "joints", key: "jointed", names: ["welded", "jointed"], colours: ["#6B7785", "#E9E3CF"] },
-  { label: "restrictions", key: "restricted", names: [null, "restricted"], colours: [null, colours.ink] },
-];
-
-// Cut lots, given in order of x, wherever there is a gap or `belongs(group, lot)` is false.
-function groupLots(line, lots, belongs) {
-  const groups = [];
-  for (const lot of lots) {
-    const group = groups.at(-1);
-    if (group && line.x[lot] - line.x[group.at(-1)] < lotKm + GAP_KM && belongs(group, lot)) group.push(lot);
-    else groups.push([lot]);
-  }
-  return groups.map((group) => ({ lots: group, left: line.x[group[0]], right: line.x[group.at(-1)] + lotKm }));
-}
-
-const alike = (line, values) => groupLots(line, line.order, (group, lot) => values[lot] === values[group[0]]);
-
-// Curvature stands above 0 on the band's axis, and under it lies a strip for each side of the structure.
-function structureBand(line) {
-  const curves = alike(line, line.radius).filter(({ lots }) => line.radius[lots[0]]);
-  const sharpest = curves.reduce((least, { lots }) => Math.min(least, line.radius[lots[0]]), 600);
-  const boxes = curves.map(({ lots, left, right }) => [left, right, 0.1 + (1.9 * sharpest) / line.radius[lots[0]], 0]);
-  const traces = [rectangles(boxes, colours.muted, { yaxis: "y2" })];
-  const legend = curves.length ? [legendItem(colours.muted, say("curve"))] : [];
-  const strips = STRUCTURE.filter(({ key, names }) => names[0] || line[key].includes(1));
-  strips.forEach(({ key, names, colours: fills }, at) => {
-    for (const value of [0, 1].filter((each) => names[each] && line[key].includes(each))) {
-      const spans = alike(line, line[key]).filter(({ lots }) => line[key][lots[0]] === value);
-      traces.push(
-        rectangles(
-          spans.map(({ left, right }) => [left, right, -at - 0.2, -at - 0.9]),
-          fills[value],
-          { yaxis: "y2" },
-        ),
-      );
-      legend.push(legendItem(fills[value], say(names[value])));
-    }
-  });
-  const axis = {
-    range: [-strips.length, 2.1],
-    tickvals: [1, ...strips.map((_, at) => -at - 0.55)],
-    ticktext: [say("curves"), ...strips.map(({ label }) => say(label))],
-  };
-  return { traces, legend, axis };
-}
 
 // Where each lane lies in a period's row. Ballast work and improvements get the broad one.
 function laneEdges() {
-  const lanes = [...new Set(general.works.map(({ lane }) => lane))].sort();
+  const lanes = [...new Set(general.works.map(({ lane }) => lane))].sort((one, other) => one - other);
   const whole = lanes.length + (lanes.includes(0) ? 1.4 : 0);
   let top = 0.07;
   return new Map(lanes.map((lane) => [lane, [top, (top += (0.86 * (lane ? 1 : 2.4)) / whole)]]));
@@ -100,7 +51,6 @@ class Diagram {
   view = "works";
   hiddenWorks = new Set();
   plot = byId("diagram");
-  height = BAND_HEIGHT + MARGIN.t + MARGIN.b + rowsHeight();
 
   constructor(runs) {
     this.runs = runs;
@@ -195,7 +145,7 @@ class Diagram {
   layers() {
     const { line, range } = this;
     const colorscale = evenScale(RAMP);
-    if (this.view === "works") return [this.worksLayer(), this.overdueLayer(0xff, colours.overdueTint)];
+    if (this.view === "works") return [this.worksLayer(), this.overdueLayer(~0, colours.overdueTint)];
     if (this.view === "risk") {
       const zmax = Math.ceil(Math.log10(general.topRisk || 1));
       const zmin = zmax - RISK_DECADES;
@@ -221,12 +171,15 @@ class Diagram {
   }
 
   layout() {
-    const split = 1 - BAND_HEIGHT / (this.height - MARGIN.t - MARGIN.b);
+    const { height, above } = this.band;
+    const split = 1 - height / (height + rowsHeight());
+    const stations = stationMarks(this.line, this.range, this.plot.clientWidth - MARGIN.l - MARGIN.r);
     const x = this.line.x[this.lot] + lotKm / 2;
     const labelled = indices(general.years).filter((at) => general.years <= 54 || (firstYear + at) % 2 === 0);
     return {
-      height: this.height,
-      margin: MARGIN,
+      height: MARGIN.t + above + height + rowsHeight() + MARGIN.b,
+      margin: { ...MARGIN, t: MARGIN.t + above },
+      annotations: stations.annotations,
       hovermode: false,
       dragmode: "zoom",
       xaxis: {
@@ -258,6 +211,7 @@ class Diagram {
           y1: 1,
           line: { color: colours.ink, width: 1, dash: "3px,3px" },
         },
+        ...stations.shapes,
       ],
     };
   }
@@ -266,7 +220,7 @@ class Diagram {
   locate({ clientX, clientY }) {
     const frame = this.plot.getBoundingClientRect();
     const across = (clientX - frame.left - MARGIN.l) / (frame.width - MARGIN.l - MARGIN.r);
-    const down = (clientY - frame.top - MARGIN.t - BAND_HEIGHT) / (this.height - MARGIN.t - MARGIN.b - BAND_HEIGHT);
+    const down = (clientY - frame.top - MARGIN.t - this.band.above - this.band.height) / rowsHeight();
     const x = this.range[0] + across * (this.range[1] - this.range[0]);
     const lot = nearestLot(this.line.x, x);
     if (across < 0 || across > 1 || down >= 1 || Math.abs(this.line.x[lot] + lotKm / 2 - x) > lotKm) return null;

@@ -83,7 +83,8 @@ function showLot(runs, line, lot) {
     period: runs.period[run],
     work: general.works[runs.work[run]],
   }));
-  const panels = general.measures.map((measure) => {
+  const present = general.measures.filter(({ key, life }) => !life || !Number.isNaN(line[key][lot * periods]));
+  const panels = present.map((measure) => {
     const own = visits.filter(({ work }) => work.restores.includes(measure.bit));
     return { name: measure.name, traces: panelTraces(line, lot, measure, own) };
   });

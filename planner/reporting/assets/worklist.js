@@ -51,7 +51,8 @@ class WorkList {
       km: figure(sum(runs.lots) * lotKm, 3),
       cost: money(sum(runs.cost)),
     };
-    byId("work-total").textContent = say("total", totals);
+    const hours = runs.hours ? say("total_hours", { hours: figure(sum(runs.hours), 1) }) : "";
+    byId("work-total").textContent = say("total", totals) + hours;
     byId("filter-title").textContent = [...byId("filters").querySelectorAll("select, input")]
       .filter((field) => field.value)
       .map(
@@ -96,6 +97,7 @@ class WorkList {
         runs.to[run].toFixed(3),
         figure(runs.lots[run] * lotKm * 1000),
         figure(runs.cost[run] / general.costUnit.size, 1),
+        ...(runs.hours ? [figure(runs.hours[run], 1)] : []),
       ];
       const cells = [text(when(runs.period[run])), text(general.lines[runs.line[run]]), text(swatch(colour), name)];
       return element(

@@ -52,6 +52,42 @@ def plan_of(instance, works, method, **more):
     return planner.load_plan(instance, {"works": works, "method": method, "fingerprint": instance.fingerprint} | more)
 
 
+def built_document(**changes):
+    """Two tracks that share their visits, with stations, structures, lives, hours, and two years of look-ahead."""
+    structures = [
+        {"kind": "platform", "name": MARKUP, "from_km": 0.1, "to_km": 0.2},
+        {"kind": "turnout", "name": "21", "from_km": 0.26, "to_km": 0.29},
+        {"kind": "crossing", "from_km": 0.35, "to_km": 0.35},
+    ]
+    lots = [{"block": "points" if lot in (10, 11) else None} for lot in range(16)]
+    up = {"id": "A", "lots": lots, "from_station": "West", "to_station": "East", "structures": structures}
+    up |= {"transitions": [{"from_km": 0.01, "to_km": 0.06}], "possession_hours": 10, "possession_cost_per_hour": 1e4}
+    down = {"id": "B", "length_km": 0.2, "defaults": {"life_years": {"rail": None}}}
+    lives = {"life_years": {"rail": 20, "{odd}": 50}, "life_used": {"rail": 0.88}}
+    return {
+        "start_year": 2027,
+        "horizon_years": 4,
+        "look_ahead_years": 2,
+        "lives": {"rail": {"value_per_100m": 1e6}, "{odd}": {}},
+        "works": {
+            "tamping": {"setup_hours": 1, "hours_per_100m": 0.5, "mobilisation_cost": 4e5, "whole_blocks": True},
+            "rail_renewal": {"cost_per_100m": 2e6, "resets": ["rail", "roughness"], "hours_per_100m": 2},
+        },
+        "machines": {"tamper": {"works": ["tamping"], "hours": 5}},
+        "defaults": {"level_growth_mm": 2, "level_mm": 9, "roughness": 0} | lives,
+        "lines": [line | {"district": "D"} for line in (up, down)],
+    } | changes
+
+
+@cache
+def built_plan():
+    runs = [work("tamping", 2028, 0, 15), work("tamping", 2028, line="B"), work("rail_renewal", 2029, 0, 11)]
+    runs += [work("tamping", 2030, 8, 11), work("tamping", 2031, 0, 15), work("grinding", 2032)]
+    worth = {2027: 0.0, 2028: 6e4, 2029: 0.0, 2030: 2e4, 2031: 9e5}
+    prices = [{"limit": "machines.tamper", "year": year, "saving": saving} for year, saving in worth.items()]
+    return plan_of(planner.load(built_document()), runs, "auto", lower_bound=1e7, prices=prices)
+
+
 def comparison():
     best = network_plan()
     others = {"threshold": WORKS[:3], MARKUP: WORKS[:1]}

@@ -11,7 +11,7 @@ from planner.reporting.colours import WORK_COLOURS
 from planner.reporting.writing import report
 from tests.browser import CHROMIUM, WINDOW, chromium
 from tests.cases import tiny
-from tests.planner.reporting.cases import FORMULA, MARKUP, OWN_WORK, budget_study, comparison, network_plan
+from tests.planner.reporting.cases import FORMULA, MARKUP, OWN_WORK, budget_study, built_plan, comparison, network_plan
 
 expect = pytest.importorskip("playwright.sync_api", reason="Playwright is not installed").expect
 pytestmark = pytest.mark.skipif(CHROMIUM is None, reason="there is no Chromium on the PATH")
@@ -210,6 +210,29 @@ def test_a_budget_study_in_japanese(opened):
         assert np.array(cost["y"], dtype=float) * 1e6 == pytest.approx(study.table["total"].to_numpy(), nan_ok=True)
         assert bound["y"] == [None, 120, 10, 10]
         assert rows(page, "#table-study")[0][1] == "実行不可能"
+
+
+def test_stations_structures_lives_hours_and_visits(opened):
+    with opened(built_plan(), baseline=False) as page:
+        assert page.locator("#diagram .annotation").all_text_contents() == ["West", MARKUP, "East"]
+        assert all(name in page.inner_text("#band-legend") for name in ("Turnout", "Level crossing", "Transition"))
+        assert plotted(page, "#diagram", "layout.yaxis.range") == [2031, 2027]
+        assert plotted(page, "#chart-spending-total .plot")[0]["x"] == [2027, 2028, 2029, 2030]
+        page.mouse.move(*pixel(page, 0.26, 2029.5))
+        expect(page.locator("#tip")).to_contain_text(
+            re.compile("Turnout 21 · Block 0.250–0.300 km.*2029.*Rail renewal")
+        )
+        page.mouse.move(*pixel(page, 0.39, 2029.5))
+        expect(page.locator("#tip .alert")).to_have_text("Life of rail (share used): 1.03 Overdue")
+        assert [trace["y"] for trace in plotted(page, "#chart-hours-0 .plot")] == [[None, 5, None, 1.5], [5] * 4]
+        assert plotted(page, "#chart-hours-worth .plot")[0]["y"] == [0, 60, 0, 20]
+        assert plotted(page, "#chart-lives .plot")[0]["y"] == pytest.approx([93, 98, 29.5, 34.5])
+        assert [row[-1] for row in rows(page, "#work-list")] == ["3.0", "2.0"]
+        assert "Life of rail" in page.inner_text("#lot-plot")
+        page.select_option("#line", "1")
+        expect(page.locator("#lot-title")).to_contain_text("Line B")
+        expect(page.locator("#lot-plot")).not_to_contain_text("Life of rail")
+        assert not re.search(r"\b(NaN|undefined|None|nan)\b", page.inner_text("main"))
 
 
 def test_one_lot_one_year_and_no_work(opened):

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import planner
-from instances.presets.catalogue import IMPROVEMENTS, WORKS
+from instances.presets.editions import EDITIONS
 from models.track.exceedance import gamma_exceedance, lognormal_exceedance
 from planner.money import money
 from planner.reporting import colours
@@ -38,7 +38,7 @@ def lab(colour, eye):
 
 @pytest.mark.parametrize("eye", EYES)
 def test_the_works_colours_differ_for_every_eye(eye):
-    assert set(colours.WORK_COLOURS) == {*WORKS, *IMPROVEMENTS}
+    assert set(colours.WORK_COLOURS) == {name for edition in EDITIONS.values() for name in edition.catalogue.names}
     every = [*colours.WORK_COLOURS.values(), *colours.SPARE_COLOURS, colours.UPKEEP, "#FFFFFF"]
     seen = [lab(colour, EYES[eye]) for colour in every]
     assert min(np.linalg.norm(one - other) for one, other in combinations(seen, 2)) > 14
@@ -54,7 +54,7 @@ def test_every_language_has_every_phrase_with_the_same_blanks():
 
     assert all(blanks(lang) == blanks("en") for lang in LANGUAGES)
     sections = load_words("en", "JPY").sections
-    assert set(sections["works"]) == {*WORKS, *IMPROVEMENTS}
+    assert set(sections["works"]) == set(colours.WORK_COLOURS)
     assert set(METHODS) <= set(sections["methods"])
 
 
@@ -73,7 +73,7 @@ def test_money(amount, currency, lang, text):
     assert money(amount, currency, lang) == text
 
 
-@pytest.mark.parametrize("name", ["half-years", "breaks-and-bridges", "improvements-pay", "neglect"])
+@pytest.mark.parametrize("name", ["half-years", "breaks-and-bridges", "improvements-pay", "neglect", "built-lives"])
 def test_histories_are_the_forecast(name):
     instance, works = small(name)
     histories, table = follow(planner.load_plan(instance, works)), planner.forecast(instance, works)

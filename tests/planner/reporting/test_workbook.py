@@ -7,7 +7,15 @@ from planner.reporting import workbook
 from planner.reporting.writing import report
 from planner.studies.results import MinimumBudget
 from tests.cases import tiny, work
-from tests.planner.reporting.cases import FORMULA, MARKUP, budget_study, comparison, network_plan
+from tests.planner.reporting.cases import (
+    FORMULA,
+    MARKUP,
+    budget_study,
+    built_document,
+    built_plan,
+    comparison,
+    network_plan,
+)
 
 
 @pytest.fixture
@@ -55,6 +63,58 @@ def test_lists_have_formats_filters_and_frozen_headers(written):
 def test_overdue_track_is_listed_by_place(written):
     late = frame(written(network_plan())["Overdue"]).values.tolist()
     assert late[2:] == [[MARKUP, "Geometry, Rail", 10.4, 10.5, 2031, 2], [MARKUP, "Geometry", 10, 10.2, 2032, 1]]
+
+
+def test_lists_stop_at_the_horizon_and_the_summary_prices_the_rest(written):
+    plan = built_plan()
+    book, alone = written(plan), planner.load(built_document(look_ahead_years=0))
+    rest = plan.cost.total - planner.evaluate(alone, plan.works[plan.works["year"] <= 2030]).cost.total
+    assert summary(book)["　of which look-ahead"][0] == pytest.approx(rest)
+    assert summary(book)["Service lives used"][0] == pytest.approx(plan.cost.assets_used)
+    assert "look-ahead, 2031 to 2032" in summary(book)["Life-cycle cost"][1]
+    assert [frame(book[name])["Year"].max() for name in ("Work list", "Visits", "Years")] == [2030] * 3
+    lots = frame(book["Lots"])
+    assert lots["Tamping (times)"].tolist()[7:9] == [1, 2]
+    assert lots["Life of rail (share used), end of 2030"].tolist()[11:13] == pytest.approx([0.1, 1.08])
+    assert lots["Life of rail (share used), now"].isna().tolist() == [False] * 16 + [True] * 8
+    assert "Life of rail" in frame(book["Overdue"])["Part"][0]
+
+
+def test_a_shared_visit_is_listed_and_paid_once(written):
+    book = written(built_plan())
+    assert frame(book["Visits"]).values.tolist() == [
+        [2028, "D", "Tamping", 0, 0.4, 0.6, 2, 5, 4e5, 7.3e5],
+        [2030, "D", "Tamping", 0.2, 0.3, 0.1, 1, 1.5, 4e5, 1.65e5],
+    ]
+    years = frame(book["Years"])
+    assert years[["Spent (JPY)", "Hours", "Visits"]].values.tolist()[1] == [1.13e6, 5, 1]
+    assert summary(book)["Machine: tamper"][1:] == (5, 1.625, 5, 1, 2e4, 6e4, 2028)
+    assert summary(book)["Possessions"][:6] == ("A", 10, 2.625, 6, 0, None)
+
+
+def test_runs_and_lots_name_their_structures(written):
+    book = written(built_plan(), lang="ja")
+    assert frame(book["作業一覧"])["構造物"].tolist()[-1] == "分岐器 21"
+    names = frame(book["ロット"])["構造物"].dropna().to_dict()
+    assert names == dict.fromkeys(range(4, 8), f"ホーム {MARKUP}") | {10: "分岐器 21", 11: "分岐器 21", 14: "踏切"}
+
+
+def test_an_instance_without_the_later_rules_shows_none_of_them(written):
+    assert not {"Service lives used", "　of which look-ahead", "Hours against their limits"} & {
+        *summary(written(network_plan()))
+    }
+
+
+@pytest.mark.filterwarnings("ignore::pandas.errors.PerformanceWarning")
+def test_each_life_has_its_overdue_bit_or_the_report_is_refused(written):
+    def plan(count):
+        lives = {f"l{at}": {} for at in range(count)}
+        last = {f"l{count - 1}": 0.5}
+        return planner.load_plan(tiny(1, horizon_years=1, lives=lives, defaults={"life_years": last}), {"works": []})
+
+    assert frame(written(plan(27))["Overdue"])["Part"].tolist() == ["Life of l26"]
+    with pytest.raises(planner.InputError, match=r"has 28 service lives.*at most 27"):
+        written(plan(28))
 
 
 def test_users_text_is_never_a_formula_or_a_link(written):

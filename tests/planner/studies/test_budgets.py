@@ -7,6 +7,7 @@ import pytest
 
 import planner
 from instances.resolving.limits import CASH, Limit, Resource
+from planner.prices import price_table
 from planner.studies import clock, runners, scenario, variants
 from planner.studies.archive import _price_key
 from planner.studies.budgets import budget_study
@@ -98,7 +99,7 @@ def test_a_price_is_the_slope_of_the_cost(key, changes, more):
 
 def test_with_carry_over_a_years_price_adds_those_of_later_limits():
     instance = tiny(horizon_years=3, budget={"total": 1, "carry_over": True, "whole_horizon": 9})
-    prices = scenario.price_table(instance, pd.Series([1.0, 2.0, 4.0, 8.0]).to_numpy())
+    prices = price_table(instance, pd.Series([1.0, 2.0, 4.0, 8.0]).to_numpy())
     assert prices["saving"].tolist() == [7, 6, 4, 8]
 
 
