@@ -147,25 +147,29 @@ def _rows() -> list[tuple[str, str, str]]:
     guard = catalogue.WORKS[catalogue.GUARD]
     assert isinstance(guard, catalogue.Guard)
     return [
-        ("`discount_rate`", _text(InstanceFile.model_fields["discount_rate"].default), "Japanese appraisal practice"),
+        ("`discount_rate`", as_text(InstanceFile.model_fields["discount_rate"].default), "Japanese appraisal practice"),
         ("`setup_cost`, million yen", _grouped({name: work.setup_cost / 1e6 for name, work in works.items()}), ""),
         ("`min_length_m`", _grouped({name: work.min_length_m for name, work in works.items()}), ""),
         (
             f"`{catalogue.GUARD}`",
-            f"{_text(guard.cost_per_100m)} yen per 100 m; leaves {guard.seismic_ratio:g} of `seismic_loss`",
+            f"{as_text(guard.cost_per_100m)} yen per 100 m; leaves {guard.seismic_ratio:g} of `seismic_loss`",
             "",
         ),
-        ("`overdue_cost`, yen", _text(presets.CLASSES["overdue_cost"].to_dict()), "given the money, targets are kept"),
+        (
+            "`overdue_cost`, yen",
+            as_text(presets.CLASSES["overdue_cost"].to_dict()),
+            "given the money, targets are kept",
+        ),
         *(
             (
                 ", ".join(f"`{key}`" for key in keys.split()),
-                ", ".join(_text(presets.COMMON[key]) for key in keys.split()),
+                ", ".join(as_text(presets.COMMON[key]) for key in keys.split()),
                 why,
             )
             for keys, why in _LOT_VALUES
         ),
         *(
-            (what, words.format(*(_text(known[n]) for n in names.split())), why)
+            (what, words.format(*(as_text(known[n]) for n in names.split())), why)
             for what, words, names, why in CONSTANTS
         ),
     ]
@@ -179,11 +183,11 @@ def _grouped(values: Mapping[str, float]) -> str:
     return "; ".join([*named, f"{usual:g} for the rest"])
 
 
-def _text(value: Any) -> str:
+def as_text(value: Any) -> str:
     if isinstance(value, Mapping):
-        return "; ".join(f"{_text(key)}: {_text(item)}" for key, item in value.items())
+        return "; ".join(f"{as_text(key)}: {as_text(item)}" for key, item in value.items())
     if isinstance(value, tuple):
-        return ("; " if isinstance(value[0], tuple) else " / ").join(map(_text, value))
+        return ("; " if isinstance(value[0], tuple) else " / ").join(map(as_text, value))
     if isinstance(value, str):
         return value
     return "none" if value == float("inf") else f"{value / 1e6:g} million" if value >= 1e6 else f"{value:.4g}"

@@ -6,7 +6,7 @@ SPIKE_MM = 5.0  # a spike stands at least this far off the samples around it...
 SPIKE_MM_PER_M = 10.0  # ...and this far for each metre between samples...
 SPIKE_STEPS = 5.0  # ...and this many times the usual step between samples there
 DESIGN_WINDOW_M = 40.0  # what changes more slowly than this is design: curvature and cant
-UNKNOWN_TRANSITION_M = 60.0  # slack builds up over this length, where a curve's transitions are not given
+UNKNOWN_TRANSITION_M = 60.0  # the length of a curve's transitions, where they are not given
 
 # Chainage.
 LONGEST_OVERLAP_M = 2000.0  # a longer step back starts a second pass over the same track

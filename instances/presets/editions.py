@@ -37,6 +37,7 @@ YOUNG_BALLAST_CYCLE_YEARS = 2.0  # ballast of known age has had at most one tamp
 BALLASTLESS_SHARE = 0.5  # a lot with less ballastless track than this is worked as a ballasted bridge
 
 _WORKS = WORKS | {
+    TAMPING: replace(WORKS[TAMPING], setup_cost=2e5, min_length_m=200),
     BALLAST_RENEWAL: replace(WORKS[BALLAST_RENEWAL], lives=(BALLAST,)),
     HAND_TAMPING: Work(9e5, setup_cost=2e4, min_length_m=25),
     # It resets `ballast` so that it adds no tamping to the count. Only lots without ballast may take it.
@@ -44,13 +45,17 @@ _WORKS = WORKS | {
     RAIL_RENEWAL: Work(2.7e6, setup_cost=3e5, min_length_m=50, resets=("roughness",), lives=(RAIL,)),
     SLEEPER_RENEWAL: Work(3.6e6, setup_cost=1e5, min_length_m=25, resets=("gauge",), lives=(SLEEPERS,)),
     TRACK_RENEWAL: Work(
-        15e6, setup_cost=1e6, min_length_m=100, resets=(BALLAST, "gauge", "roughness"), lives=(RAIL, SLEEPERS, BALLAST)
+        13.5e6,
+        setup_cost=1e6,
+        min_length_m=100,
+        resets=(BALLAST, "gauge", "roughness"),
+        lives=(RAIL, SLEEPERS, BALLAST),
     ),
 }
 # Hours of starting a run, hours of 100 m, and the price of a visit.
 _TIMES = {
-    TAMPING: (0.5, 0.5, 1e6),
-    GRINDING: (0.5, 0.2, 2e6),
+    TAMPING: (1.0, 0.5, 3e6),
+    GRINDING: (0.5, 0.2, 3e6),
     BALLAST_RENEWAL: (2.0, 0.75, 3e6),
     TRACK_RENEWAL: (2.0, 1.1, 5e6),
     RAIL_RENEWAL: (1.0, 2.5, 0.0),
@@ -59,7 +64,6 @@ _TIMES = {
     GUARD: (1.0, 4.0, 0.0),
 }
 _IMPROVEMENT_TIMES = (2.0, 4.0)
-_SPOT_WORKS = (HAND_TAMPING, FASTENING_ADJUSTMENT, GAUGE_CORRECTION, GUARD)  # these may cover a part of a block
 _SPOT_IMPROVEMENTS = ("ballast_granulation", "polymer_stabilisation")
 _NEW_RAIL = ("welded_rail", "low_cost_welded_rail", "heavier_rail", "heavier_rail_on_concrete")
 _NEW_SLEEPERS = ("wide_sleepers", "elastic_sleepers", "concrete_sleepers")
@@ -75,7 +79,7 @@ _CATALOGUE = Catalogue(
             setup_hours=_TIMES[name][0],
             hours_per_100m=_TIMES[name][1],
             mobilisation_cost=_TIMES[name][2],
-            whole_blocks=name not in _SPOT_WORKS,
+            whole_blocks=True,
         )
         for name, work in _WORKS.items()
     },
@@ -84,12 +88,12 @@ _CATALOGUE = Catalogue(
             work,
             setup_hours=_IMPROVEMENT_TIMES[0],
             hours_per_100m=_IMPROVEMENT_TIMES[1],
-            whole_blocks=name not in _SPOT_IMPROVEMENTS,
+            whole_blocks=True,
             lives=tuple(life for life, names in _RENEWED.items() if name in names),
         )
         for name, work in IMPROVEMENTS.items()
     },
-    lives={RAIL: 2.2e6, SLEEPERS: 2.8e6, BALLAST: 0.0},  # `ballast_used` charges the ballast's value already
+    lives={RAIL: 1.5e6, SLEEPERS: 2e6, BALLAST: 0.0},  # `ballast_used` charges the ballast's value already
 )
 
 _RAISING = ("thicker_ballast",)  # the level of the track is fixed at every structure

@@ -65,6 +65,23 @@ def is_transition(rows: pd.DataFrame) -> "pd.Series[bool]":
     return rows["radius_end_m"].notna() if "radius_end_m" in rows else pd.Series(False, index=rows.index)
 
 
+def assumed_transitions(tables: list[pd.DataFrame]) -> list[tuple[float, float]]:
+    """One inside each end of a curve at which the register gives none. Rows of one radius in a row are one curve."""
+    curves, eased = set[tuple[float, float, float]](), set[float]()
+    for rows in (rows.round({"from_km": 4, "to_km": 4}) for rows in tables if "radius_m" in rows):
+        circles = rows[(rows["radius_m"] > 0) & ~is_transition(rows)]
+        curves |= set(zip(circles["from_km"], circles["to_km"], circles["radius_m"], strict=True))
+        eased |= set(rows.loc[is_transition(rows), ["from_km", "to_km"]].to_numpy().ravel().tolist())
+    starts, stops = ({(curve[end], curve[2]) for curve in curves} for end in (0, 1))
+    spans, reach = set(), UNKNOWN_TRANSITION_M / 1000
+    for low, high, radius in curves:
+        if low not in eased and (low, radius) not in stops:
+            spans.add((low, round(min(low + reach, high), 6)))
+        if high not in eased and (high, radius) not in starts:
+            spans.add((round(max(high - reach, low), 6), high))
+    return sorted(spans)
+
+
 def lists_curves_only(rows: pd.DataFrame) -> bool:
     return len(rows) > 1 and "radius_m" in rows and bool(((rows["radius_m"] > 0) | is_transition(rows)).all())
 

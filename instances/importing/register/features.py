@@ -6,10 +6,11 @@ from collections.abc import Hashable
 import pandas as pd
 
 from instances.files.json_types import Json, JsonObject
+from instances.importing.assumptions import UNKNOWN_TRANSITION_M
 from instances.importing.mapping.vocabulary import STATIONS
 from instances.importing.notes import Notes, counted
 from instances.importing.ranges import Ranges
-from instances.importing.register.curves import is_transition
+from instances.importing.register.curves import assumed_transitions, is_transition
 from instances.importing.register.shapes import line_shape
 from instances.presets.edition import Edition
 
@@ -35,11 +36,11 @@ def line_features(registers: list[Ranges], line: str, edition: Edition, notes: N
             f"Line {line}: {counted(len(structures), 'structure')} kept in the instance. "
             "These presets treat their lots as plain track"
         )
-    curved = any("radius_m" in rows and (rows["radius_m"] > 0).any() for rows in tables)
-    if edition.structures and curved and not transitions:
+    if edition.structures and (assumed := assumed_transitions(tables)):
+        transitions += [{"from_km": low, "to_km": high} for low, high in assumed]
         notes.assumed.append(
-            f"Line {line}: the register gives no transitions, so a run may end in one unless whole curves are blocks "
-            "(--curve-blocks). Give BTC, BCC, ECC and ETC to be exact"
+            f"Line {line}: {counted(len(assumed), 'transition')} that the register does not give, taken to be the "
+            f"{UNKNOWN_TRANSITION_M:g} m inside each end of a curve. Give BTC, BCC, ECC and ETC to be exact"
         )
     found = {"transitions": transitions, "structures": structures, "shape": line_shape(tables)}
     return _end_stations(tables) | {key: value for key, value in found.items() if value}
