@@ -133,7 +133,8 @@ CONSTANTS: list[tuple[str, str, str, str]] = [
 def section() -> str:
     introduction = """The five papers give none of these numbers. Calibrate them for your railway: each lot value and
     price can be set in the instance, and most others have a flag. The thresholds with which measurements are read
-    stand with [the import](importing.md), and the numbers that only shape synthetic lines in the generator's code."""
+    stand with [the import](importing.md), and the numbers that only shape synthetic lines in the generator's code.
+    These hold in every edition of the presets, unless [edition 2](#edition-2-of-the-presets) changes them."""
     return "\n".join(["## Assumed defaults\n", paragraph(introduction), table(("what", "default", "reason"), _rows())])
 
 

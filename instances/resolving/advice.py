@@ -125,12 +125,12 @@ def _structures_off_the_line(file: InstanceFile, lots: pd.DataFrame) -> Iterator
 
 
 def _idle_hours(file: InstanceFile, catalogue: Catalogue) -> Iterator[str]:
-    counted = {f"machines.{name}": machine.works for name, machine in file.machines.items()}
+    counted = {f"machines.{name} has": machine.works for name, machine in file.machines.items()}
     if any(line.possession_hours is not None or line.possession_cost_per_hour for line in file.lines):
-        counted["A line's possession"] = catalogue.names
+        counted["possession_hours and possession_cost_per_hour have"] = catalogue.names
     for key, works in counted.items():
         if not any(catalogue[work].setup_hours or catalogue[work].hours_per_100m for work in works):
-            yield f"{key} has no effect, as none of its works takes any time. Give them hours_per_100m."
+            yield f"{key} no effect, as none of the works takes any time. Give them hours_per_100m."
 
 
 def _idle_blocks(catalogue: Catalogue, lots: pd.DataFrame) -> Iterator[str]:
@@ -182,4 +182,4 @@ def _long_lists(file: InstanceFile) -> Iterator[str]:
     limits |= {f"possession_hours of line {line.id}": line.possession_hours for line in file.lines}
     for key, yearly in limits.items():
         if isinstance(yearly, list) and len(yearly) > file.planned_years:
-            yield f"{key} lists {len(yearly)} years; those past the horizon of {file.planned_years} are unused."
+            yield f"{key} lists {len(yearly)} years, but only {file.planned_years} are planned. The rest are unused."

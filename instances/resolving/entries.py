@@ -57,8 +57,11 @@ def _require(
 
 def _own_work(name: str, changes: JsonObject, base: Catalogue, lives: Collection[str], place: str) -> Work:
     _require(("cost_per_100m", "resets"), "work", name, changes, base.works, place)
-    if name in _RESERVED or name != name.strip() or not name or "|" in name:
-        raise refusal(place, f"'{name}' cannot be the name of a work", "Rename it")
+    if name in _RESERVED:
+        raise refusal(place, f"a plan's years already have a column {name}_km", "Rename the work")
+    if name != name.strip() or not name or "|" in name:
+        remedy = "Give it a name without '|', and without a space at either end"
+        raise refusal(place, f"'{name}' cannot be the name of a work", remedy)
     known = [BALLAST, *(one.name for one in COMPONENTS if not one.once)]
     if unknown := [what for what in changes["resets"] if what not in known and what not in lives]:
         remedy = suggest(unknown[0], [*known, *lives], "add it under lives")
@@ -71,8 +74,10 @@ def _changed(work: _Work, changes: JsonObject, lives: Collection[str], place: st
     work = replace(work, **{key: value for key, value in changes.items() if key != "resets"})
     named = changes.get("resets", [])
     if unknown := [what for what in named if what not in lives and what not in work.effect.resets]:
-        remedy = suggest(unknown[0], lives, "add it under lives. To reset more than lives, add a work of your own")
-        raise refusal(place, f"resets has '{unknown[0]}', which is not a life", remedy)
+        if unknown[0] in (BALLAST, *(one.name for one in COMPONENTS)):
+            problem = f"resets has '{unknown[0]}', but a built-in work or an improvement can only gain lives there"
+            raise refusal(place, problem, "Add a work of your own that resets it")
+        raise refusal(place, f"resets has the unknown '{unknown[0]}'", suggest(unknown[0], lives, "add it under lives"))
     return replace(work, lives=tuple(life for life in lives if life in named or life in work.lives))
 
 

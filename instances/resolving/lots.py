@@ -1,15 +1,17 @@
 """The table of all lots: given values, then defaults, then presets; with chainage and stretches."""
 
+from collections.abc import Iterable
+
 import numpy as np
 import pandas as pd
 
 from instances.faults import Fault, raise_if_any, suggest
 from instances.presets.catalogue import Catalogue
-from instances.presets.editions import EDITIONS
+from instances.presets.editions import EDITIONS, NEWEST_EDITION
 from instances.presets.lot_presets import fill_presets
 from instances.resolving.structures import lay_structures
 from instances.schema.instance_file import InstanceFile
-from instances.schema.lot_values import LOT_FIELDS, MAP_KEYS, PLAIN, WHOLE_KEYS, as_columns, is_number, map_of
+from instances.schema.lot_values import LOT_FIELDS, MAP_KEYS, PLAIN, WHOLE_KEYS, as_columns, is_number, is_year, map_of
 from instances.tables.lot_tables import stored
 from models.arrays import Bools, Ints
 
@@ -34,7 +36,10 @@ def complete_lots(
     file: InstanceFile, catalogue: Catalogue, lots: pd.DataFrame, given: pd.DataFrame, source: str
 ) -> pd.DataFrame:
     """Fill in the kilometres, the stretches and the presets. `lots` is `given` with the defaults."""
-    raise_if_any(_chainage_faults(lots, source) + name_faults(lots, catalogue, source))
+    raise_if_any(
+        _chainage_faults(lots, source)
+        + (_default_faults(file, catalogue, source) or name_faults(lots, catalogue, source))
+    )
     of_lives = [f"{key}.{life}" for life in catalogue.lives for key in ("life_years", "life_used")]
     lots = lots.assign(**{column: np.nan for column in of_lives if column not in lots})
     start_km = lots["line"].map({line.id: line.start_km for line in file.lines})
@@ -100,10 +105,33 @@ def _list_faults(lots: pd.DataFrame, catalogue: Catalogue, source: str) -> list[
 
 def _entry_faults(lots: pd.DataFrame, catalogue: Catalogue, source: str) -> list[Fault]:
     faults = []
-    for column, key in ((column, key) for column in lots.columns if (key := map_of(column))):
-        name, known = column.partition(".")[2], catalogue.names if key == "effort" else list(catalogue.lives)
-        if name not in known and (giving := lots[column].notna()).any():
-            line, lot = lots.loc[giving, ["line", "lot"]].iloc[0]
-            remedy = suggest(name, known, f"add it under {'works' if key == 'effort' else 'lives'}")
-            faults.append(Fault(f"{source}, line {line}, lot {lot}", f"{key} has the unknown '{name}'", remedy))
+    for column in _unknown_entries(lots.columns, catalogue):
+        for line, lot in lots.loc[lots[column].notna(), ["line", "lot"]].head(1).itertuples(index=False):
+            faults.append(_entry_fault(column, catalogue, f"{source}, line {line}, lot {lot}"))
     return faults
+
+
+def _default_faults(file: InstanceFile, catalogue: Catalogue, source: str) -> list[Fault]:
+    """An unknown entry of the defaults is reported there, and not at the first lot that inherits it."""
+    places = {source: file.defaults} | {f"{source}, line {line.id}": line.defaults for line in file.lines}
+    return [
+        _entry_fault(column, catalogue, f"{place}, defaults")
+        for place, defaults in places.items()
+        for column in _unknown_entries(as_columns(defaults.given()), catalogue)
+    ]
+
+
+def _entry_names(column: str, catalogue: Catalogue) -> list[str]:
+    """Edition 1 may be given the years of a later edition's lives: that gets a warning, and no fault."""
+    later = EDITIONS[NEWEST_EDITION].lives if is_year(column) else ()
+    return catalogue.names if map_of(column) == "effort" else list(dict.fromkeys([*catalogue.lives, *later]))
+
+
+def _unknown_entries(columns: Iterable[str], catalogue: Catalogue) -> list[str]:
+    return [one for one in columns if map_of(one) and one.partition(".")[2] not in _entry_names(one, catalogue)]
+
+
+def _entry_fault(column: str, catalogue: Catalogue, place: str) -> Fault:
+    key, _, name = column.partition(".")
+    remedy = suggest(name, _entry_names(column, catalogue), f"add it under {'works' if key == 'effort' else 'lives'}")
+    return Fault(place, f"{key} has the unknown '{name}'", remedy)

@@ -97,8 +97,9 @@ def _blocks(file: InstanceFile, lots: pd.DataFrame, shares: Shares) -> "pd.Serie
     border = np.maximum(km, np.roll(km, 1))  # with the lot before, whichever way the chainage runs
     joined, in_transition = np.zeros(len(km), dtype=bool), np.zeros(len(km), dtype=bool)
     for line, rows in zip(file.lines, _line_rows(file, lots), strict=True):
+        turnouts = (one for one in line.structures if one.kind == "turnout")
         if line.transitions:
-            low, high = _merged(line.transitions).T
+            low, high = _merged([*line.transitions, *turnouts]).T
             begun = np.searchsorted(low + _TOUCH_KM, border[rows])
             joined[rows] = begun > np.searchsorted(high - _TOUCH_KM, border[rows], "right")
             in_transition[rows] = covered_share(line.transitions, km[rows], lot_km, 0) > 0

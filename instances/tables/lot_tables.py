@@ -66,13 +66,21 @@ def file_lots(path: Path, notes: list[str]) -> pd.DataFrame:
     """Lots in a CSV or xlsx file. What the file held besides is told in `notes`."""
     table = read_table(path, known=LOT_COLUMNS, max_rows=MAX_LOTS)
     with collecting(faults := list[Fault]()):  # the other columns are still checked
-        table = table.match([*LOT_COLUMNS, *filter(map_of, map(str, table.cells))])
+        table = table.match([*LOT_COLUMNS, *MAP_KEYS, *entry_columns(map(str, table.cells))])
+    for key in (key for key in MAP_KEYS if key in table):
+        remedy = f"Name it like {key}.{'tamping' if key == 'effort' else 'rail'}"
+        faults.append(Fault(table.source, f"{key} needs a column for each entry", remedy))
     notes += [*table.notes, *table.conversions]
     rows = table.cells.index
     if "km" not in table and len(rows) and rows[-1] - rows[0] >= len(rows):
         notes.append(f"{path}: empty rows are not lots. To place lots that give no values, add a km column.")
     keys = [str(key) for key in table.cells if _is_known(str(key))]
     return table_values(table, keys, lambda lot: f"{table.place(rows[lot])} (lot {lot})", faults)
+
+
+def entry_columns(headers: Iterable[str]) -> list[str]:
+    """The headers that are entries of maps. One that is not written exactly, such as Effort.Tamping, loses its case."""
+    return [name for header in headers if map_of(name := header if map_of(header) else folded(header))]
 
 
 def table_values(table: Table, keys: Iterable[str], place: Callable[[int], str], faults: list[Fault]) -> pd.DataFrame:

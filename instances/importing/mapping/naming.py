@@ -18,10 +18,11 @@ from instances.importing.mapping.vocabulary import (
     is_qualifier,
     measure_named,
 )
-from instances.schema.lot_values import USER_PREFIX, map_of
+from instances.schema.lot_values import USER_PREFIX, is_year
 from instances.tables import chainage
 from instances.tables.headers import brackets, names_given, stated_unit, without_brackets
 from instances.tables.layout import numbered
+from instances.tables.lot_tables import entry_columns
 from instances.tables.matching import known_keys, look_up
 from instances.tables.table import Table
 from instances.tables.text import folded, name_key
@@ -57,9 +58,9 @@ class Naming:
         renames = {
             header: name for header in headers if look_up(header, self._chosen) and (name := self.name_of(header))
         }
-        for find in (self._measures, self._offsets, self._second_choices, self._vague):
+        for find in (self._years, self._measures, self._offsets, self._second_choices, self._vague):
             renames |= find(table, [header for header in headers if header not in renames], set(renames.values()))
-        entries = {name: () for name in map(folded, headers) if map_of(name) and "class" in self.columns}
+        entries = dict.fromkeys(entry_columns(headers) if "class" in self.columns else (), ())  # among lot values
         table = table.match(entries | self.columns, others="ignore", renames=renames)
         return replace(
             table,
@@ -72,6 +73,11 @@ class Naming:
         if not self.columns.keys() >= MEASURES.keys() or folded(header).startswith(USER_PREFIX):
             return None
         return next(filter(None, map(measure_named, names_given(header))), None)
+
+    def _years(self, table: Table, headers: list[str], taken: set[str]) -> dict[str, str]:
+        """`Rail year` is a year of renewal, and not the rail's weight in a unit of years."""
+        named = {header: self._second.get(name_key(header), "") for header in headers if look_up(header, self._keys)}
+        return {header: name for header, name in named.items() if is_year(name) and name not in taken}
 
     def _measures(self, table: Table, headers: list[str], taken: set[str]) -> dict[str, str]:
         """Headers of several words, such as `SD LL D1 left`. A plain header of the same measure wins."""

@@ -1,5 +1,6 @@
-from benchmarks.validation import assumed
+from benchmarks.validation import assumed, edition_2
 from benchmarks.validation.__main__ import PAGE
+from instances.presets import editions
 from instances.presets import lot_presets as presets
 from models import assumptions
 
@@ -8,7 +9,8 @@ def test_every_assumption_is_listed_once():
     constants = {
         name for module in (assumptions, presets) for name in vars(module) if name.isupper() and name[0] != "_"
     }
-    listed = [name for _, _, names, _ in assumed.CONSTANTS for name in names.split()]
+    constants |= {name for name, value in vars(editions).items() if isinstance(value, float)}
+    listed = [name for _, _, names, _ in assumed.CONSTANTS + edition_2.CONSTANTS for name in names.split()]
     assert len(listed) == len(set(listed))
     assert constants - set(listed) == {
         "CLASSES",
@@ -17,10 +19,10 @@ def test_every_assumption_is_listed_once():
         "MONEY_KEYS",
         "NO_EFFECT",
         "BALLAST",
-        "YOUNG_BALLAST_CYCLE_YEARS",
     }
     assert sorted(assumed.lot_keys()) == sorted(presets.COMMON)
 
 
 def test_the_page_shows_todays_values():
-    assert assumed.section() in PAGE.read_text(encoding="utf-8"), "Run: python -m benchmarks.validation"
+    page = PAGE.read_text(encoding="utf-8")
+    assert all(part.section() in page for part in (assumed, edition_2)), "Run: python -m benchmarks.validation"
