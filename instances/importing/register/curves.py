@@ -66,18 +66,17 @@ def is_transition(rows: pd.DataFrame) -> "pd.Series[bool]":
 
 
 def assumed_transitions(tables: list[pd.DataFrame]) -> list[tuple[float, float]]:
-    """One inside each end of a curve at which the register gives none. Rows of one radius in a row are one curve."""
-    curves, eased = set[tuple[float, float, float]](), set[float]()
+    """For a line whose register gives none: one inside each end of a curve. Neighbours of one radius are one curve."""
+    curves = set[tuple[float, float, float]]()
     for rows in (rows.round({"from_km": 4, "to_km": 4}) for rows in tables if "radius_m" in rows):
-        circles = rows[(rows["radius_m"] > 0) & ~is_transition(rows)]
+        circles = rows[rows["radius_m"] > 0]
         curves |= set(zip(circles["from_km"], circles["to_km"], circles["radius_m"], strict=True))
-        eased |= set(rows.loc[is_transition(rows), ["from_km", "to_km"]].to_numpy().ravel().tolist())
     starts, stops = ({(curve[end], curve[2]) for curve in curves} for end in (0, 1))
     spans, reach = set(), UNKNOWN_TRANSITION_M / 1000
     for low, high, radius in curves:
-        if low not in eased and (low, radius) not in stops:
+        if (low, radius) not in stops:
             spans.add((low, round(min(low + reach, high), 6)))
-        if high not in eased and (high, radius) not in starts:
+        if (high, radius) not in starts:
             spans.add((round(max(high - reach, low), 6), high))
     return sorted(spans)
 

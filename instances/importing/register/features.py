@@ -36,7 +36,7 @@ def line_features(registers: list[Ranges], line: str, edition: Edition, notes: N
             f"Line {line}: {counted(len(structures), 'structure')} kept in the instance. "
             "These presets treat their lots as plain track"
         )
-    if edition.structures and (assumed := assumed_transitions(tables)):
+    if edition.structures and not transitions and (assumed := assumed_transitions(tables)):
         transitions += [{"from_km": low, "to_km": high} for low, high in assumed]
         notes.assumed.append(
             f"Line {line}: {counted(len(assumed), 'transition')} that the register does not give, taken to be the "
