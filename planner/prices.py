@@ -41,7 +41,10 @@ def hours_by_year(instance: Instance, evaluation: Evaluation, prices: pd.DataFra
 
 
 def hours_by_limit(by_year: pd.DataFrame) -> pd.DataFrame:
-    """`hours_by_year` with a row a limit, the most valuable and the fullest first. Amounts are yearly means."""
+    """`hours_by_year` with a row a limit, the most valuable and the fullest first. Amounts are yearly means.
+
+    The savings are estimates, so they keep two digits.
+    """
     rows = by_year.assign(full=by_year["used"] >= NEARLY_FULL * by_year["amount"])
     rows = rows.sort_values("saving", ascending=False, kind="stable")
     table = rows.groupby(["limit", "line"], as_index=False).agg(
@@ -53,6 +56,8 @@ def hours_by_limit(by_year: pd.DataFrame) -> pd.DataFrame:
         best_saving=("saving", "max"),
         best_year=("year", "first"),
     )
+    for key in ("saving", "best_saving"):
+        table[key] = [float(f"{saving:.2g}") for saving in table[key]]
     table = table.assign(best_year=table["best_year"].where(table["best_saving"] > 0))
     table = table.assign(share=table["used"] / table["amount"].where(table["amount"] > 0))
     return table.sort_values(["saving", "years_full", "share"], ascending=False, kind="stable", ignore_index=True)

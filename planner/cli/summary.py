@@ -109,7 +109,10 @@ def _print_hours(plan: Plan) -> None:
     if len(limits) > _LISTED_LIMITS:
         say(f"... and {len(limits) - _LISTED_LIMITS:,} more limits on hours. 'planner report' lists them all.")
     if limits["saving"].notna().any():
-        say("The worth of an hour is an estimate from the bound, and discounted. 'planner budget --vary' tests it.")
+        rough = ", and a rough one at this gap" * ((plan.gap or 0) > WIDE_GAP)
+        say(
+            f"The worth of an hour, discounted, is an estimate from the bound{rough}. 'planner budget --vary' tests it."
+        )
 
 
 def km_cell(length: float) -> str:

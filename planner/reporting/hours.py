@@ -14,6 +14,7 @@ from planner.reporting.figures import Chart, Series, chart, limit_series
 from planner.reporting.plan_charts import work_series
 from planner.reporting.plan_tables import limit_name
 from planner.reporting.tables import Table, column, columns_of
+from solvers.interface import WIDE_GAP
 
 _DRAWN_LIMITS = 4  # a network may have one on every line, and the table lists them all
 _LISTED_VISITS = 15
@@ -96,7 +97,8 @@ def hours_table(contents: Contents) -> Table:
         return Table("hours", say("hours.limits"), columns, say("hours.no_worth"))
     columns += [column(say(f"hours.{key}"), "money", rows[key]) for key in ("saving", "best_saving")]
     columns.append(column(say("hours.best_year"), "year", rows["best_year"]))
-    return Table("hours", say("hours.limits"), columns, say("hours.worth_note"))
+    notes = [say("hours.worth_note"), *[say("hours.rough")] * ((contents.plan.gap or 0) > WIDE_GAP)]
+    return Table("hours", say("hours.limits"), columns, say("answer.sentence_gap").join(notes))
 
 
 def visit_totals(contents: Contents) -> Table:

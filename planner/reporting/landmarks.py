@@ -77,7 +77,10 @@ def stations(instance: Instance, line: Line, marks: list[Landmark]) -> list[tupl
 
 
 def label(say: Words, mark: Landmark) -> str:
-    return f"{say.name('structures', mark.kind)} {mark.name}".strip()
+    kind = say.name("structures", mark.kind)
+    if kind.casefold() in mark.name.casefold():
+        return mark.name
+    return say("columns.with_unit", name=kind, unit=mark.name) if mark.name else kind
 
 
 def labels_by_lot(say: Words, instance: Instance) -> dict[int, list[str]]:

@@ -9,6 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from instances.files.json_types import JsonObject
+from instances.presets.editions import EDITIONS
 from instances.schema.instance_file import Line
 from models.arrays import Floats
 from models.track import COMPONENTS, all_parts
@@ -109,13 +110,14 @@ def packed_line(contents: Contents, line: Line) -> JsonObject:
     instance, histories, rows = contents.instance, contents.histories, contents.instance.line_rows[line.id]
     own = slice(rows.start, rows.stop)
     lots, (x, overlaps) = instance.lots.iloc[own], axis_of(instance, line)
+    usual = set(EDITIONS[instance.settings.presets].ballastless_works)  # forbidden on all other track
     arrays: dict[str, tuple[ArrayLike, int]] = {
         "km": (lots["km"], 6),
         "x": (x, 6),
         "radius": (lots["radius_m"], 0),
         "timber": (lots["sleeper"] == "timber", 0),
         "jointed": (lots["joints"] == "jointed", 0),
-        "restricted": (lots["forbidden_works"].map(bool), 0),
+        "restricted": (lots["forbidden_works"].map(lambda works: not usual.issuperset(works)), 0),
         "joined": (instance.joined[own], 0),
         "overdue": (histories.overdue[:, own], 0),
         "risk": (risk_codes(histories.risk[:, own]), 0),
@@ -128,7 +130,7 @@ def packed_line(contents: Contents, line: Line) -> JsonObject:
     marks = landmarks(instance, line)
     return pack(arrays) | {
         "overlaps": overlaps,
-        "marks": [vars(mark) | {"name": label(contents.words, mark)} for mark in marks],
+        "marks": [vars(mark) | {"label": label(contents.words, mark)} for mark in marks],
         "stations": [{"name": name, "x": x} for name, x in stations(instance, line, marks)],
     }
 

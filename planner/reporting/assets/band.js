@@ -4,6 +4,7 @@ const GAP_KM = 0.001; // less than this between two lots is rounding
 const STRIP_HEIGHT = 15;
 const CURVES_HEIGHT = 2.1; // in strips
 const NAMES_HEIGHT = 18;
+const NAMES_GAP = 14;
 const TRACK = [
   { label: "sleeper", key: "timber", names: ["concrete", "timber"], colours: ["#D5DAE0", "#C2A684"] },
   { label: "joints", key: "jointed", names: ["welded", "jointed"], colours: ["#6B7785", "#E9E3CF"] },
@@ -12,14 +13,14 @@ const TRACK = [
 // Long kinds come first, and fill the strip. Short ones lie on top, and stand out of it.
 const STRUCTURES = [
   { kind: "other", colour: "#CFD6DD" },
-  { kind: "tunnel", colour: "#5B6875" },
+  { kind: "tunnel", colour: "#664422" },
   { kind: "platform", colour: "#DDCC77" },
   { kind: "bridge", colour: "#88CCEE" },
   { kind: "ballastless", colour: "#332288" },
-  { kind: "crossing", colour: "#117733", short: true },
-  { kind: "turnout", colour: "#CC6677", short: true },
+  { kind: "crossing", colour: "#EE7733", short: true },
+  { kind: "turnout", colour: "#AA3377", short: true },
 ];
-const TRANSITION_COLOUR = "#B9C2CB";
+const TRANSITION_COLOUR = "#44AA99";
 
 // Cut lots, given in order of x, wherever there is a gap or `belongs(group, lot)` is false.
 function groupLots(line, lots, belongs) {
@@ -72,23 +73,32 @@ function structureBand(line) {
     ticktext: [say("curves"), ...labels],
   };
   const height = Math.round(STRIP_HEIGHT * (labels.length + CURVES_HEIGHT)) + 12;
-  return { traces, legend, axis, height, above: line.stations.length ? NAMES_HEIGHT : 0 };
+  const named = line.stations.length || line.marks.some(({ name }) => name);
+  return { traces, legend, axis, height, above: named ? NAMES_HEIGHT : 0 };
 }
 
-// A line down the plan at each station in view, and its name wherever there is room for it.
-function stationMarks(line, [left, right], pixels) {
-  const shown = line.stations.filter(({ x }) => x >= left - GAP_KM && x <= right + GAP_KM);
-  const [annotations, pen] = [[], document.createElement("canvas").getContext("2d")];
-  pen.font = `bold 12px ${TEMPLATE.layout.font.family}`;
-  let taken = -Infinity;
-  for (const { name, x } of shown) {
-    const [at, width] = [((x - left) / (right - left)) * pixels, pen.measureText(name).width];
-    const start = Math.max(0, Math.min(at - width / 2, pixels - width));
-    if (start < taken + 10) continue;
-    taken = start + width;
-    const place = { xref: "paper", x: (start + width / 2) / pixels, xanchor: "center" };
-    annotations.push({ ...place, yref: "paper", y: 1, yanchor: "bottom", text: `<b>${inert(name)}</b>`, showarrow: false });
-  }
+// A line down the plan at each station in view. Names stand above the band where there is room: the stations' first,
+// and then those of the structures, from the longest.
+function placeNames(line, [left, right], pixels) {
+  const inView = ({ x }) => x >= left - GAP_KM && x <= right + GAP_KM;
+  const stations = line.stations.filter(inView);
+  const structures = line.marks
+    .filter(({ name, kind }) => name && kind !== "platform")
+    .map((mark) => ({ name: mark.name, x: (mark.left + mark.right) / 2, length: mark.right - mark.left }))
+    .filter(inView)
+    .sort((one, other) => other.length - one.length);
+  const [annotations, taken, pen] = [[], [], document.createElement("canvas").getContext("2d")];
+  [...stations, ...structures].forEach(({ name, x }, at) => {
+    const isStation = at < stations.length;
+    const font = isStation ? { size: 12, weight: 700 } : { size: 11, weight: 400, color: colours.muted };
+    pen.font = `${font.weight} ${font.size}px ${TEMPLATE.layout.font.family}`;
+    const width = pen.measureText(name).width;
+    const start = Math.max(0, Math.min(((x - left) / (right - left)) * pixels - width / 2, pixels - width));
+    if (taken.some(([from, to]) => start < to + NAMES_GAP && from < start + width + NAMES_GAP)) return;
+    taken.push([start, start + width]);
+    const across = { xref: "paper", x: (start + width / 2) / pixels, xanchor: "center" };
+    annotations.push({ ...across, yref: "paper", y: 1, yanchor: "bottom", text: inert(name), font, showarrow: false });
+  });
   const stroke = { type: "line", yref: "paper", y0: 0, y1: 1, opacity: 0.5, line: { color: colours.muted, width: 1 } };
-  return { annotations, shapes: shown.map(({ x }) => ({ ...stroke, x0: x, x1: x })) };
+  return { annotations, shapes: stations.map(({ x }) => ({ ...stroke, x0: x, x1: x })) };
 }

@@ -88,7 +88,7 @@ const structureOf = (line, lot) =>
     line.radius[lot] ? say("radius", { radius: figure(line.radius[lot]) }) : say("straight"),
     say(line.timber[lot] ? "timber" : "concrete"),
     say(line.jointed[lot] ? "jointed" : "welded"),
-    ...new Set(line.marks.filter(({ first, last }) => first <= lot && lot <= last).map(({ name }) => name)),
+    ...new Set(line.marks.filter(({ first, last }) => first <= lot && lot <= last).map(({ label }) => label)),
     ...(line.joined[lot] || line.joined[lot + 1] ? [blockOf(line, lot)] : []),
     ...(line.restricted[lot] ? [say("restricted")] : []),
   ].join(" · ");

@@ -173,13 +173,13 @@ class Diagram {
   layout() {
     const { height, above } = this.band;
     const split = 1 - height / (height + rowsHeight());
-    const stations = stationMarks(this.line, this.range, this.plot.clientWidth - MARGIN.l - MARGIN.r);
+    const places = placeNames(this.line, this.range, this.plot.clientWidth - MARGIN.l - MARGIN.r);
     const x = this.line.x[this.lot] + lotKm / 2;
     const labelled = indices(general.years).filter((at) => general.years <= 54 || (firstYear + at) % 2 === 0);
     return {
       height: MARGIN.t + above + height + rowsHeight() + MARGIN.b,
       margin: { ...MARGIN, t: MARGIN.t + above },
-      annotations: stations.annotations,
+      annotations: places.annotations,
       hovermode: false,
       dragmode: "zoom",
       xaxis: {
@@ -211,7 +211,7 @@ class Diagram {
           y1: 1,
           line: { color: colours.ink, width: 1, dash: "3px,3px" },
         },
-        ...stations.shapes,
+        ...places.shapes,
       ],
     };
   }

@@ -90,7 +90,7 @@ function showLot(runs, line, lot) {
   });
   panels.push(riskPanel(line, lot));
   const plot = byId("lot-plot");
-  const columns = plot.clientWidth < 600 ? 1 : panels.length === 4 ? 2 : 3;
+  const columns = plot.clientWidth < 600 ? 1 : panels.length === 4 ? 2 : panels.length > 9 ? 4 : 3;
   const rows = Math.ceil(panels.length / columns);
   const layout = {
     grid: { rows, columns, pattern: "independent", xgap: 0.18, ygap: 0.3 },

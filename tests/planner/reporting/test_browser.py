@@ -214,13 +214,13 @@ def test_a_budget_study_in_japanese(opened):
 
 def test_stations_structures_lives_hours_and_visits(opened):
     with opened(built_plan(), baseline=False) as page:
-        assert page.locator("#diagram .annotation").all_text_contents() == ["West", MARKUP, "East"]
+        assert page.locator("#diagram .annotation").all_text_contents() == ["West", MARKUP, "East", "21"]
         assert all(name in page.inner_text("#band-legend") for name in ("Turnout", "Level crossing", "Transition"))
         assert plotted(page, "#diagram", "layout.yaxis.range") == [2031, 2027]
         assert plotted(page, "#chart-spending-total .plot")[0]["x"] == [2027, 2028, 2029, 2030]
         page.mouse.move(*pixel(page, 0.26, 2029.5))
         expect(page.locator("#tip")).to_contain_text(
-            re.compile("Turnout 21 · Block 0.250–0.300 km.*2029.*Rail renewal")
+            re.compile(r"Turnout \(21\) · Block 0.250–0.300 km.*2029.*Rail renewal")
         )
         page.mouse.move(*pixel(page, 0.39, 2029.5))
         expect(page.locator("#tip .alert")).to_have_text("Life of rail (share used): 1.03 Overdue")

@@ -94,9 +94,13 @@ def test_a_shared_visit_is_listed_and_paid_once(written):
 
 def test_runs_and_lots_name_their_structures(written):
     book = written(built_plan(), lang="ja")
-    assert frame(book["作業一覧"])["構造物"].tolist()[-1] == "分岐器 21"
+    assert frame(book["作業一覧"])["構造物"].tolist()[-1] == "分岐器（21）"
     names = frame(book["ロット"])["構造物"].dropna().to_dict()
-    assert names == dict.fromkeys(range(4, 8), f"ホーム {MARKUP}") | {10: "分岐器 21", 11: "分岐器 21", 14: "踏切"}
+    assert names == dict.fromkeys(range(4, 8), f"ホーム（{MARKUP}）") | {
+        10: "分岐器（21）",
+        11: "分岐器（21）",
+        14: "踏切",
+    }
 
 
 def test_an_instance_without_the_later_rules_shows_none_of_them(written):
