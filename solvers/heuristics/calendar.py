@@ -30,7 +30,8 @@ class Calendar:
     def find(self, work: int, period: int, benefit: NetBenefit, free: Bools | bool = True) -> Runs:
         """The runs among the `free` lots that have a net benefit and could be booked."""
         lots, min_lots = self._problem.lots, int(self._problem.works.min_lots[work])
-        return find_runs(work, benefit, self.is_open(work, period) & free, lots.stretch_start, min_lots)
+        is_open = self.is_open(work, period) & free
+        return find_runs(work, benefit, is_open, lots.stretch_start, min_lots, self.ledger.blocks(work))
 
     def book(self, runs: Runs, period: int) -> None:
         self.ledger.pay(runs, period)
@@ -51,7 +52,7 @@ class Calendar:
 
     def cost(self) -> float:
         """Discounted. A run that touches a committed one needs no set-up of its own, though the ledger charged both."""
-        problem, cost = self._problem, 0.0
+        problem, cost = self._problem, self.ledger.mobilisation()
         for period, entries in self.booked.items():
             runs = together(entries)
             offset = runs.work * (problem.size + 1)

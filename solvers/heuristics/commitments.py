@@ -24,7 +24,7 @@ class Commitments:
             waiting &= ~self._taking(work, window)
             for period in reversed(window) if late else window:
                 if waiting.any():
-                    benefit = NetBenefit(np.where(waiting, 1.0, -0.5 / len(waiting)), 0.0)
+                    benefit = NetBenefit(np.where(waiting, 1.0, -0.5 / len(waiting)), np.zeros(len(waiting)))
                     runs = self._calendar.find(work, period, benefit)
                     runs = self._calendar.ledger.affordable(runs, period, {work: benefit})
                     self._calendar.book(runs, period)

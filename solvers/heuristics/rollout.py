@@ -67,10 +67,10 @@ class Policy(ABC):
     def note(self, work: int, lots: Ints) -> None:
         self.track.apply(work, lots)
 
-    def price(self, work: int) -> tuple[Floats, float]:
-        """The work's discounted price on each lot now, and its set-up."""
+    def price(self, work: int) -> tuple[Floats, Floats]:
+        """The work's discounted price on each lot now, and the set-up of a run there."""
         rates = self.problem.lot_rates(work, self.track.period)
-        return on_lot(rates, self.problem.amounts(work)), float(rates[PER_RUN].mean())
+        return on_lot(rates, self.problem.amounts(work)), rates[PER_RUN]
 
     def lasting_benefits(self, money_price: float = 1.0) -> dict[int, NetBenefit]:
         """A work that comes once, and is no improvement, is worth the risk that it saves in the rest of the horizon."""

@@ -12,7 +12,7 @@ class NetBenefit(NamedTuple):
     """What one work would gain on each lot, net of its price, and what starting a run loses."""
 
     gain: Floats  # [lot]
-    setup: float
+    setup: Floats  # [lot]: of a run that starts there
 
 
 class Runs(NamedTuple):
@@ -45,6 +45,23 @@ class Runs(NamedTuple):
         return np.asarray(combine.reduceat(values, np.cumsum(self.lengths) - self.lengths))
 
 
+class Blocks(NamedTuple):
+    """For each boundary between lots, the nearest ones at which a run of whole blocks may begin or end."""
+
+    before: Ints  # [lot + 1]
+    after: Ints  # [lot + 1]
+
+    def mean(self, values: Floats | Bools) -> Floats:
+        """[lot]: over its block."""
+        first = self.before[:-1]
+        return np.asarray(np.bincount(first, values)[first] / (self.after[1:] - first))
+
+
+def find_blocks(joined: Bools) -> Blocks:
+    ends, count = np.flatnonzero(~joined), np.cumsum(~joined) - 1
+    return Blocks(ends[count], ends[count + joined])
+
+
 NO_RUNS = Runs._make([*np.zeros((4, 0), np.int64), np.zeros(0)])
 
 
@@ -64,8 +81,12 @@ def running_total(values: Floats) -> Floats:
     return total
 
 
-def find_runs(work: int, benefit: NetBenefit, is_open: Bools, stretch_start: Ints, min_lots: int) -> Runs:
-    """The runs that gain more than their set-up, on lots that are open to the work."""
+def find_runs(
+    work: int, benefit: NetBenefit, is_open: Bools, stretch_start: Ints, min_lots: int, blocks: Blocks | None = None
+) -> Runs:
+    """The runs that gain more than their set-up, on lots that are open to the work. They split none of `blocks`."""
+    if blocks:
+        is_open, benefit = blocks.mean(is_open) == 1, benefit._replace(gain=blocks.mean(benefit.gain))
     wanted = is_open & (benefit.gain > 0)
     if not wanted.any():
         return NO_RUNS
@@ -79,10 +100,10 @@ def find_runs(work: int, benefit: NetBenefit, is_open: Bools, stretch_start: Int
         return NO_RUNS
     total = running_total(np.where(is_open, benefit.gain, 0.0))
     first, stop, room = _join(*_join(first[fits], stop[fits], room[fits], total, benefit.setup), total, benefit.setup)
-    first, stop = _lengthen(first, stop, least[room], room_first[room], room_stop[room], total)
+    first, stop = _lengthen(first, stop, least[room], room_first[room], room_stop[room], total, blocks)
     order = np.argsort(first, kind="stable")
     first, stop, room = _join(first[order], np.maximum.accumulate(stop[order]), room[order], total, benefit.setup)
-    gain = total[stop] - total[first] - benefit.setup
+    gain = total[stop] - total[first] - benefit.setup[first]
     return Runs(np.full(len(first), work), first, stop, least[room], gain).pick(gain > 0)
 
 
@@ -94,21 +115,24 @@ def _rows(flags: Bools, stretch_start: Ints) -> tuple[Ints, Ints]:
     return np.flatnonzero(flags & ~linked[:-1]), np.flatnonzero(flags & ~linked[1:]) + 1
 
 
-def _join(first: Ints, stop: Ints, room: Ints, total: Floats, setup: float) -> tuple[Ints, Ints, Ints]:
+def _join(first: Ints, stop: Ints, room: Ints, total: Floats, setup: Floats) -> tuple[Ints, Ints, Ints]:
     """Merge runs that touch, and bridge each gap that loses less than a set-up and than either side gains."""
     gain, loss = total[stop] - total[first], total[stop[:-1]] - total[first[1:]]
-    pays = loss < np.minimum(setup, np.minimum(gain[:-1], gain[1:]))
+    pays = loss < np.minimum(setup[first[1:]], np.minimum(gain[:-1], gain[1:]))
     apart = (room[1:] != room[:-1]) | ~(pays | (first[1:] <= stop[:-1]))
     starts, ends = np.concatenate(([True], apart)), np.concatenate((apart, [True]))
     return first[starts], stop[ends], room[starts]
 
 
-def _lengthen(first: Ints, stop: Ints, least: Ints, lowest: Ints, highest: Ints, total: Floats) -> tuple[Ints, Ints]:
-    """Give each short run the window of its minimum length that gains most."""
+def _lengthen(
+    first: Ints, stop: Ints, least: Ints, lowest: Ints, highest: Ints, total: Floats, blocks: Blocks | None
+) -> tuple[Ints, Ints]:
+    """Give each short run the window of its minimum length that gains most, with the rest of any block in it."""
     missing = np.maximum(least - (stop - first), 0)
     length = stop - first + missing
+    ending, starting = (total[blocks.after], total[blocks.before]) if blocks else (total, total)
     latest = best = np.minimum(first, highest - length)
     for back in range(1, int(missing.max()) + 1):
         start = np.maximum(latest - back, np.maximum(lowest, first - missing))
-        best = np.where(total[start + length] - total[start] > total[best + length] - total[best], start, best)
-    return best, best + length
+        best = np.where(ending[start + length] - starting[start] > ending[best + length] - starting[best], start, best)
+    return (blocks.before[best], blocks.after[best + length]) if blocks else (best, best + length)

@@ -15,7 +15,8 @@ class Track:
         # [component, period, lot]: the undiscounted risk to come if nothing more is done.
         self.ahead = problem.risk.initial.transpose(1, 2, 0).copy()
         self._ageing = np.ones((len(self.ahead), problem.size), dtype=bool)  # false once an improvement holds it
-        self.cost = 0.0  # discounted risk so far and, at the end, the ballast used
+        self.end_charge = problem.risk.used[:, :, 0].T.copy()  # [component, lot]: for a life, if nothing more is done
+        self.cost = 0.0  # discounted risk so far and, at the end, the ballast and the lives used
         self.violations = 0  # of hard targets
 
     def state_after(self, work: int, lots: Ints | slice = slice(None)) -> tuple[Ints, Ints]:
@@ -39,6 +40,7 @@ class Track:
             if (works.resets[work] | works.holds[work]) >> component & 1:
                 restored = risk.restored[lots, component, :ages].T
                 self.ahead[component][now:, lots] = np.where(self._ageing[component, lots], restored, 0)
+                self.end_charge[component, lots] = risk.used[lots, component, now + 1]
 
     def end_period(self) -> None:
         risk, rates = self._risk, self.ahead[:, self.period]
@@ -48,3 +50,4 @@ class Track:
         self.period += 1
         if self.period == self._works.periods:
             self.cost += float(risk.tamping_cost @ np.minimum(self.tampings, risk.life))
+            self.cost += float(self.end_charge.sum(dtype=float))

@@ -131,7 +131,7 @@ class Threshold(Policy):
         component, settings = self.problem.works.component[work], self.settings
         along, gap = (settings[f"{'tamp' if component == GEOMETRY else 'other'}_{key}"] for key in ("along", "gap"))
         price, setup = self.price(work)
-        if component != GEOMETRY and setup < price.mean():
+        if component != GEOMETRY and setup.mean() < price.mean():
             along, gap = along // 2, 0  # a run's set-up costs less than one more lot
         helps = self.track.risk_after(work) < self._coming(self._lead)[component]
         due = self._due(component) & helps
@@ -147,7 +147,7 @@ class Threshold(Policy):
         urgency = now / (now + self._trigger[component] + 1e-9)
         spared = np.where(after >= penalty, _DUE * (now < penalty), np.minimum(harm, 100))
         gain = np.where(due, _DUE * (1 + urgency), np.where(along & (harm < 1), _ALONG, urgency / 2 - 1 - spared))
-        return NetBenefit(gain, gap + 0.5)
+        return NetBenefit(gain, np.full(len(gain), gap + 0.5))
 
     def _rescues(self) -> dict[int, NetBenefit]:
         """Improvements, only where a hard target cannot be kept without one. The cheapest that keeps it wins."""

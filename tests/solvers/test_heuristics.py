@@ -12,7 +12,7 @@ from solvers.heuristics.runs import NetBenefit, find_runs
 from solvers.interface import Options
 from solvers.methods import HEURISTICS, find_method
 from solvers.problem.problem import build_problem
-from tests.cases import random_document, small, tiny
+from tests.cases import BUILT, random_document, small, tiny
 from tests.haste import little_tuning  # noqa: F401
 
 every_heuristic = pytest.mark.parametrize("method", HEURISTICS)
@@ -32,6 +32,14 @@ def test_random_rules_are_kept_and_costs_match_the_evaluators(method):
             assert outcome.cost == pytest.approx(plan.cost.total, rel=1e-5)
             assert plan.lower_bound is None
     assert solved >= 6
+
+
+@every_heuristic
+@pytest.mark.parametrize("name", BUILT)
+def test_the_rules_of_building_are_kept_and_costs_match_the_evaluators(method, name):
+    instance, _ = small(name)
+    plan, outcome = solve_problem(instance, build_problem(instance, 1), method, Options())
+    assert outcome.cost == pytest.approx(plan.cost.total, rel=1e-5)
 
 
 @every_heuristic
@@ -107,5 +115,5 @@ def test_a_stop_keeps_the_best_plan_and_a_past_deadline_gives_none(method):
 )
 def test_runs_are_joined_and_lengthened(gain, closed, breaks, expected):
     is_open = ~np.isin(np.arange(8), closed)
-    runs = find_runs(0, NetBenefit(np.array(gain, float), 2.0), is_open, np.array([0, *breaks, 8]), 3)
+    runs = find_runs(0, NetBenefit(np.array(gain, float), np.full(8, 2.0)), is_open, np.array([0, *breaks, 8]), 3)
     assert list(zip(runs.first, runs.stop, strict=True)) == expected
