@@ -79,8 +79,9 @@ def file_lots(path: Path, notes: list[str]) -> pd.DataFrame:
 
 
 def entry_columns(headers: Iterable[str]) -> list[str]:
-    """The headers that are entries of maps. One that is not written exactly, such as Effort.Tamping, loses its case."""
-    return [name for header in headers if map_of(name := header if map_of(header) else folded(header))]
+    """The entries of maps that these headers give: effort.tamping for `Effort.Tamping (-)` too."""
+    bare = (header.partition("(")[0].partition("[")[0].strip() for header in headers)
+    return [name for text in bare if map_of(name := text if map_of(text) else "_".join(folded(text).split()))]
 
 
 def table_values(table: Table, keys: Iterable[str], place: Callable[[int], str], faults: list[Fault]) -> pd.DataFrame:

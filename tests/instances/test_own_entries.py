@@ -71,7 +71,7 @@ def test_a_line_s_null_removes_the_instance_s_life():
 
 
 @pytest.mark.parametrize(
-    "header", ["Effort.Tamping", " effort.tamping ", "EFFORT.TAMPING", "ｅｆｆｏｒｔ．ｔａｍｐｉｎｇ"]
+    "header", ["Effort.Tamping", " effort.tamping ", "effort.tamping (-)", "ｅｆｆｏｒｔ．ｔａｍｐｉｎｇ"]
 )
 def test_a_map_s_column_may_be_typed_in_any_case(write, header):
     write("a.csv", f"km,{header}\n0,30\n0.025,\n")
