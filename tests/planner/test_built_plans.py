@@ -8,6 +8,7 @@ import planner
 from planner.analyses.seismic_loss import _break_even
 from planner.studies.variants import varied
 from tests.cases import DATA, tiny
+from tests.haste import little_tuning  # noqa: F401
 from tests.planner.reporting.cases import built_document, built_plan
 
 
@@ -99,3 +100,19 @@ def test_a_guard_breaks_even_later_with_effort_and_possessions():
     lots, works = [{}, {"effort": {"derailment_guard": 3}}], {"derailment_guard": {"hours_per_100m": 5}}
     plain = _break_even(tiny(1))[0]
     assert _break_even(tiny(lots, works=works, line={"possession_cost_per_hour": 1e6})) / plain == pytest.approx([2, 6])
+
+
+def test_every_command_takes_an_instance_of_edition_2(cli, write):
+    structures = [
+        {"kind": "turnout", "from_km": 0.05, "to_km": 0.1},
+        {"kind": "ballastless", "from_km": 0.35, "to_km": 0.4},
+    ]
+    line = {"id": "A", "length_km": 0.4, "structures": structures, "transitions": [{"from_km": 0.2, "to_km": 0.27}]}
+    settings = {"presets": 2, "start_year": 2027, "horizon_years": 4, "look_ahead_years": 2}
+    path = write("i.json", settings | {"defaults": {"year_laid": 2000}, "lines": [line]})
+    assert cli("solve", path, "--method", "threshold", "-o", "p.json", "--report", "r.xlsx").status == 0
+    explained = cli("explain", path, "p.json", "--km", 0.22, "--json").json
+    assert explained["alternatives"] and not any("a part of" in str(one["breaks"]) for one in explained["alternatives"])
+    assert cli("simulate", path, "p.json", "--runs", 10, "--json").json["years"][-1]["year"] == 2030
+    options = cli("lcc", path, "--set", "effort.tamping=2", "--shift", 0, "--json").json["options"]
+    assert all(option["assets_used"] > 0 for option in options)

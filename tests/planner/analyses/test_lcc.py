@@ -38,9 +38,9 @@ def test_every_option_is_a_valid_plan_on_awkward_track(name):
     assert options["total"].is_monotonic_increasing and options["improvement"].isna().sum() == 1
 
 
-def test_nothing_is_overdue_on_the_starter_lines(cli):
+def test_nothing_is_overdue_on_the_starter_lines_of_edition_1(cli):
     for line_class in ("low", "mid", "high"):
-        cli("new", f"{line_class}.json", "--class", line_class)
+        cli("new", f"{line_class}.json", "--class", line_class, "--presets", 1)
         instance = planner.load(f"{line_class}.json")
         assert not evaluate_programme(instance, threshold_programme(instance, None)).years["overdue_km"].any()
 
