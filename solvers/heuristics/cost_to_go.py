@@ -9,11 +9,11 @@ from functools import reduce
 import numpy as np
 
 from instances.files.size_limits import require_memory
-from models.arrays import Floats
+from models.arrays import Floats, Ints
 from solvers.heuristics.rollout import OutOfTimeError
 from solvers.interface import Options
 from solvers.problem.problem import Problem
-from solvers.problem.rates import PER_RUN, on_lot
+from solvers.problem.rates import PER_RUN, PER_VISIT, on_lot
 from solvers.problem.works import after_work, having
 from solvers.threads import ThreadPool
 
@@ -21,22 +21,28 @@ _ENTRIES_AT_ONCE = 300_000
 
 
 class CostToGo:
-    """`money_price` is what a unit of cash counts for in each period, and `run_lots` each work's typical run."""
+    """`money_price` is what a unit of cash counts for in each period, and `run_lots` each work's typical run.
 
-    def __init__(self, problem: Problem, options: Options, money_price: Floats, run_lots: Floats) -> None:
+    Machines are expected at their `intervals`. In between, a shortest run has to pay for a whole visit.
+    """
+
+    def __init__(
+        self, problem: Problem, options: Options, money_price: Floats, run_lots: Floats, intervals: dict[int, Ints]
+    ) -> None:
         self._problem, self._penalty = problem, np.float32(problem.violation_penalty(above_risks=True))
         periods, (_, regimes, _, counts) = problem.cells.periods, problem.risk.geometry.shape
         needed = 4.0 * problem.size * periods * (regimes * counts + 2 * len(problem.cells.works))
         require_memory(needed, problem.shape.source, "the greedy method", "Reduce the lots or allowed_improvements")
         self.money_price = money_price
-        self.price = self._prices(money_price, run_lots)  # [work, period, lot]; infinite where forbidden
-        # For each other component that has repeatable works, by [period, lot]: the least price of a reset, and the
-        # component's cost from just after one.
+        self.price = self._prices(money_price, run_lots, intervals)  # [work, period, lot]; infinite where forbidden
+        # For each other component that can be reset again, by [period, lot]: the least price of its own works,
+        # and its cost from just after one.
         works = problem.works
         own = {one: works.repeatable[works.component[works.repeatable] == one] for one in problem.components}
         self._own = {component: found for component, found in own.items() if len(found)}
-        self.reset_price = {component: self.price[found].min(axis=0) for component, found in self._own.items()}
-        self.restored = {component: self._restored(component) for component in self._own}
+        again = sorted({*self._own, *problem.lives, *works.borrowers.tolist()})
+        self.reset_price = {one: self.price[own[one]].min(axis=0, initial=np.inf) for one in again}
+        self.restored = {one: self._restored(one) for one in again}
         self._credit_improvements(money_price)
         self.geometry = np.empty((periods, problem.size, regimes, counts), np.float32)
         step = max(1, _ENTRIES_AT_ONCE // (periods * regimes * counts))
@@ -50,13 +56,15 @@ class CostToGo:
         with ThreadPool(options.threads, most=1 + problem.size // step) as pool:
             pool.run(job)
 
-    def _prices(self, money_price: Floats, run_lots: Floats) -> Floats:
+    def _prices(self, money_price: Floats, run_lots: Floats, intervals: dict[int, Ints]) -> Floats:
         problem, cells = self._problem, self._problem.cells
         typical = np.minimum(run_lots, np.diff(problem.lots.stretch_start).max())
         price = np.empty((len(cells.works), cells.periods, problem.size), np.float32)
         for work, period in np.ndindex(*price.shape[:2]):
             rates = money_price[period] * problem.lot_rates(work, period)
             price[work, period] = on_lot(rates, problem.amounts(work)) + rates[PER_RUN] / typical[work]
+            if work in intervals:
+                price[work, period] += (period % intervals[work] > 0) * rates[PER_VISIT] / problem.works.min_lots[work]
         forbidden = cells.unpack(problem.lots.forbidden).T.reshape(-1, cells.stride, problem.size)
         price[forbidden[:, : cells.periods]] = np.inf
         return np.asarray(price)
@@ -64,7 +72,8 @@ class CostToGo:
     def _restored(self, component: int) -> Floats:
         rates, price = self._problem.risk.restored[:, component].T, self.reset_price[component]
         values = np.empty(rates.shape, np.float32)
-        self._backwards(rates, np.zeros_like(values[0]), values, lambda period: price[period] + values[period])
+        used = self._problem.risk.used[:, component, 1:].T
+        self._backwards(rates, used, values, lambda period: price[period] + values[period])
         return values
 
     def _credit_improvements(self, money_price: Floats) -> None:
@@ -96,7 +105,10 @@ class CostToGo:
         self._backwards(rates, used.astype(np.float32), values, best_work)
 
     def _backwards(self, rates: Floats, last: Floats, values: Floats, best_work: Callable[[int], Floats]) -> None:
-        """Fill `values` by period from `rates` by age. `best_work` may read the values of its period."""
+        """Fill `values` by period from `rates` by age.
+
+        `last` is the charge at the end, and `best_work` may read the values of its period.
+        """
         rates = np.minimum(rates, self._penalty, order="C")
         discount = self._problem.risk.discount.astype(np.float32)
         # By the period of the last reset: the least cost from the present period on.

@@ -12,9 +12,11 @@ import numpy as np
 from instances.resolving.instance import Programme
 from models.arrays import Floats, Ints
 from solvers.heuristics.cost_to_go import CostToGo
+from solvers.heuristics.roles import Roles
 from solvers.heuristics.rollout import Policy, Settings
 from solvers.heuristics.runs import NetBenefit, Runs
-from solvers.heuristics.tuning import Parameter, tune
+from solvers.heuristics.tuning import Parameter, tune, visit_parameters
+from solvers.heuristics.visits import INTERVALS, visit_intervals
 from solvers.interface import Options, Outcome
 from solvers.problem.problem import Problem
 from solvers.problem.works import GEOMETRY
@@ -49,12 +51,12 @@ def solve_greedily(problem: Problem, options: Options) -> Outcome:
     latest: dict[tuple[float, ...], CostToGo] = {}  # one at a time: a network's is large
 
     def make_policy(settings: Settings) -> Greedy:
-        if (key := tuple(settings[name] for name in _COST_TO_GO)) not in latest:
+        if (key := tuple(settings.get(name, 1) for name in (*_COST_TO_GO, *INTERVALS))) not in latest:
             latest.clear()
             latest[key] = _to_go(problem, options, settings)
         return Greedy(problem, latest[key], settings)
 
-    return tune(problem, options, _PARAMETERS, make_policy, _STARTS)
+    return tune(problem, options, visit_parameters(problem) | _PARAMETERS, make_policy, _STARTS)
 
 
 def continue_greedily(problem: Problem, kept: Programme, since: int, works: Collection[str]) -> Programme:
@@ -62,8 +64,8 @@ def continue_greedily(problem: Problem, kept: Programme, since: int, works: Coll
     cells = problem.cells
     closed = (cells.period_of < since) | ~np.isin(np.array(cells.works)[cells.work_of], list(works))
     problem = replace(problem, lots=problem.lots._replace(forbidden=problem.lots.forbidden | cells.pack(closed)))
-    settings, options = {name: parameter.start for name, parameter in _PARAMETERS.items()}, Options(threads=1)
-    policy = Greedy(problem, _to_go(problem, options, settings), settings)
+    settings = {name: parameter.start for name, parameter in (visit_parameters(problem) | _PARAMETERS).items()}
+    policy = Greedy(problem, _to_go(problem, Options(threads=1), settings), settings)
     return policy.completing(kept)
 
 
@@ -71,11 +73,12 @@ def _to_go(problem: Problem, options: Options, settings: Settings) -> CostToGo:
     left = 1 - np.arange(problem.cells.periods) / problem.cells.periods
     money_price = 1 + (settings["money_price"] - 1) * left ** settings["fade"]
     shortest = np.maximum(problem.works.min_lots, _SHORTEST_TYPICAL_RUN)
-    return CostToGo(problem, options, money_price, shortest * _by_work(problem, settings, "run"))
+    run_lots = shortest * _by_work(problem, settings, "run")
+    return CostToGo(problem, options, money_price, run_lots, visit_intervals(problem, settings))
 
 
 def _by_work(problem: Problem, settings: Settings, setting: str) -> Floats:
-    kinds = np.where(problem.works.once, "improvement", np.where(problem.works.kept, "routine", "renewal"))
+    kinds = np.where(problem.works.once, "improvement", np.where(Roles(problem).is_routine, "routine", "renewal"))
     return np.array([settings[f"{kind}_{setting}"] for kind in kinds])
 
 
@@ -88,22 +91,27 @@ class Greedy(Policy):
         self._next = np.zeros((len(problem.component_names), problem.cells.periods + 1, problem.size), np.float32)
         for component, restored in to_go.restored.items():
             self._next[component, :-1] = to_go.reset_price[component] + restored
+            self._next[component, -1] = self.track.end_charge[component]
         self._look_ahead(self._everyone)
 
     def benefits(self) -> dict[int, NetBenefit]:
         period, works, to_go = self.track.period, self.problem.works, self._to_go
-        waiting, benefits = self._cost_of_waiting(), {}
-        best = waiting.copy()  # with routine work now, where that pays
-        for work in self.routine:
-            component, after = works.component[work], self._cost_after(work)
-            benefits[work] = self._net_benefit(work, waiting[component] - after)
-            best[component] = np.minimum(best[component], after + to_go.price[work, period])
-        for work in (*self.renewals, *works.improvements.tolist()):
-            benefit = best[GEOMETRY] - self._cost_after(work)
-            for component, restored in to_go.restored.items():
-                if (works.resets[work] | works.holds[work]) >> component & 1:
-                    benefit += best[component] - (works.resets[work] >> component & 1) * restored[period]
+        roles, waiting = self.roles, self._cost_of_waiting()
+        own = {work: waiting[works.component[work]] - self._cost_after(work) for work in works.repeatable.tolist()}
+        if self._price_lent_resets(own):
+            waiting = self._cost_of_waiting()
+        best, benefits = waiting.copy(), {}  # with the lesser works now, where they pay
+        for stage in (roles.routine, roles.life_renewals):
+            before = best.copy()
+            for work in stage:
+                component, lent = works.component[work], self._others_benefit(work, before)
+                benefits[work] = self._net_benefit(work, own[work] + lent)
+                cost = self._cost_after(work) + to_go.price[work, period] - lent
+                best[component] = np.minimum(best[component], cost)
+        for work in (*roles.renewals, *works.improvements.tolist()):
+            benefit = best[GEOMETRY] - self._cost_after(work) + self._others_benefit(work, best)
             benefits[work] = self._net_benefit(work, benefit)
+        benefits = {work: self._over_lighter(work, benefits) for work in benefits}
         return benefits | self.lasting_benefits(to_go.money_price[period] * self.settings["improvement_cutoff"])
 
     def priorities(self, runs: Runs) -> Floats:
@@ -114,6 +122,41 @@ class Greedy(Policy):
         super().note(work, lots)
         if self.problem.works.component[work] == GEOMETRY:
             self._look_ahead(lots)
+        for life in self.problem.lives:
+            self._next[life, -1, lots] = self.track.end_charge[life, lots]
+
+    def _others_benefit(self, work: int, without: Floats) -> Floats | float:
+        """[lot]: for the components that the work resets or holds beside its own."""
+        works, benefit = self.problem.works, 0.0
+        for component, restored in self._to_go.restored.items():
+            if (works.resets[work] | works.holds[work]) >> component & 1 and component != works.component[work]:
+                benefit += without[component] - (works.resets[work] >> component & 1) * restored[self.track.period]
+        return benefit
+
+    def _over_lighter(self, work: int, benefits: dict[int, NetBenefit]) -> NetBenefit:
+        """A machine gains only what it adds to work by hand, and a whole-track renewal what it adds to the ballast's."""
+        least, period, otherwise = self.problem.works.min_lots, self.track.period, 0.0
+        for one in self.roles.lighter[work]:
+            gain = benefits[one].gain - benefits[one].setup / least[one]
+            otherwise = np.maximum(otherwise, np.where(self.calendar.is_open(one, period), gain, 0))
+        return benefits[work]._replace(gain=benefits[work].gain - otherwise)
+
+    def _price_lent_resets(self, own: dict[int, Floats]) -> bool:
+        """Where a component has no work of its own, a reset costs what another's work loses by being made now.
+
+        `own` is each work's benefit to its own component. True if there is such a component.
+        """
+        works, to_go, now, found = self.problem.works, self._to_go, self.track.period, False
+        later = self.problem.risk.discount[now:, None] / self.problem.risk.discount[now]
+        for component in works.borrowers.tolist():
+            lenders = [work for work in own if works.lends[work] >> component & 1]
+            if lenders and len(lots := np.flatnonzero(np.isinf(to_go.reset_price[component][-1]))):
+                loss = np.min([to_go.price[work, now, lots] - own[work][lots] for work in lenders], axis=0)
+                self._next[component][now:-1, lots] = (
+                    later * np.maximum(loss, 0) + to_go.restored[component][now:, lots]
+                )
+                found = True
+        return found
 
     def _net_benefit(self, work: int, benefit: Floats) -> NetBenefit:
         (price, setup), cutoff = self.price(work), self._cutoff[self.track.period, work]

@@ -4,18 +4,19 @@ The word is that of Bertsekas, Tsitsiklis and Wu (1997, doi:10.1023/A:1009635226
 """
 
 from abc import ABC, abstractmethod
-from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from instances.resolving.instance import Programme
-from models.arrays import Floats, Ints
+from models.arrays import Bools, Floats, Ints
 from solvers.heuristics.calendar import Calendar
 from solvers.heuristics.commitments import Commitments
+from solvers.heuristics.roles import Roles
 from solvers.heuristics.runs import NetBenefit, Runs, together
 from solvers.heuristics.track import Track
+from solvers.heuristics.visits import Visits
 from solvers.interface import Options
 from solvers.problem.problem import Problem
 from solvers.problem.rates import PER_RUN, on_lot
@@ -43,10 +44,9 @@ class Policy(ABC):
     def __init__(self, problem: Problem, settings: Settings) -> None:
         self.problem, self.settings = problem, settings
         self.track, self.calendar = Track(problem), Calendar(problem)
-        self.penalty, works = problem.violation_penalty(above_risks=True), problem.works
-        self.is_routine = ~works.once & (works.kept == 1)  # all other works are major
-        self.routine: list[int] = np.flatnonzero(self.is_routine).tolist()
-        self.renewals: list[int] = np.flatnonzero(~works.once & (works.kept == 0)).tolist()
+        self.penalty, self.roles = problem.violation_penalty(above_risks=True), Roles(problem)
+        self.visits = Visits(problem, self.calendar.ledger, settings)
+        self._served_in = np.full((len(problem.component_names), problem.size), -1)  # the period of the last work
 
     @abstractmethod
     def benefits(self) -> dict[int, NetBenefit]:
@@ -55,6 +55,21 @@ class Policy(ABC):
     @abstractmethod
     def priorities(self, runs: Runs) -> Floats:
         """Runs are paid for from the highest down."""
+
+    def worth(self, runs: Runs) -> Floats:
+        """What would be lost without each run, discounted: that must pay for its visit."""
+        return runs.gain
+
+    def find(self, work: int, benefit: NetBenefit, free: Bools) -> Runs:
+        """Runs among the `free` lots, without those whose component has had a work in this period."""
+        period = self.track.period
+        if self.roles.has_choices:
+            free = (
+                free
+                & (self._served_in[self.problem.works.component[work]] < period)
+                & self.visits.is_open(work, period)
+            )
+        return self.calendar.find(work, period, benefit, free)
 
     def completing(self, kept: Programme) -> Programme:
         """`kept`, with the works that this policy adds to it."""
@@ -66,6 +81,9 @@ class Policy(ABC):
 
     def note(self, work: int, lots: Ints) -> None:
         self.track.apply(work, lots)
+        if self.roles.has_choices:
+            self.visits.note(work, lots)
+            self._served_in[np.c_[self.roles.serves[work]], lots] = self.track.period
 
     def price(self, work: int) -> tuple[Floats, Floats]:
         """The work's discounted price on each lot now, and the set-up of a run there."""
@@ -109,54 +127,87 @@ def roll_out(policy: Policy, options: Options) -> Attempt:
 
 def _plan_period(policy: Policy) -> None:
     """Major runs are settled first, in a ranking with the routine ones, which then fill in around them."""
-    benefits = policy.benefits()
-    routine = _propose(policy, benefits, policy.routine)
-    works, changed = {work for work in benefits if not policy.is_routine[work]}, False
+    roles, benefits = policy.roles, policy.benefits()
+    routine = _propose(policy, benefits, roles.routine)
+    works, changed = {work for work in benefits if not roles.is_routine[work]}, False
     while (major := _propose(policy, benefits, sorted(works))).size:
         funded = _fund(policy, benefits, together([routine, major]))
-        funded = funded.pick(~policy.is_routine[funded.work])
+        funded = _worth_a_visit(policy, funded.pick(~roles.is_routine[funded.work]))
         _carry_out(policy, funded)
         changed |= funded.size > 0
         # Where a work ran out of money or machines, its rivals get their turn.
-        asked, got = (np.bincount(runs.work, runs.lengths, max(works) + 1) for runs in (major, funded))
-        if not (refused := set(np.flatnonzero(got < asked).tolist())):
+        if not (refused := _refused(major, funded)):
             break
         works -= refused
+        if roles.has_choices and funded.size:
+            benefits = policy.benefits()
     if changed:
         benefits = policy.benefits()
-        routine = _propose(policy, benefits, policy.routine)
-    _carry_out(policy, _fund(policy, benefits, routine))
+        routine = _propose(policy, benefits, roles.routine)
+    while routine.size:
+        _carry_out(policy, funded := _worth_a_visit(policy, _fund(policy, benefits, routine)))
+        lighter = {one for work in _refused(routine, funded) for one in roles.lighter[work]}
+        routine = _propose(policy, benefits, sorted(lighter))
+
+
+def _refused(asked: Runs, funded: Runs) -> set[int]:
+    """The works that got fewer lots than they asked for."""
+    wanted, got = (np.bincount(runs.work, runs.lengths, asked.work.max() + 1) for runs in (asked, funded))
+    return set(np.flatnonzero(got < wanted).tolist())
 
 
 def _propose(policy: Policy, benefits: dict[int, NetBenefit], works: Iterable[int]) -> Runs:
-    """Runs of these works that can all be made together."""
-    tables, rivals = policy.problem.works, defaultdict(list)
-    for work in (work for work in works if work in benefits):
-        rivals[0 if tables.one_per_period else tables.component[work]].append(work)
-    return together(_contest(policy, benefits, group) for group in rivals.values())
+    """Runs of these works that can all be made together, in visits that are worth making."""
+    groups: list[dict[int, list[int]]] = []  # of rivals, each with the components that it needs a lot for
+    for work in (work for work in works if work in benefits and (benefits[work].gain > 0).any()):
+        claims = [GEOMETRY] if policy.problem.works.one_per_period else policy.roles.serves[work]
+        linked = [group for group in groups if any(set(claims) & set(theirs) for theirs in group.values())]
+        groups = [group for group in groups if group not in linked]
+        groups.append({one: theirs for group in linked for one, theirs in group.items()} | {work: claims})
+    proposed = []
+    for group in groups:
+        runs = _contest(policy, benefits, group)
+        while _worth_a_visit(policy, runs).size < runs.size:
+            runs = _contest(policy, benefits, group)
+        proposed.append(runs)
+    return together(proposed)
 
 
-def _contest(policy: Policy, benefits: dict[int, NetBenefit], rivals: list[int]) -> Runs:
-    """Of runs that want the same lot, the one that gains most for its length wins."""
-    free, won = np.ones(policy.problem.size, dtype=bool), list[Runs]()
+def _contest(policy: Policy, benefits: dict[int, NetBenefit], claims: dict[int, list[int]]) -> Runs:
+    """Of runs that want the same component of a lot, the one with precedence wins, or else the most gain by length."""
+    free = np.ones((len(policy.problem.component_names), policy.problem.size), dtype=bool)
+    rivals, won = list(claims), list[Runs]()
     for _ in range(_CONTESTS):
-        runs = together(policy.calendar.find(work, policy.track.period, benefits[work], free) for work in rivals)
+        runs = together(policy.find(work, benefits[work], free[claims[work]].all(axis=0)) for work in rivals)
         if not runs.size or len(rivals) == 1:
             return together([*won, runs])
-        runs = runs.pick(np.argsort(runs.gain / runs.lengths, kind="stable"))
-        lots, place, best = runs.lots, np.arange(runs.size), np.zeros(len(free))
-        np.maximum.at(best, lots, np.repeat(place, runs.lengths).astype(float))
-        wins = runs.over_lots(np.maximum, best[lots]) == place
+        runs = runs.pick(np.lexsort((runs.gain / runs.lengths, policy.roles.precedence[runs.work])))
+        place, wins = np.arange(runs.size), np.ones(runs.size, dtype=bool)
+        wanting = {
+            one: np.isin(runs.work, [w for w in rivals if one in claims[w]]) for w in rivals for one in claims[w]
+        }
+        for among in (among for among in wanting.values() if among.any()):
+            some, best = runs.pick(among), np.zeros(free.shape[1])
+            np.maximum.at(best, some.lots, np.repeat(place[among], some.lengths).astype(float))
+            wins[among] &= some.over_lots(np.maximum, best[some.lots]) == place[among]
         won.append(runs.pick(wins))
-        free[won[-1].lots] = False
+        for component, among in wanting.items():
+            free[component, runs.pick(wins & among).lots] = False
         rivals = np.unique(runs.work[~wins]).tolist()
     return together(won)
+
+
+def _worth_a_visit(policy: Policy, runs: Runs) -> Runs:
+    """Without the runs of visits that save too little. Those visits are refused for the rest of the period."""
+    if not len(mobilised := policy.problem.works.mobilised) or not np.isin(runs.work, mobilised).any():
+        return runs
+    return runs.pick(~policy.visits.refuse(runs, policy.worth(runs), policy.track.period))
 
 
 def _fund(policy: Policy, benefits: dict[int, NetBenefit], runs: Runs) -> Runs:
     if not runs.size:
         return runs
-    waits = ~policy.is_routine[runs.work] & bool(policy.settings.get("routine_first"))
+    waits = ~policy.roles.is_routine[runs.work] & bool(policy.settings.get("routine_first"))
     ranked = runs.pick(np.lexsort((-policy.priorities(runs), waits)))
     return policy.calendar.ledger.affordable(ranked, policy.track.period, benefits)
 

@@ -23,9 +23,9 @@ class Track:
         """The regime and the tamping count in which a work for geometry would leave these lots."""
         return after_work(self._works, work, self.regime[lots], self.tampings[lots], self._risk.life[lots])
 
-    def risk_after(self, work: int) -> Floats:
-        """[lot]: the risk of the work's component in this period, if the work is done."""
-        if (component := self._works.component[work]) != GEOMETRY:
+    def risk_after(self, work: int, component: int | None = None) -> Floats:
+        """[lot]: if the work is done, the risk in this period of its own component, or of another that it resets."""
+        if (component := self._works.component[work] if component is None else component) != GEOMETRY:
             return np.where(self._ageing[component], self._risk.restored[:, component, 0], 0)
         regime, count = self.state_after(work)
         return np.asarray(self._risk.geometry[self._risk.kind, regime, 0, count])

@@ -6,6 +6,7 @@ from itertools import count
 from typing import NamedTuple
 
 from solvers.heuristics.rollout import Attempt, OutOfTimeError, Policy, Settings, roll_out
+from solvers.heuristics.visits import INTERVALS
 from solvers.interface import NoPlanError, Options, Outcome, Progress
 from solvers.problem.problem import Problem
 
@@ -18,6 +19,14 @@ _PATIENCE = 2  # steps without a gain, after which a setting is changed no furth
 class Parameter(NamedTuple):
     values: Sequence[float]  # in order
     start: float
+
+
+def visit_parameters(problem: Problem) -> dict[str, Parameter]:
+    """For the works with a mobilisation cost: factors on the intervals between visits, and on what one must save."""
+    if not len(problem.works.mobilised):
+        return {}
+    intervals = dict.fromkeys(INTERVALS, Parameter((0, 0.5, 1, 1.5, 2, 3, 5), 1))
+    return intervals | {"visit_worth": Parameter((0, 0.25, 0.5, 1, 2, 4), 1)}
 
 
 def tune(

@@ -9,6 +9,7 @@ import numpy as np
 from instances.resolving.instance import Instance
 from instances.resolving.limits import cash
 from models.arrays import Bools, Floats, Ints
+from models.track.life import Life
 from solvers.problem import limit_rows
 from solvers.problem.cells import Cells, Schedules
 from solvers.problem.limit_rows import ROUNDING_MARGIN, LimitRows, build_limit_rows
@@ -55,6 +56,7 @@ class Problem:
     risk: RiskTables
     cost: Floats  # [count, group, cell]: discounted, with upkeep and possessions
     limits: LimitRows
+    lives: list[int]  # the components that are service lives
     # For messages.
     limit_names: list[str]
     component_names: list[str]
@@ -168,6 +170,7 @@ def build_problem(instance: Instance, threads: int | None = None, method: str = 
         risk=risk,
         cost=_cost(instance, cells, unit),
         limits=build_limit_rows(instance, cells, unit),
+        lives=[at for at, component in enumerate(components) if isinstance(component, Life)],
         limit_names=list(map(str, instance.limits)),
         component_names=[" or ".join(one.name for one in component.parts) for component in components],
         years=instance.years[0] + np.arange(cells.periods) // instance.settings.periods_per_year,
