@@ -11,6 +11,14 @@ import numpy as np
 from scipy.special import gammaincc
 
 PEAKS = ("level", "alignment", "twist")
+CASH = ("improvement", "maintenance")
+BUILT_IN = {
+    "tamping": {"geometry"},
+    "gauge_correction": {"gauge"},
+    "grinding": {"roughness"},
+    "ballast_renewal": {"ballast"},
+    "derailment_guard": set(),
+}
 
 
 def over(margin, growth, cv):
@@ -25,35 +33,54 @@ def gamma_over(margin, shape, scale):
     return 1.0 if margin < 0 else float(gammaincc(shape, margin / scale))
 
 
-def lot_risk(instance, lot, history):
-    """Discounted risk and ballast used, given each period's set of works. None if a rule is broken."""
+def read_resets(instance):
+    """What each work resets, by the file's own words."""
+    given = instance.settings.given()
+    entries = {name: {} for name in BUILT_IN} | given["works"] | given["improvements"]
+    resets = {name: BUILT_IN.get(name, set()) | set(entry.get("resets", [])) for name, entry in entries.items()}
+    for name, entry in given["improvements"].items():
+        resets[name] |= {"geometry", *["ballast"] * entry["resets_ballast"], *["roughness"] * entry["renews_rail"]}
+    return {name: what | {"geometry"} if "ballast" in what else what for name, what in resets.items()}
+
+
+def years_of(settings):
+    return settings.horizon_years + (settings.look_ahead_years or 0)
+
+
+def lot_risk(instance, resets, lot, history):
+    """Discounted risk, and ballast and lives used, given each period's set of works. None if a rule is broken."""
     settings, catalogue = instance.settings, instance.catalogue
     life, step = lot["ballast_life"], 1 / settings.periods_per_year
     wear, peaks = min(lot["tampings"], life + 1), {p: lot[f"{p}_mm"] for p in PEAKS}
     gauge, rough, seismic, made, guarded = lot["gauge_mm"], lot["roughness"], lot["seismic_loss"], None, False
     age = gauge_age = cost = 0.0
+    lives = {name: lot.get(f"life_years.{name}", math.inf) for name in settings.lives}
+    used = {name: lot.get(f"life_used.{name}", 0.0) for name, years in lives.items() if years < math.inf}
     for period, works in enumerate(history):
         new = next((catalogue.improvements[name] for name in works if name in catalogue.improvements), None)
-        ballast_work = bool(works & {"tamping", "ballast_renewal"})
+        reset = set().union(*(resets[name] for name in works))
+        ballast_work = "geometry" in reset and not new
         if (made and (new or (made.ends_ballast_work and ballast_work))) or (guarded and "derailment_guard" in works):
             return None
         made = new or made
-        wear = min(wear + ("tamping" in works), life + 1)
-        if "ballast_renewal" in works or (new and new.resets_ballast):
-            wear = 0
+        wear = 0 if "ballast" in reset else min(wear + ballast_work, life + 1)
+        used = {name: share * (name not in reset) + step / lives[name] for name, share in used.items()}
         if new or ballast_work:
             age, factor = 0.0, 1 + (lot["worn_factor"] - 1) * min(wear, life) / life
             peaks = {p: lot[f"{p}_new_mm"] * factor for p in PEAKS}
-        if "gauge_correction" in works:
+        if "gauge" in reset:
             gauge, gauge_age = lot["gauge_new_mm"], 0.0
-        if "grinding" in works or (new and new.renews_rail):
+        if "roughness" in reset:
             rough = 0.0
         if "derailment_guard" in works:
             guarded, seismic = True, seismic * catalogue.seismic_ratio
         age, gauge_age, rough = age + step, gauge_age + step, rough + lot["roughness_growth"] * step
         grown = {p: lot[f"{p}_growth_mm"] * (made.growth_ratio if made else 1) * age for p in PEAKS}
         stops = sum(over(lot[f"{p}_limit_mm"] - peaks[p], grown[p], lot["growth_cv"]) for p in PEAKS)
-        ratios, derails = [max((peaks[p] + grown[p]) / lot[f"{p}_target_mm"] for p in PEAKS), rough], 0.0
+        ratios, derails = (
+            [max((peaks[p] + grown[p]) / lot[f"{p}_target_mm"] for p in PEAKS), rough, *used.values()],
+            0.0,
+        )
         if lot["radius_m"]:
             half_spring = lot["spring_kn_per_mm"] / 2
             margin = 48.1 * lot["wheel_load_ratio"] - 0.085 * lot["cant_mm"] + 0.025 * lot["radius_m"] - 33.33
@@ -70,61 +97,105 @@ def lot_risk(instance, lot, history):
             return None
         rate = lot["disruption_loss"] * stops + lot["derailment_loss"] * derails + lot["overdue_cost"] * overdue
         cost += (rate + seismic) * step / (1 + settings.discount_rate) ** (period // settings.periods_per_year)
-    renewal = catalogue["ballast_renewal"].cost_per_100m * lot["cost_factor"] * settings.lot_length_m / 100
-    return cost + renewal * min(wear, life) / life / (1 + settings.discount_rate) ** settings.horizon_years
+    value = catalogue["ballast_renewal"].cost_per_100m * min(wear, life) / life
+    value += sum(settings.lives[name].value_per_100m * min(share, 1) for name, share in used.items())
+    size = lot["cost_factor"] * settings.lot_length_m / 100
+    return cost + value * size / (1 + settings.discount_rate) ** years_of(settings)
 
 
-def lot_histories(instance, row, names):
+def lot_histories(instance, row, resets):
     """Every history that one lot may have: [history, period, work] flags, and the risk of each."""
-    lot = instance.lots.iloc[row].to_dict()
+    lot, names, periods = instance.lots.iloc[row].to_dict(), list(resets), instance.periods
     usable = [name for name in names if name not in lot["forbidden_works"]]
-    exclusive = set(names) if instance.settings.one_work_per_period else {"tamping", "ballast_renewal", "better"}
-    sets = [set(c) for n in range(5) for c in itertools.combinations(usable, n) if len(set(c) & exclusive) <= 1]
+    exclusive = {name for name in names if instance.settings.one_work_per_period or "geometry" in resets[name]}
+    choices = (set(c) for n in range(len(usable) + 1) for c in itertools.combinations(usable, n))
     flags, risks = [], []
-    for history in itertools.product(sets, repeat=instance.periods):
+    for history in itertools.product([works for works in choices if len(works & exclusive) <= 1], repeat=periods):
         rules = [rule for rule in instance.commitments if row in rule.lots]
         kept = all(any(rule.work in history[period] for period in rule.periods) == rule.must for rule in rules)
-        if kept and (risk := lot_risk(instance, lot, history)) is not None:
+        if kept and (risk := lot_risk(instance, resets, lot, history)) is not None:
             flags.append([[name in works for name in names] for works in history])
             risks.append(risk)
-    return np.array(flags, dtype=bool).reshape(-1, instance.periods, len(names)), np.array(risks)
+    return np.array(flags, dtype=bool).reshape(-1, periods, len(names)), np.array(risks)
+
+
+def keeps_runs(instance, entry, takes):
+    """Whether the lots that take a work in a period keep its minimum length and its blocks, and where runs start."""
+    stretch, block = instance.lots["stretch"].tolist(), instance.lots["block"].tolist()
+    valid, starts = True, []
+    for row, take in enumerate(takes):
+        follows = row and stretch[row - 1] == stretch[row]
+        starts.append(take & ~takes[row - 1] if follows else take)
+        if follows and entry.whole_blocks and block[row] and block[row] == block[row - 1]:
+            valid = valid & (take == takes[row - 1])
+        length = min(math.ceil(entry.min_length_m / instance.settings.lot_length_m), stretch.count(stretch[row]))
+        for other in range(row + 1, row + length):
+            valid = valid & (~starts[row] | (takes[other] if stretch[other : other + 1] == [stretch[row]] else False))
+    return valid, starts
+
+
+def uses(instance, name, year, takes, starts):
+    """What a work takes in a period, as (year, line, measure, amount). A visit to several lines is on none."""
+    settings, entry, size = instance.settings, instance.catalogue[name], instance.settings.lot_length_m / 100
+    heading = "improvement" if name in ("better", "derailment_guard") else "maintenance"
+    lines, visited = {line.id: line for line in settings.lines}, {}
+    for lot, take, start in zip(instance.lots.to_dict("records"), takes, starts, strict=True):
+        line, effort = lines[lot["line"]], lot.get(f"effort.{name}", 1)
+        hours = start * entry.setup_hours + take * entry.hours_per_100m * size * effort
+        cash = start * entry.setup_cost + take * entry.cost_per_100m * size * effort * lot["cost_factor"]
+        yield year, line.id, heading, cash + hours * line.possession_cost_per_hour
+        yield year, line.id, "hours", hours
+        yield year, line.id, "km", take * size / 10
+        if name == "better":
+            for later in range(year + entry.upkeep_years, years_of(settings), entry.upkeep_years):
+                yield later, line.id, "maintenance", take * entry.upkeep_cost_per_100m * size * lot["cost_factor"]
+        visited[line.district or line.id] = visited.get(line.district or line.id, False) | take
+    for district, visit in visited.items() if entry.mobilisation_cost else ():
+        within = [line.id for line in settings.lines if (line.district or line.id) == district]
+        yield year, within[0] if len(within) == 1 else None, heading, visit * entry.mobilisation_cost
+
+
+def counts(settings, limit, name, year, line, measure):
+    family, _, which = limit.key.partition(".")
+    if not limit.first_year <= settings.start_year + year <= limit.last_year:
+        return False
+    if family == "machines":
+        machine = settings.machines[which]
+        return measure == "hours" and name in machine.works and line in (machine.lines or [line])
+    measures = {"capacity_km": ["km"] * (name == which), "possession_hours": ["hours"], "budget": CASH}[family]
+    return measure in measures and limit.line in (None, line) and (which not in CASH or which == measure)
 
 
 def optimum(instance):
     """The least cost of any valid plan, or infinity. Every combination of the lots' histories is priced."""
-    settings, count = instance.settings, len(instance.lots)
-    names = ["tamping", "gauge_correction", "grinding", "ballast_renewal", "better"]
-    names += ["derailment_guard"] * bool(instance.lots["seismic_loss"].any())
-    histories = [lot_histories(instance, row, names) for row in range(count)]
+    settings, count, resets = instance.settings, len(instance.lots), read_resets(instance)
+    if not instance.lots["seismic_loss"].any() and not resets["derailment_guard"]:
+        del resets["derailment_guard"]
+    histories = [lot_histories(instance, row, resets) for row in range(count)]
 
     def on_axis(row, values):
         return values.reshape([-1 if axis == row else 1 for axis in range(count)])
 
-    cost = sum(on_axis(row, risks) for row, (_, risks) in enumerate(histories))
-    valid, used = np.ones(cost.shape, dtype=bool), [0.0] * len(instance.limits)
-    stretch, factors = (instance.lots["stretch"].tolist(), instance.lots["cost_factor"] * settings.lot_length_m / 100)
-    for period, (column, name) in itertools.product(range(instance.periods), enumerate(names)):
-        entry, year = instance.catalogue[name], period // settings.periods_per_year
+    valid, used, cash = np.True_, [[] for _ in instance.limits], []
+    for period, (column, name) in itertools.product(range(instance.periods), enumerate(resets)):
         takes = [on_axis(row, flags[:, period, column]) for row, (flags, _) in enumerate(histories)]
-        setups = 0
-        for row in range(count):
-            starts = takes[row] & ~takes[row - 1] if row and stretch[row - 1] == stretch[row] else takes[row]
-            setups = setups + starts
-            length = min(math.ceil(entry.min_length_m / settings.lot_length_m), stretch.count(stretch[row]))
-            for other in range(row + 1, row + length):
-                valid &= ~starts | (takes[other] if stretch[other : other + 1] == [stretch[row]] else False)
-        priced = sum(take * factor for take, factor in zip(takes, factors, strict=True))
-        heading = "improvement" if name in ("better", "derailment_guard") else "maintenance"
-        payments = [(year, heading, priced * entry.cost_per_100m + setups * entry.setup_cost)]
-        if name == "better":
-            upkeep_years = range(year + entry.upkeep_years, settings.horizon_years, entry.upkeep_years)
-            payments += [(later, "maintenance", priced * entry.upkeep_cost_per_100m) for later in upkeep_years]
-        cost = cost + sum(cash / (1 + settings.discount_rate) ** when for when, _, cash in payments)
-        for at, limit in enumerate(instance.limits):
-            for when, measure, amount in [*payments, (year, name, sum(takes) * instance.lot_km)]:
-                counts = limit.measure == measure or (limit.measure == "total" and measure != name)
-                if counts and limit.first_year <= settings.start_year + when <= limit.last_year:
-                    used[at] = used[at] + amount
-    for limit, amount in zip(instance.limits, used, strict=True):
-        valid &= amount <= limit.amount * (1 + 1e-9)
+        if any(take.any() for take in takes):
+            keeps, starts = keeps_runs(instance, instance.catalogue[name], takes)
+            valid = valid & keeps
+            for year, line, measure, amount in uses(instance, name, period // settings.periods_per_year, takes, starts):
+                if measure in CASH:
+                    cash.append(amount / (1 + settings.discount_rate) ** year)
+                for limit, amounts in zip(instance.limits, used, strict=True):
+                    amounts += [amount] * counts(settings, limit, name, year, line, measure)
+    for limit, amounts in zip(instance.limits, used, strict=True):
+        valid = valid & (total(amounts) <= limit.amount * (1 + 1e-9))
+    cost = total([*cash, *(on_axis(row, risks) for row, (_, risks) in enumerate(histories))])
     return float(np.min(cost, where=valid, initial=np.inf))
+
+
+def total(arrays):
+    """Arrays of one shape are added first, as few of them span all the lots."""
+    by_shape = {}
+    for array in arrays:
+        by_shape[array.shape] = by_shape.get(array.shape, 0) + array
+    return sum(by_shape.values())

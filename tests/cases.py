@@ -94,3 +94,73 @@ def random_document(seed, lots=3, periods=3):
         rule = {"rule": "must" if chance(0.6) else "never", "work": str(random.choice(["grinding", "better"]))}
         document["commitments"] = [rule | {"line": "A", "from_km": 0.0, "to_km": 0.025, "year": 2027}]
     return document
+
+
+OWN_RESETS = {
+    "hand_tamping": ["geometry"],
+    "rail_renewal": ["rail", "roughness"],
+    "sleeper_renewal": ["sleepers", "gauge"],
+    "track_renewal": ["ballast", "gauge", "roughness", "rail", "sleepers"],
+    "fettling": ["gauge", "roughness"],
+    "relaying": ["rail", "sleepers"],
+}
+
+
+def random_built_document(seed, lots=3, periods=2, works=4):
+    """A `random_document` with a random mix of the rules of building too. So many works are permitted."""
+    document, random = random_document(seed, lots, periods), np.random.default_rng([seed, 1])
+
+    def between(low, high):
+        return round(float(random.uniform(low, high)), 2)
+
+    def chance(odds):
+        return bool(random.random() < odds)
+
+    def some(names, count):
+        return random.permutation(list(names))[:count].tolist()
+
+    records, lives = document["lines"][0]["lots"], ("rail", "sleepers", "ballast")
+    document["lives"] = {life: {"value_per_100m": between(0, 4e5) * chance(0.8)} for life in lives}
+    for name, resets in OWN_RESETS.items():
+        prices = {"cost_per_100m": between(0, 3e5 * len(resets)), "setup_cost": between(0, 1e5)}
+        document["works"][name] = prices | {"min_length_m": 25 * int(random.integers(1, 3)), "resets": resets}
+    entries = document["works"] | document["improvements"]
+    committed = [rule["work"] for rule in document.get("commitments", [])]
+    first = [*committed, *some(["tamping", "tamping", "hand_tamping", "track_renewal"], 1)]
+    permitted = list(dict.fromkeys([*first, *some(entries, works)]))[:works]
+    for name, entry in entries.items():
+        entry |= {"setup_hours": between(0, 1), "hours_per_100m": between(0, 4), "whole_blocks": chance(0.6)}
+        entry["mobilisation_cost"] = between(0, 4e5) * chance(0.5)
+        if name not in OWN_RESETS and chance(0.3):
+            entry["resets"] = some(lives[:2], int(random.integers(1, 3)))
+    for record in records:
+        record["forbidden_works"] += [name for name in entries if name not in permitted]
+        record["forbidden_works"] += some(permitted[len(committed) :], int(chance(0.15)))
+        record["forbidden_works"] = sorted(set(record["forbidden_works"]))
+        record["effort"] = {name: between(0.3, 4) for name in permitted if chance(0.4)}
+        record["life_years"] = {life: between(1.2, 12) for life in lives if chance(0.6)}
+        record["life_used"] = {
+            life: between(0, 1.1 if document["allow_overdue"] else 0.6) for life in record["life_years"]
+        }
+        record["overdue_slope"] = between(0, 3) * chance(0.5)
+        if chance(0.6):
+            record["block"] = "curve"
+    if chance(0.6):
+        cut = int(random.integers(1, lots))
+        document["lines"] = [{"id": "A", "lots": records[:cut]}, {"id": "B", "lots": records[cut:]}]
+    shared = chance(0.5)
+    for line in document["lines"]:
+        line |= {"district": "both"} if shared else {}
+        line |= {"possession_cost_per_hour": between(0, 1e5)} if chance(0.5) else {}
+        line |= {"possession_hours": [between(0.5, 4), between(1, 6)]} if chance(0.3) else {}
+        line |= {"budget": {some(["total", "maintenance"], 1)[0]: between(1e5, 1e6)}} if chance(0.3) else {}
+    if chance(0.35):
+        where = {"lines": [document["lines"][-1]["id"]]} if chance(0.5) else {}
+        document["machines"] = {"train": {"works": some(permitted, 2), "hours": between(0.5, 3)} | where}
+    if chance(0.2) and not committed:
+        years = {"from_year": 2027, "to_year": 2026 + document["horizon_years"]}
+        must = {"work": permitted[-1], "line": "A", "from_km": 0.0, "to_km": 0.025} | years
+        document["commitments"] = [must] * (permitted[-1] not in records[0]["forbidden_works"])
+    if document["horizon_years"] > 1 and chance(0.3):
+        document |= {"horizon_years": document["horizon_years"] - 1, "look_ahead_years": 1}
+    return document
