@@ -35,6 +35,14 @@ def tiny(lots=8, **changes):
     return planner.load(tiny_document(lots, **changes))
 
 
+# Track on which nothing ages, unless a test says so.
+STILL = {"level_growth_mm": 0, "sleeper": "concrete", "roughness_growth": 0, "tampings": 0, "allowed_improvements": []}
+
+
+def still(lots=4, **changes):
+    return tiny(lots, **changes | {"defaults": STILL | changes.get("defaults", {})})
+
+
 def work(name, year, first=0, last=7, **more):
     return {"line": "A", "first_lot": first, "last_lot": last, "year": year, "work": name} | more
 

@@ -134,7 +134,7 @@ class Greedy(Policy):
         return benefit
 
     def _over_lighter(self, work: int, benefits: dict[int, NetBenefit]) -> NetBenefit:
-        """A machine gains only what it adds to work by hand, and a whole-track renewal what it adds to the ballast's."""
+        """A machine gains only what it adds to work by hand, and a track renewal what it adds to new ballast."""
         least, period, otherwise = self.problem.works.min_lots, self.track.period, 0.0
         for one in self.roles.lighter[work]:
             gain = benefits[one].gain - benefits[one].setup / least[one]

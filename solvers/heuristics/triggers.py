@@ -102,7 +102,7 @@ class Threshold(Policy):
         self._intervals = visit_intervals(problem, settings)
         self._cycles = usual_cycles(problem) if roles.has_choices else self._trigger[:0]
         self._saving = np.zeros((len(problem.cells.works) * roles.has_choices, problem.size))  # by [work, lot]
-        # With `sections`, ballast is worked in fixed sections of a minimum length, so no run takes in a lot that it harms.
+        # With `sections`, ballast is worked in fixed minimum lengths, so no run takes in a lot that it harms.
         starts = problem.lots.stretch_start
         size = works.min_lots[works.ballast_works].max() if settings.get("sections") else 1
         first, length = (np.repeat(values, np.diff(starts)) for values in (starts[:-1], np.diff(starts)))
@@ -247,7 +247,7 @@ class Threshold(Policy):
         return NetBenefit(gain - ~due * np.maximum(effort - 1, 0), np.full(len(gain), gap + 0.5))
 
     def _rescues(self) -> dict[int, NetBenefit]:
-        """Works that come once, only where a hard target cannot be kept without one. The cheapest that keeps it wins."""
+        """Works that come once, only where a hard target cannot be kept without one. The cheapest wins."""
         track, works = self.track, self.problem.works
         if not (stuck := np.isinf(self._coming(0))).any():
             return {}

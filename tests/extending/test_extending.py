@@ -15,12 +15,10 @@ from instances.resolving.limits import Resource, Use, yearly_limits
 from models.track import COMPONENTS
 from models.track.component import Component, Exposure, Value
 from solvers.methods import HEURISTICS
-from tests.cases import DATA
+from tests.cases import DATA, STILL
 from tests.haste import little_tuning  # noqa: F401
 
 METHODS = ("mip", "decomposition", *HEURISTICS)
-# Track on which nothing ages, unless a test says so.
-STILL = {"level_growth_mm": 0, "sleeper": "concrete", "roughness_growth": 0, "tampings": 0, "allowed_improvements": []}
 
 
 def document(lines, years=4, **defaults):

@@ -1,6 +1,7 @@
 """The heuristics' own costs against the evaluator's, the quality of their plans, and their steps."""
 
 import time
+from functools import partial
 
 import numpy as np
 import pytest
@@ -12,17 +13,18 @@ from solvers.heuristics.runs import NetBenefit, find_runs
 from solvers.interface import Options
 from solvers.methods import HEURISTICS, find_method
 from solvers.problem.problem import build_problem
-from tests.cases import BUILT, random_document, small, tiny
+from tests.cases import BUILT, random_built_document, random_document, small, still, tiny
 from tests.haste import little_tuning  # noqa: F401
 
 every_heuristic = pytest.mark.parametrize("method", HEURISTICS)
 
 
 @every_heuristic
-def test_random_rules_are_kept_and_costs_match_the_evaluators(method):
+@pytest.mark.parametrize("make", [random_document, partial(random_built_document, works=8)], ids=["plain", "built"])
+def test_random_rules_are_kept_and_costs_match_the_evaluators(method, make):
     solved = 0
     for seed in range(10):
-        instance = planner.load(random_document(seed, lots=7, periods=4))
+        instance = planner.load(make(seed, lots=7, periods=4))
         try:
             plan, outcome = solve_problem(instance, build_problem(instance, 1), method, Options())
         except planner.NoPlanError:
@@ -64,6 +66,42 @@ def test_a_hard_target_that_only_an_improvement_keeps(method):
     defaults = {"level_growth_mm": 40, "allowed_improvements": ["grouted_ballast"]}
     plan = planner.solve(tiny(allow_overdue=False, defaults=defaults), method=method)
     assert plan.years["grouted_ballast_km"][0] == 0.2
+
+
+RENEWALS = {
+    "lives": {"rail": {"value_per_100m": 3e6}, "sleepers": {"value_per_100m": 2.5e6}},
+    "works": {
+        "rail_renewal": {"cost_per_100m": 3e6, "resets": ["rail", "roughness"]},
+        "sleeper_renewal": {"cost_per_100m": 2.5e6, "resets": ["sleepers", "gauge"]},
+        "track_renewal": {"cost_per_100m": 12e6, "min_length_m": 100, "resets": ["ballast", "rail", "sleepers"]},
+    },
+}
+WORN = {"life_years": {"rail": 40, "sleepers": 30}, "life_used": {"rail": 1, "sleepers": 1}}
+
+
+@every_heuristic
+@pytest.mark.parametrize(
+    ("ballast", "expected"),
+    [({}, ["rail_renewal", "sleeper_renewal"]), ({"tampings": 15, "ballast_life": 14}, ["track_renewal"])],
+)
+def test_the_cheaper_way_to_renew_is_taken_and_nothing_is_bought_twice(method, ballast, expected):
+    plan = planner.solve(still(defaults=WORN | {"roughness": 1.2} | ballast, **RENEWALS), method=method)
+    assert sorted(plan.works["work"]) == sorted(expected + ["grinding"] * bool(ballast))
+
+
+@every_heuristic
+def test_a_short_bad_spot_is_tamped_by_hand_and_a_long_one_by_machine(method):
+    works = {"hand_tamping": {"cost_per_100m": 9e5, "resets": ["geometry"]}}
+    bad = {"level_mm": 20}
+    plan = planner.solve(still([bad] + [{}] * 10 + [bad] * 5, works=works), method=method)
+    taken = {run.work: (run.first_lot, run.last_lot) for run in plan.works.itertuples()}
+    assert taken == {"hand_tamping": (0, 0), "tamping": (11, 15)}
+
+
+def test_renewals_are_spread_ahead_of_a_limit():
+    defaults = {"life_years": {"rail": 40}, "life_used": {"rail": 0.94}}
+    instance = still(6, defaults=defaults, capacity_km={"rail_renewal": 0.05}, **RENEWALS)
+    assert planner.solve(instance, method="threshold").years["rail_renewal_km"][:3].tolist() == [0.05] * 3
 
 
 def test_worst_first_takes_the_worst_and_threshold_the_most_for_the_money():

@@ -7,11 +7,11 @@ import pytest
 
 import planner
 from tests.brute_force import optimum
-from tests.cases import SMALL, random_document, small, tiny
+from tests.cases import BUILT, SMALL, random_built_document, random_document, small, tiny
 from tests.exact import mip_optimum
 
 
-@pytest.mark.parametrize("name", SMALL)
+@pytest.mark.parametrize("name", SMALL + BUILT)
 def test_mip_reaches_the_reference_optimum(name):
     instance, reference = small(name)
     stored = planner.evaluate(instance, reference)
@@ -22,25 +22,27 @@ def test_mip_reaches_the_reference_optimum(name):
     assert plan.status == "optimal"
 
 
-@pytest.mark.parametrize("name", SMALL)
+@pytest.mark.parametrize("name", SMALL + BUILT)
 def test_decomposition_brackets_the_reference_optimum(name):
     instance, reference = small(name)
     plan, best = planner.solve(instance, method="decomposition", iterations=3000), reference["cost"]["total"]
     assert plan.lower_bound <= best * (1 + 1e-8)
+    assert name in SMALL or plan.lower_bound >= 0.98 * best
     assert best * (1 - 1e-8) <= plan.cost.total <= best * 1.005
 
 
 # Seeds whose bound stays short of the optimum, and the fraction of it that the bound must reach.
 LOOSE_BOUNDS = {17: 0.99, 19: 0.97, 20: 0.99, 104: 0.84, 112: 0.96}
+LOOSE_BUILT_BOUNDS = {}
 
 
-def check_decomposition(instance, best, seed):
+def check_decomposition(instance, best, tightness):
     if best == math.inf:
         with pytest.raises((planner.InfeasibleError, planner.NoPlanError)):
             planner.solve(instance, method="decomposition", iterations=400)
     else:
         plan = planner.solve(instance, method="decomposition", iterations=1000)
-        assert LOOSE_BOUNDS.get(seed, 0.999) * best <= plan.lower_bound <= best * (1 + 1e-6)
+        assert tightness * best <= plan.lower_bound <= best * (1 + 1e-6)
         assert best * (1 - 1e-6) <= plan.cost.total <= best * (1 + 1e-4)
 
 
@@ -50,13 +52,24 @@ def test_bound_optimum_and_plan_are_in_order_by_brute_force(seed):
     instance = planner.load(random_document(seed, lots, periods))
     best = optimum(instance)
     assert mip_optimum(instance) == pytest.approx(best, rel=1e-6)
-    check_decomposition(instance, best, seed)
+    check_decomposition(instance, best, LOOSE_BOUNDS.get(seed, 0.999))
+
+
+BUILT_SHAPES = ((3, 2, 4), (2, 3, 4), (4, 2, 3), (2, 2, 6))  # lots, periods and permitted works
+
+
+@pytest.mark.parametrize("seed", range(32))
+def test_bound_optimum_and_plan_are_in_order_under_the_rules_of_building(seed):
+    instance = planner.load(random_built_document(seed, *BUILT_SHAPES[seed % 4]))
+    best = optimum(instance)
+    assert mip_optimum(instance) == pytest.approx(best, rel=1e-6)
+    check_decomposition(instance, best, LOOSE_BUILT_BOUNDS.get(seed, 0.999))
 
 
 @pytest.mark.parametrize("seed", range(100, 116))
 def test_the_decomposition_finds_and_bounds_the_mips_optimum_on_longer_random_instances(seed):
     instance = planner.load(random_document(seed, lots=5, periods=4))
-    check_decomposition(instance, mip_optimum(instance), seed)
+    check_decomposition(instance, mip_optimum(instance), LOOSE_BOUNDS.get(seed, 0.999))
 
 
 @pytest.mark.parametrize("seed", range(4))

@@ -9,12 +9,14 @@ from hypothesis import strategies as st
 
 import planner
 from instances.schema.lot_values import LOT_FIELDS
-from tests.cases import random_document
+from tests.cases import random_built_document, random_document
 from tests.exact import mip_optimum
 
-seeded = settings(derandomize=True, database=None, deadline=None, max_examples=12)
-documents = st.integers(0, 10_000).map(lambda seed: random_document(seed, lots=3, periods=3))
+seeded = settings(derandomize=True, database=None, deadline=None, max_examples=20)
+makers = st.sampled_from([random_built_document, random_document])
+documents = st.builds(lambda make, seed: make(seed, lots=3, periods=3), makers, st.integers(0, 10_000))
 MONEY = {"cost_per_100m", "setup_cost", "upkeep_cost_per_100m", "total", "improvement", "maintenance", "whole_horizon"}
+MONEY |= {"mobilisation_cost", "possession_cost_per_hour", "value_per_100m"}
 MONEY |= {key for key in LOT_FIELDS if key.endswith(("_loss", "_cost"))}
 
 
@@ -41,7 +43,9 @@ def test_scaling_all_money_scales_the_cost(document, factor):
 @given(documents)
 def test_reversing_a_line_changes_nothing(document):
     reverse = copy.deepcopy(document)
-    reverse["lines"][0]["lots"].reverse()
+    reverse["lines"].reverse()
+    for line in reverse["lines"]:
+        line["lots"].reverse()
     assert optimum(reverse) == pytest.approx(optimum(document), rel=1e-6)
 
 
@@ -52,8 +56,18 @@ def test_more_budget_never_raises_the_optimum(document, budget, more):
     assert less == math.inf or more <= less * (1 + 1e-6)
 
 
-def test_the_search_takes_the_same_steps_in_any_currency():
-    full = planner.load(random_document(1, lots=12, periods=12) | {"allow_overdue": True}).expanded()
+@seeded
+@given(st.integers(0, 10_000), st.floats(0, 3), st.floats(0.1, 3))
+def test_more_hours_never_raise_the_optimum(seed, hours, more):
+    document = random_built_document(seed, lots=3, periods=3)
+    lines = ([line | {"possession_hours": limit} for line in document["lines"]] for limit in (hours, hours + more))
+    less, more = (optimum(document | {"lines": limited}) for limited in lines)
+    assert less == math.inf or more <= less * (1 + 1e-6)
+
+
+@pytest.mark.parametrize("make", [random_document, random_built_document])
+def test_the_search_takes_the_same_steps_in_any_currency(make):
+    full = planner.load(make(1, lots=12, periods=12) | {"allow_overdue": True}).expanded()
     one, other = (planner.solve(planner.load(scaled(full, factor)), iterations=200) for factor in (1, 1 / 128))
     assert other.cost.total * 128 == pytest.approx(one.cost.total)
     assert other.lower_bound * 128 == pytest.approx(one.lower_bound)

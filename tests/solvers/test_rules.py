@@ -4,7 +4,7 @@ import pytest
 
 import planner
 from solvers.methods import HEURISTICS, METHODS
-from tests.cases import tiny
+from tests.cases import still, tiny
 from tests.haste import little_tuning  # noqa: F401
 
 PROVING = ("mip", "decomposition")
@@ -135,6 +135,146 @@ def test_a_heuristic_says_when_it_finds_no_plan(method, changes):
 def test_a_guard_goes_where_it_pays(method):
     plan = solve(tiny([{"seismic_loss": 2e6}] * 4 + [{"seismic_loss": 1e3}] * 4), method)
     assert cells(plan, "derailment_guard") == [(lot, 2027, 1) for lot in range(4)]
+
+
+BAD = {"level_mm": 20}
+BY_HAND = {"hand_tamping": {"cost_per_100m": 9e5, "resets": ["geometry"]}}
+RAIL = {
+    "lives": {"rail": {"value_per_100m": 3e6}},
+    "works": {"rail_renewal": {"cost_per_100m": 3e6, "resets": ["rail", "roughness"]}},
+}
+OLD_RAIL = {"life_years": {"rail": 40}, "life_used": {"rail": 0.94}}  # overdue in the third year
+
+
+def runs(plan, *columns):
+    return sorted(map(tuple, plan.works[list(columns)].to_numpy().tolist()))
+
+
+@every_method
+def test_an_own_work_resets_all_that_it_names(method):
+    works = {"fettling": {"cost_per_100m": 1e4, "resets": ["geometry", "roughness"]}}
+    plan = solve(still(works=works, defaults=BAD | {"roughness": 1.2}), method)
+    assert runs(plan, "work", "year", "cost") == [("fettling", 2027, 1e4)]
+    assert plan.years["overdue_km"].sum() == 0
+
+
+@every_method
+def test_a_lot_takes_one_work_for_geometry_in_a_period(method):
+    """Each work is the only one for something that is overdue, so both would be made at once."""
+    works = {f"for_{one}": {"cost_per_100m": 1e4, "resets": ["geometry", one]} for one in ("gauge", "roughness")}
+    overdue = {"sleeper": "timber", "gauge_mm": 15, "roughness": 1.2}
+    plan = solve(still(works=works, defaults=overdue | {"forbidden_works": ["gauge_correction", "grinding"]}), method)
+    assert sorted(plan.works["work"]) == ["for_gauge", "for_roughness"]
+    assert sorted(plan.works["year"]) == [2027, 2028]
+
+
+@every_method
+def test_a_life_is_renewed_as_it_ends_and_only_on_lots_that_have_it(method):
+    plan = solve(still([OLD_RAIL] * 2 + [{}] * 2, **RAIL), method)
+    assert runs(plan, "work", "first_lot", "last_lot", "year") == [("rail_renewal", 0, 1, 2029)]
+    assert plan.cost.assets_used == pytest.approx(3e6 * 0.5 * 3 / 40 / 1.02**5)
+
+
+@every_method
+def test_the_end_charge_pays_for_a_renewal_in_the_last_year(method):
+    """A year overdue costs less than the rail, and more than the rail less what its life is then worth."""
+    plan = solve(still(horizon_years=3, defaults=OLD_RAIL | {"overdue_cost": 2e5}, **RAIL), method)
+    assert runs(plan, "work", "year") == [("rail_renewal", 2029)]
+    assert plan.cost.total == pytest.approx(3e6 / 1.02**2 + 3e6 / 40 / 1.02**3)
+
+
+@every_method
+def test_a_hard_target_on_a_life_that_has_no_work_of_its_own(method):
+    defaults = {"life_years": {"ballast": 40}, "life_used": {"ballast": 0.94}, "overdue_cost": 0}
+    plan = solve(still(lives={"ballast": {"value_per_100m": 0}}, allow_overdue=False, defaults=defaults), method)
+    assert runs(plan, "work", "year") == [("ballast_renewal", 2029)]
+
+
+@every_method
+def test_effort_raises_the_price_of_one_work_on_one_lot(method):
+    works = BY_HAND | {"tamping": {"min_length_m": 25, "setup_cost": 0}}
+    plan = solve(still([BAD, BAD | {"effort": {"tamping": 30}}], works=works), method)
+    assert runs(plan, "work", "first_lot", "cost") == [("hand_tamping", 1, 225_000), ("tamping", 0, 25_000)]
+
+
+@every_method
+def test_a_block_is_worked_whole_by_the_works_that_say_so(method):
+    lots = [{}, {"block": "curve"}, {"block": "curve", "roughness": 1.2} | BAD, {"block": "curve"}, {}]
+    works = {"tamping": {"min_length_m": 25, "whole_blocks": True}, "grinding": {"min_length_m": 25}}
+    plan = solve(still(lots, works=works), method)
+    assert runs(plan, "work", "first_lot", "last_lot") == [("grinding", 2, 2), ("tamping", 1, 3)]
+
+
+@every_method
+def test_a_budget_cuts_a_run_between_blocks(method):
+    lots = [{"block": name} for name in "aaabbb"]
+    works = {"tamping": {"min_length_m": 25, "whole_blocks": True}}
+    plan = solve(still(lots, works=works, budget={"total": 1.8e5}, defaults=BAD), method)
+    assert plan.years["tamping_km"][:2].tolist() == [0.075, 0.075]
+
+
+@every_method
+def test_the_cost_of_possession_favours_the_quicker_work_on_its_line(method):
+    works = {
+        "tamping": {"setup_hours": 1, "hours_per_100m": 1},
+        "quick": {"cost_per_100m": 4e5, "resets": ["geometry"]},
+    }
+    lines = [{"id": "busy", "length_km": 0.1, "possession_cost_per_hour": 2e5}]
+    lines += [{"id": "quiet", "length_km": 0.1, "possession_cost_per_hour": 1e4}]
+    plan = solve(still(lines=lines, works=works, defaults=BAD), method)
+    assert runs(plan, "line", "work", "cost") == [("busy", "quick", 4e5), ("quiet", "tamping", 1.7e5)]
+
+
+@every_method
+def test_possession_hours_bind_all_works_on_their_line(method):
+    works = {name: {"setup_hours": 1, "hours_per_100m": 1} for name in ("tamping", "grinding")}
+    lines = [{"id": "A", "length_km": 0.1, "possession_hours": [0, 3]}, {"id": "B", "length_km": 0.1}]
+    plan = solve(still(lines=lines, works=works, defaults=BAD | {"roughness": 1.2}), method)
+    assert runs(plan, "line", "year", "hours") == [("A", 2028, 2), ("A", 2029, 2), ("B", 2027, 2), ("B", 2027, 2)]
+
+
+@every_method
+def test_a_machines_hours_are_shared_by_its_lines(method):
+    lines = [{"id": line, "length_km": 0.1} for line in "ABC"]
+    machines = {"tamper": {"works": ["tamping"], "hours": 3, "lines": ["A", "B"]}}
+    works = {"tamping": {"setup_hours": 1, "hours_per_100m": 1}}
+    plan = solve(still(lines=lines, works=works, machines=machines, defaults=BAD), method)
+    assert plan.years["tamping_km"][:2].tolist() == [0.2, 0.1]
+    assert ("C", 2027) in runs(plan, "line", "year")
+
+
+@every_method
+def test_a_visit_takes_along_what_would_need_another(method):
+    lots = [{"roughness": 0.95}] * 4 + [{"roughness": 0}] * 12 + [{"roughness": 0.85}] * 4
+    plan = solve(
+        still(lots, works={"grinding": {"mobilisation_cost": 2e6}}, defaults={"roughness_growth": 0.1}), method
+    )
+    assert runs(plan, "first_lot", "year") == [(0, 2027), (16, 2027)]
+
+
+@every_method
+def test_a_visit_is_worth_making_only_for_lines_that_share_it(method):
+    """By hand, a line costs 750,000 more than by machine."""
+    lines = [{"id": line, "length_km": 0.1, "district": "pair"} for line in "AB"] + [{"id": "C", "length_km": 0.1}]
+    plan = solve(still(lines=lines, works=BY_HAND | {"tamping": {"mobilisation_cost": 1e6}}, defaults=BAD), method)
+    assert runs(plan, "line", "work") == [("A", "tamping"), ("B", "tamping"), ("C", "hand_tamping")]
+    assert plan.years["spent"].sum() == 1e6 + 2 * 1.5e5 + 9e5
+
+
+@every_method
+def test_a_visit_counts_in_a_lines_budget_only_if_the_district_is_that_line(method):
+    line = {"length_km": 0.1, "budget": {"total": [2e5, 2e6]}}
+    lines = [line | {"id": "A", "district": "pair"}, line | {"id": "B", "district": "pair"}, line | {"id": "C"}]
+    plan = solve(still(lines=lines, works={"tamping": {"mobilisation_cost": 1e6}}, defaults=BAD), method)
+    assert runs(plan, "line", "year") == [("A", 2027), ("B", 2027), ("C", 2028)]
+
+
+@every_method
+def test_the_look_ahead_brings_work_into_the_horizon(method):
+    """A guard does not pay back in two years, and does in twelve."""
+    risky = {"horizon_years": 2, "defaults": {"seismic_loss": 5e5}}
+    assert solve(still(**risky), method).works.empty
+    assert runs(solve(still(look_ahead_years=10, **risky), method), "work", "year") == [("derailment_guard", 2027)]
 
 
 @pytest.mark.parametrize("method", PROVING)
