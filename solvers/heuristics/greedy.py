@@ -135,7 +135,7 @@ class Greedy(Policy):
 
     def _over_lighter(self, work: int, benefits: dict[int, NetBenefit]) -> NetBenefit:
         """A machine gains only what it adds to work by hand, and a track renewal what it adds to new ballast."""
-        least, period, otherwise = self.problem.works.min_lots, self.track.period, 0.0
+        least, period, otherwise = self.problem.works.min_lots, self.track.period, np.zeros(1)
         for one in self.roles.lighter[work]:
             gain = benefits[one].gain - benefits[one].setup / least[one]
             otherwise = np.maximum(otherwise, np.where(self.calendar.is_open(one, period), gain, 0))

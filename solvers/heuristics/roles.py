@@ -3,7 +3,7 @@
 import numpy as np
 
 from solvers.problem.problem import Problem
-from solvers.problem.rates import PER_VISIT
+from solvers.problem.rates import PER_100M, PER_VISIT
 from solvers.problem.works import GEOMETRY
 
 
@@ -24,9 +24,10 @@ class Roles:
             [int(works.component[w]), *(one for one in components if extra[w] >> one & 1)] for w in everything
         ]
 
-        # Of works for one purpose, the heavier has the dearer visit, or else the longer run, or else does more.
-        visit = problem.cost[PER_VISIT, 0, :: works.stride]
-        weight = [(visit[work], works.min_lots[work], len(self.serves[work])) for work in everything]
+        # Of works for one purpose, the heavier has the dearer visit, or else the longer run, or else does more, or
+        # else is cheaper by length.
+        visit, price = problem.cost[[PER_VISIT, PER_100M], 0, :: works.stride]
+        weight = [(visit[work], works.min_lots[work], len(self.serves[work]), -price[work]) for work in everything]
         self.lighter: list[list[int]] = [[] for _ in everything]
         for alike in (self.routine, self.life_renewals, self.renewals):
             for work in alike:

@@ -178,7 +178,9 @@ def _contest(policy: Policy, benefits: dict[int, NetBenefit], claims: dict[int, 
     free = np.ones((len(policy.problem.component_names), policy.problem.size), dtype=bool)
     rivals, won = list(claims), list[Runs]()
     for _ in range(_CONTESTS):
-        runs = together(policy.find(work, benefits[work], free[claims[work]].all(axis=0)) for work in rivals)
+        runs = together(
+            policy.find(work, benefits[work], np.asarray(free[claims[work]].all(axis=0))) for work in rivals
+        )
         if not runs.size or len(rivals) == 1:
             return together([*won, runs])
         runs = runs.pick(np.lexsort((runs.gain / runs.lengths, policy.roles.precedence[runs.work])))

@@ -99,6 +99,9 @@ class Threshold(Policy):
         self._leads = np.full(len(self._trigger), int(settings["lead"]))
         self._leads[problem.lives] += int(settings.get("life_lead", 0))
         self._by_hand = {one for work in roles.routine for one in roles.lighter[work]}
+        # By [kind, work]: a turnout is neither bridged nor taken along as if it were plain track.
+        usual = np.maximum(problem.typical_amounts[PER_EFFORT, :: works.stride], 1e-9)
+        self._extra_effort = np.maximum(problem.lots.amounts[:, :, PER_EFFORT] / usual - 1, 0)
         self._intervals = visit_intervals(problem, settings)
         self._cycles = usual_cycles(problem) if roles.has_choices else self._trigger[:0]
         self._saving = np.zeros((len(problem.cells.works) * roles.has_choices, problem.size))  # by [work, lot]
@@ -164,7 +167,8 @@ class Threshold(Policy):
         if work not in self._intervals:
             return np.asarray(self._coming(self._leads[component])[component])
         when = self.track.period + self._leads[component] + self._intervals[work] - 1
-        return self.track.ahead[component, np.minimum(when, self.problem.cells.periods - 1), np.arange(len(when))]
+        when = np.minimum(when, self.problem.cells.periods - 1)
+        return np.asarray(self.track.ahead[component, when, np.arange(len(when))])
 
     def _due(self, component: int, within: float = 0) -> Bools:
         return np.asarray(self._coming(self._leads[component] + within)[component] > self._trigger[component])
@@ -214,8 +218,7 @@ class Threshold(Policy):
             needs += [([w for w in self._ways[one] if w != work], self._to_reset(work, one), used[one]) for one in lent]
             self._saving[work] = saving(work, prices, needs, self.penalty)
             wanted[work] = np.any([lots for _, lots, _ in needs], axis=0) & np.isfinite(prices[work])
-            if lent:
-                wanted[work] &= self._saving[work] >= -_NEARLY * prices[work]
+            wanted[work] &= self._saving[work] >= -_NEARLY * prices[work]
         return wanted
 
     def _reach(self, work: int) -> tuple[Bools, float]:
@@ -240,11 +243,9 @@ class Threshold(Policy):
         urgency = now / (now + self._trigger[component] + 1e-9)
         spared = np.where(after >= penalty, _DUE * (now < penalty), np.minimum(harm, 100))
         gain = np.where(due, _DUE * (1 + urgency), np.where(along & (harm < 1), _ALONG, urgency / 2 - 1 - spared))
-        # A turnout is neither bridged nor taken along as if it were plain track.
-        effort = self.problem.amounts(work)[PER_EFFORT] / max(
-            self.problem.typical_amounts[PER_EFFORT, work * self.problem.cells.stride], 1e-9
-        )
-        return NetBenefit(gain - ~due * np.maximum(effort - 1, 0), np.full(len(gain), gap + 0.5))
+        if self._extra_effort[:, work].any():
+            gain -= ~due * self._extra_effort[self.problem.lots.kind, work]
+        return NetBenefit(gain, np.full(len(gain), gap + 0.5))
 
     def _rescues(self) -> dict[int, NetBenefit]:
         """Works that come once, only where a hard target cannot be kept without one. The cheapest wins."""

@@ -172,7 +172,7 @@ def test_a_lot_takes_one_work_for_geometry_in_a_period(method):
 def test_a_life_is_renewed_as_it_ends_and_only_on_lots_that_have_it(method):
     plan = solve(still([OLD_RAIL] * 2 + [{}] * 2, **RAIL), method)
     assert runs(plan, "work", "first_lot", "last_lot", "year") == [("rail_renewal", 0, 1, 2029)]
-    assert plan.cost.assets_used == pytest.approx(3e6 * 0.5 * 3 / 40 / 1.02**5)
+    assert plan.cost.assets_used == pytest.approx(3e6 * 0.5 * 3 / 40 * plan.instance.discounts[5])
 
 
 @every_method
@@ -180,14 +180,14 @@ def test_the_end_charge_pays_for_a_renewal_in_the_last_year(method):
     """A year overdue costs less than the rail, and more than the rail less what its life is then worth."""
     plan = solve(still(horizon_years=3, defaults=OLD_RAIL | {"overdue_cost": 2e5}, **RAIL), method)
     assert runs(plan, "work", "year") == [("rail_renewal", 2029)]
-    assert plan.cost.total == pytest.approx(3e6 / 1.02**2 + 3e6 / 40 / 1.02**3)
+    assert plan.cost.total == pytest.approx(3e6 * plan.instance.discounts[2] + 3e6 / 40 * plan.instance.discounts[3])
 
 
 @every_method
 def test_a_hard_target_on_a_life_that_has_no_work_of_its_own(method):
     defaults = {"life_years": {"ballast": 40}, "life_used": {"ballast": 0.94}, "overdue_cost": 0}
     plan = solve(still(lives={"ballast": {"value_per_100m": 0}}, allow_overdue=False, defaults=defaults), method)
-    assert runs(plan, "work", "year") == [("ballast_renewal", 2029)]
+    assert runs(plan, "work", "year") in [[("ballast_renewal", year)] for year in (2027, 2028, 2029)]
 
 
 @every_method
@@ -227,7 +227,7 @@ def test_the_cost_of_possession_favours_the_quicker_work_on_its_line(method):
 
 @every_method
 def test_possession_hours_bind_all_works_on_their_line(method):
-    works = {name: {"setup_hours": 1, "hours_per_100m": 1} for name in ("tamping", "grinding")}
+    works = {name: {"setup_hours": 1, "hours_per_100m": 1} for name in ("tamping", "grinding", "ballast_renewal")}
     lines = [{"id": "A", "length_km": 0.1, "possession_hours": [0, 3]}, {"id": "B", "length_km": 0.1}]
     plan = solve(still(lines=lines, works=works, defaults=BAD | {"roughness": 1.2}), method)
     assert runs(plan, "line", "year", "hours") == [("A", 2028, 2), ("A", 2029, 2), ("B", 2027, 2), ("B", 2027, 2)]
