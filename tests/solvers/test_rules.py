@@ -238,7 +238,8 @@ def test_a_machines_hours_are_shared_by_its_lines(method):
     lines = [{"id": line, "length_km": 0.1} for line in "ABC"]
     machines = {"tamper": {"works": ["tamping"], "hours": 3, "lines": ["A", "B"]}}
     works = {"tamping": {"setup_hours": 1, "hours_per_100m": 1}}
-    plan = solve(still(lines=lines, works=works, machines=machines, defaults=BAD), method)
+    defaults = BAD | {"forbidden_works": ["ballast_renewal"]}
+    plan = solve(still(lines=lines, works=works, machines=machines, defaults=defaults), method)
     assert plan.years["tamping_km"][:2].tolist() == [0.2, 0.1]
     assert ("C", 2027) in runs(plan, "line", "year")
 
