@@ -169,7 +169,8 @@ def counts(settings, limit, name, year, line, measure):
 def optimum(instance):
     """The least cost of any valid plan, or infinity. Every combination of the lots' histories is priced."""
     settings, count, resets = instance.settings, len(instance.lots), read_resets(instance)
-    if not instance.lots["seismic_loss"].any() and not resets["derailment_guard"]:
+    committed = any(rule.work == "derailment_guard" for rule in instance.commitments)
+    if not (instance.lots["seismic_loss"].any() or resets["derailment_guard"] or committed):
         del resets["derailment_guard"]
     histories = [lot_histories(instance, row, resets) for row in range(count)]
 

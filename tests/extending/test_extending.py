@@ -4,12 +4,14 @@ import json
 import os
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
 import planner
 from instances.presets import catalogue
+from instances.presets.editions import EDITIONS
 from instances.resolving import limits
 from instances.resolving.limits import Resource, Use, yearly_limits
 from models.track import COMPONENTS
@@ -78,7 +80,8 @@ def test_a_further_work_for_geometry_is_used_where_it_is_cheaper(method, monkeyp
 @pytest.mark.parametrize("method", METHODS)
 def test_no_meaning_hangs_on_the_order_of_the_works(method, monkeypatch):
     usual = solve(planner.load(DATA / "small" / "plain.json"), method)
-    monkeypatch.setattr(catalogue, "WORKS", dict(reversed(catalogue.WORKS.items())))
+    backwards = replace(EDITIONS[1].catalogue, works=dict(reversed(catalogue.WORKS.items())))
+    monkeypatch.setitem(EDITIONS, 1, replace(EDITIONS[1], catalogue=backwards))
     instance = planner.load(DATA / "small" / "plain.json")
     assert instance.catalogue.names[0] == "derailment_guard"
     assert solve(instance, method).cost.total == pytest.approx(usual.cost.total, rel=1e-4 if method == "mip" else 0.02)
