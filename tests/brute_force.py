@@ -65,6 +65,7 @@ def lot_risk(instance, resets, lot, history):
         made = new or made
         wear = 0 if "ballast" in reset else min(wear + ballast_work, life + 1)
         used = {name: share * (name not in reset) + step / lives[name] for name, share in used.items()}
+        used = {name: share for name, share in used.items() if not (made and name in made.ends_lives)}
         if new or ballast_work:
             age, factor = 0.0, 1 + (lot["worn_factor"] - 1) * min(wear, life) / life
             peaks = {p: lot[f"{p}_new_mm"] * factor for p in PEAKS}

@@ -141,6 +141,7 @@ def random_built_document(seed, lots=3, periods=2, works=4):
         entry["mobilisation_cost"] = between(0, 4e5) * chance(0.5)
         if name not in OWN_RESETS and chance(0.3):
             entry["resets"] = some(lives[:2], int(random.integers(1, 3)))
+    document["improvements"]["better"]["ends_lives"] = [[], ["ballast"], [], ["sleepers"]][seed % 4]
     for record in records:
         record["forbidden_works"] += [name for name in entries if name not in permitted]
         record["forbidden_works"] += some(permitted[len(committed) :], int(chance(0.15)))

@@ -8,6 +8,7 @@ from instances.files.containers import room_in_container
 MAX_LOTS = 2_000_000
 MAX_YEARS = 100
 MAX_PERIODS_PER_YEAR = 12
+MAX_LIVES = 27  # with the built-in components, each has one of 31 bits in the kernels and in a report's scripts
 MAX_MONEY = 1e18
 MAX_FILE_BYTES = 1_000_000_000
 MAX_JSON_DEPTH = 32

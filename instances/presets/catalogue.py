@@ -24,7 +24,7 @@ FASTENING_ADJUSTMENT = "fastening_adjustment"
 RAIL_RENEWAL, SLEEPER_RENEWAL, TRACK_RENEWAL = "rail_renewal", "sleeper_renewal", "track_renewal"
 RAIL, SLEEPERS = "rail", "sleepers"  # service lives
 FIRST_WORKS = (TAMPING, GAUGE_CORRECTION, GRINDING, BALLAST_RENEWAL, GUARD)  # those of the first release
-LATER_TERMS = ("resets", "setup_hours", "hours_per_100m", "whole_blocks", "mobilisation_cost")
+LATER_TERMS = ("resets", "setup_hours", "hours_per_100m", "whole_blocks", "mobilisation_cost", "ends_lives")
 
 
 @dataclass(frozen=True)
@@ -69,10 +69,9 @@ class Work:
 
     def terms(self) -> JsonObject:
         """Its entry in an instance file. Keys that the first release lacked are left out where they have no effect."""
-        given = vars(self) | {"resets": list(self.lives)}
-        terms = {key: value for key, value in given.items() if value or key not in LATER_TERMS}
-        del terms["lives"]
-        return terms
+        given = vars(self) | {"resets": self.lives}
+        terms = {key: value for key, value in given.items() if (value or key not in LATER_TERMS) and key != "lives"}
+        return {key: list(value) if isinstance(value, tuple) else value for key, value in terms.items()}
 
 
 @dataclass(frozen=True)
@@ -100,6 +99,7 @@ class Improvement(Work):
     renews_rail: bool = False
     upkeep_cost_per_100m: float = 0.0
     upkeep_years: int | None = None
+    ends_lives: tuple[str, ...] = ()
     heading = "improvement"
 
     @property
@@ -107,6 +107,7 @@ class Improvement(Work):
         resets = {GEOMETRY.name, *[BALLAST] * self.resets_ballast, *map(life_component, self.lives)}
         resets |= {one.name for one in COMPONENTS if one.reset_by and getattr(self, one.reset_by)}
         holds = {one.name for one in COMPONENTS if one.held_by and getattr(self, one.held_by)}
+        holds |= set(map(life_component, self.ends_lives))
         return Effect(frozenset(resets), frozenset(holds), growth_ratio=self.growth_ratio)
 
     @property

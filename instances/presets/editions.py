@@ -90,6 +90,7 @@ _CATALOGUE = Catalogue(
             hours_per_100m=_IMPROVEMENT_TIMES[1],
             whole_blocks=True,
             lives=tuple(life for life, names in _RENEWED.items() if name in names),
+            ends_lives=(BALLAST,) * work.ends_ballast_work,
         )
         for name, work in IMPROVEMENTS.items()
     },

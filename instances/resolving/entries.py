@@ -6,6 +6,7 @@ from typing import TypeVar
 
 from instances.faults import Fault, collecting, raise_if_any, refusal, suggest
 from instances.files.json_types import JsonObject
+from instances.files.size_limits import MAX_LIVES
 from instances.presets.catalogue import Catalogue, Improvement, OwnWork, Work
 from instances.presets.editions import EDITIONS
 from instances.schema.instance_file import InstanceFile
@@ -24,6 +25,8 @@ def build_catalogue(file: InstanceFile, source: str) -> Catalogue:
         lives[name] = life.given().get("value_per_100m", lives.get(name, 0.0))
         if any(name == one.name for one in COMPONENTS):
             faults.append(Fault(f"{source}, lives", f"'{name}' has a meaning of its own in resets", "Rename the life"))
+    if len(lives) > MAX_LIVES:
+        faults.append(Fault(f"{source}, lives", f"has {len(lives)} service lives", f"Keep at most {MAX_LIVES}"))
     for name, entry in _without_own_keys(file.works.given()).items():
         place, changes = f"{source}, works.{name}", _without_own_keys(entry)
         with collecting(faults):
@@ -71,7 +74,12 @@ def _own_work(name: str, changes: JsonObject, base: Catalogue, lives: Collection
 
 def _changed(work: _Work, changes: JsonObject, lives: Collection[str], place: str) -> _Work:
     """`resets` may repeat what the work resets anyway. Beyond that, it adds lives."""
-    work = replace(work, **{key: value for key, value in changes.items() if key != "resets"})
+    if unknown := [life for life in changes.get("ends_lives", []) if life not in lives]:
+        remedy = suggest(unknown[0], lives, "add it under lives")
+        raise refusal(place, f"ends_lives has the unknown '{unknown[0]}'", remedy)
+    terms: JsonObject = {key: tuple(new) if isinstance(new, list) else new for key, new in changes.items()}
+    terms.pop("resets", None)
+    work = replace(work, **terms)
     named = changes.get("resets", [])
     if unknown := [what for what in named if what not in lives and what not in work.effect.resets]:
         if unknown[0] in (BALLAST, *(one.name for one in COMPONENTS)):

@@ -67,10 +67,11 @@ def fingerprint(instance: "Instance") -> str:
 
 def _work_terms(name: str, catalogue: Catalogue, ageing: set[str]) -> list[Json]:
     work = catalogue[name]
-    terms = {key: float(value or 0) for key, value in work.terms().items() if key != "resets"}
+    terms = {key: float(value or 0) for key, value in work.terms().items() if not isinstance(value, list)}
     is_first = name in FIRST_WORKS or name in catalogue.improvements
     resets = ageing.intersection(map(life_component, work.lives)) if is_first else work.effect.resets
-    return [*((key, value) if key in LATER_TERMS else value for key, value in terms.items()), *sorted(resets)]
+    ended = [("ends", life) for life in sorted(ageing & work.effect.holds & set(map(life_component, catalogue.lives)))]
+    return [*((key, value) if key in LATER_TERMS else value for key, value in terms.items()), *sorted(resets), *ended]
 
 
 def _later_rules(instance: "Instance", ageing: set[str]) -> JsonObject:

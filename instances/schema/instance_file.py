@@ -68,6 +68,7 @@ class ImprovementEntry(WorkEntry):
     ends_ballast_work: bool = inherited("No tamping or renewal may follow")
     holds_gauge: bool = inherited("Ends gauge widening")
     renews_rail: bool = inherited("Sets roughness to 0")
+    ends_lives: list[Name] = inherited("Lives that the lot no longer has afterwards")
     upkeep_cost_per_100m: Money = inherited("Price of each upkeep")
     upkeep_years: Annotated[Whole, Field(ge=1, le=1000)] | None = inherited("Years between; `null`: never")
 

@@ -6,7 +6,6 @@ from itertools import islice
 import numpy as np
 import pandas as pd
 
-from instances.faults import refusal
 from instances.files.size_limits import require_memory
 from instances.resolving.instance import Instance
 from models.arrays import Floats, Ints
@@ -19,7 +18,6 @@ from planner.plan import Plan
 BAND = {"low": 0.1, "high": 0.9}  # the quantiles at the edges of the uncertainty band
 SUFFIXES = ("", "_low", "_high", "_start", "_fresh")  # after a measure's name, in `Histories.values`
 _BYTES_PER_LOT_PERIOD, _BYTES_PER_LIFE = 150, 24
-_MOST_PARTS = 31  # the page's scripts have no more bits
 
 
 @dataclass(frozen=True)
@@ -58,10 +56,6 @@ class Histories:
 def list_measures(instance: Instance) -> list[Shown]:
     """Those of the components that some lot has. An optional one needs a target or a limit too."""
     lots, shown, parts = instance.arrays, [], [part.name for part in all_parts(instance.components)]
-    if len(parts) > _MOST_PARTS:
-        lives = len(instance.catalogue.lives)
-        remedy = f"Keep at most {_MOST_PARTS - len(parts) + lives}, or use planner evaluate and planner explain"
-        raise refusal(instance.source, f"has {lives} service lives, more than a report can show", remedy)
     present = {measure: one for one in instance.components if one.present(lots).any() for measure in one.measures}
     for measure in (measure for measure in all_measures(instance.components) if measure in present):
         values = lots[measure.now], measure.targets(lots), measure.limits(lots)

@@ -40,7 +40,7 @@ class Track:
             if (works.resets[work] | works.holds[work]) >> component & 1:
                 restored = risk.restored[lots, component, :ages].T
                 self.ahead[component][now:, lots] = np.where(self._ageing[component, lots], restored, 0)
-                self.end_charge[component, lots] = risk.used[lots, component, now + 1]
+                self.end_charge[component, lots] = risk.used[lots, component, now + 1] * self._ageing[component, lots]
 
     def end_period(self) -> None:
         risk, rates = self._risk, self.ahead[:, self.period]

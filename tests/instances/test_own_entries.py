@@ -112,6 +112,10 @@ def test_a_table_s_bad_entry_is_refused(write, text, message):
         ({"works": {"welded_rail": {"setup_cost": 1}}}, "welded_rail is a structural improvement"),
         ({"improvements": {"tamping": {"setup_cost": 1}}}, "tamping is not a structural improvement. Move it"),
         ({"improvements": {"slab": {"cost_per_100m": 1}}}, "ive the new improvement growth_ratio"),
+        (
+            {"improvements": {"welded_rail": {"ends_lives": ["deck"]}}},
+            "ends_lives has the unknown 'deck'. Add it under",
+        ),
         ({"lives": {"gauge": {}}}, "lives: 'gauge' has a meaning of its own in resets. Rename the life"),
         ({"defaults": {"effort": {"tampng": 2}}}, "instance, defaults: effort has the unknown 'tampng'"),
         ({"defaults": {"life_years": {"rail": 9}}}, "life_years has the unknown 'rail'. Add it under lives"),
@@ -214,6 +218,7 @@ def test_a_key_without_effect_leaves_the_fingerprint(given):
         (RAIL, {"defaults": {"life_years": {"rail": 41}}}),
         (RAIL, {"defaults": {"life_used": {"rail": 0.1}}}),
         (RAIL, {"improvements": {"welded_rail": {"resets": ["rail"]}}}),
+        (RAIL, {"improvements": {"welded_rail": {"ends_lives": ["rail"]}}}),
         ({"presets": 2}, {"defaults": {"year_laid": 2000}}),
         ({"presets": 2}, {"defaults": {"structure": "tunnel"}}),
         ({"presets": 2, "defaults": {"radius_m": 400}}, {"curve_blocks": True}),

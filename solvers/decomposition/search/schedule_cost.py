@@ -70,7 +70,7 @@ def schedule_risk(
             rate = table[lot, component, np.uint64(period - reset)]
             violations += rate == np.inf
             cost += risk.discount[period] * rate if rate < np.inf else 0.0
-        cost += risk.used[lot, component, last]
+        cost += 0.0 if held >> component & 1 else risk.used[lot, component, last]
     for commitment in range(lots.commitment_start[lot], lots.commitment_start[lot + 1]):
         kept = False
         for cell in range(lots.commitment_cells[commitment, 0], lots.commitment_cells[commitment, 1]):

@@ -110,7 +110,7 @@ def test_an_instance_without_the_later_rules_shows_none_of_them(written):
 
 
 @pytest.mark.filterwarnings("ignore::pandas.errors.PerformanceWarning")
-def test_each_life_has_its_overdue_bit_or_the_report_is_refused(written):
+def test_each_life_has_its_overdue_bit_or_the_instance_is_refused(written):
     def plan(count):
         lives = {f"l{at}": {} for at in range(count)}
         last = {f"l{count - 1}": 0.5}
