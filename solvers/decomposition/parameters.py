@@ -22,7 +22,7 @@ class EditParameters(NamedTuple):
     look_ahead: int = 4  # a recombination draws edits for lots up to this far ahead
     window_reach: int = 12  # and copies from lots up to this far away
     end_factor: int = 3  # it draws this many times as many at the two ends of a window
-    tries: int = 8  # edits that the segment search draws at each visit to a lot
+    tries: int = 8  # edits that the segment search draws at each lot
     segment_reach: int = 20  # it copies from lots up to this far away
     short_segment: int = 8  # half of all segments are at most this long
     longest_segment: int = 128
@@ -59,9 +59,10 @@ class Parameters(NamedTuple):
     damping_gains: Pair = (10, 0.5)  # the same for that damping; the first is a multiple of it
     largest_excess: float = 9.0  # in a limit's size; a tight clip would bias years whose use comes in bursts
     lot_fraction: float = 0.3  # a cell's scale is its set-up and this much of a lot's price
-    borrow_factor: float = 0.5  # the step of the prices of borrowing, in steps
-    borrow_setup_share: float = 0.1  # their unit is a lot's price and this much of a set-up
-    first_borrowing: float = 0.3  # their start, for a component that has no work of its own
+    # The multipliers of `borrowing`: their start, their step in steps, and their rho in rhos. Each pair is for a
+    # component with a work of its own, and for one without.
+    borrowing: tuple[Pair, Pair, Pair] = ((1, 0.5), (0.5, 5), (0.5, 1))
+    borrowing_setup: float = 0.1  # their unit is a lot's price and this much of a set-up
     awake_iterations: int = 24  # an improvement is tried this long after a lot took it, and on every lot this often
     piece_lots: int = 32  # the lots that a thread takes at a time
 
@@ -71,6 +72,7 @@ class Parameters(NamedTuple):
     admm_length: int = 350  # iterations for one plan; an epoch of over twice this has double the effort
     most_admm_plans: int = 9  # in an epoch
     rho: Pair = (0.01, 1.5)  # the first and the last penalty on the copies' difference
+    tied_rho: Pair = (0.05, 8)  # the same where blocks or borrowed resets tie expensive choices together
     admm_memory: float = 0.35
     admm_steps: tuple[float, float, float] = (0.05, 0.4, 0.6)  # `cycle_cut_step` and the limits' two, in rho
     admm_margins: tuple[float, ...] = (0.012, 0.006, 0.018)  # how far under the limits it aims, plan after plan
@@ -97,7 +99,7 @@ class Parameters(NamedTuple):
     window_lots: int = 100
     short_odds: float = 0.7  # that a sweep has short windows, of random lengths
     shortness: float = 1.5  # a larger exponent makes them shorter
-    least_visits: int = 200  # lots in a sweep or a segment search; a shorter line is covered several times
+    least_lots: int = 200  # lots in a sweep or a segment search; a shorter line is covered several times
     kept_moves: float = 0.55  # the fraction of the move pool's room for unused moves of the round before
     stages: int = 6  # of annealing
     passes: int = 40  # over all moves, in each stage
@@ -108,6 +110,10 @@ class Parameters(NamedTuple):
     segment_temperature: Pair = (0.3, 0.02)  # the first and last, as fractions of the price of tamping 100 m
     part_lots: int = 1600  # a network is cut into parts of about this size, which are searched in parallel
     most_parts: int = 32
+    visit_trials: int = 2  # in a round, where works have a mobilisation cost
+    shift_odds: float = 0.6  # that a trial moves its visit, and does not close it
+    repair_reach: int = 2  # it repairs lots up to this far from those that it changed
+    trial_sweeps: int = 2
     edits: EditParameters = EditParameters()
 
     # Penalties for exceeding a limit; see `penalty_schedule`.

@@ -44,6 +44,7 @@ class _Search:
         infeasibility.check_commitments(problem, self._problem)
         self._parameters, self._context = parameters, Context(self._problem, threads, parameters, options.seed)
         self._prices, self._improver = Prices(self._context), Improver(self._context)
+        self._improver.elite.borrowing = self._prices.dual.borrowing.mean_price
         self._bound, self._limit_prices = 0.0, self._prices.mean_limit.copy()
         self._ascents, self._settled, self._timed = 0, False, False
         self._margins = itertools.cycle(parameters.admm_margins)
@@ -128,10 +129,12 @@ class _Search:
 
     def _reach_consensus(self, iterations: int, fraction: float) -> None:
         prices, improver, p = self._prices, self._improver, self._parameters
-        margin, samples = next(self._margins), 0
+        margin, samples, works = next(self._margins), 0, self._problem.works
+        has_blocks = works.whole_blocks.any() and self._problem.lots.joined.any()
+        rho = p.tied_rho if has_blocks or len(works.borrowers) else p.rho
         prices.return_to_means()
         for done in self._paced("building a plan", iterations, fraction):
-            prices.admm_step(geometric(p.rho, done), margin * (1 - done / 2))
+            prices.admm_step(geometric(rho, done), margin * (1 - done / 2))
             if done > p.sample_every * samples:
                 improver.elite.add(SAMPLES, prices.dual.schedules)
                 samples += 1

@@ -19,8 +19,8 @@ from solvers.processes import end_with_caller
 
 _LIMIT_MARGIN = 1e-4  # more than any solver's tolerance
 _RULES_CONFLICT = (
-    "The hard targets and commitments cannot all be met, even without budgets and capacities: "
-    "check them against min_length_m, forbidden_works and one_work_per_period."
+    "The hard targets and commitments cannot all be met, even without limits on cash, km and hours: "
+    "check them against min_length_m, blocks, forbidden_works and one_work_per_period."
 )
 
 
@@ -79,7 +79,7 @@ def _explain(track: TrackModel, request: Request) -> str:
         if answer.solved and (variable.value or 0) > 1e-9
     ]
     remedy = f" A plan exists that exceeds only {'; '.join(short)}." if short else ""
-    return f"The hard targets or commitments cannot be met inside the budgets and capacities.{remedy}"
+    return f"The hard targets or commitments cannot be met inside the limits.{remedy}"
 
 
 def main() -> None:

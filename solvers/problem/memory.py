@@ -9,6 +9,7 @@ from solvers.problem.cells import Cells, padded
 
 _BYTES_PER_COLUMN = 2500  # in Pyomo and HiGHS together
 _BYTES_PER_CELL, _BYTES_PER_PERIOD, _BYTES_PER_LOT = 24, 270, 2000  # of a lot, in the decomposition
+_BYTES_PER_BORROWING = 24  # of a lot, a component and a period
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,7 @@ class Shape:
     tamped_regimes: int  # those in which ballast work goes on
     counts: int
     components: int
+    borrowers: int  # the components that can be reset by a work for another
 
     @property
     def mip_columns(self) -> float:
@@ -35,7 +37,7 @@ class Shape:
 
     def require_room(self, method: str) -> None:
         """Refuse a method that the machine's memory cannot hold."""
-        a_period = self.kinds * self.regimes * padded(self.counts) + 2 * self.components * self.lots
+        a_period = self.kinds * self.regimes * padded(self.counts) + 3 * self.components * self.lots
         needed = 4.0 * self.cells.periods * a_period  # the risk tables
         what = f"{self.lots:,} lots over {self.cells.periods:,} periods"
         remedy = "Reduce the lots, horizon_years, periods_per_year, ballast_life or allowed_improvements"
@@ -45,5 +47,6 @@ class Shape:
             remedy = "Solve it with --method decomposition, or take fewer lots, years or improvements"
         elif method in ("auto", "decomposition"):
             a_lot = self.cells.count * _BYTES_PER_CELL + self.cells.stride * _BYTES_PER_PERIOD + _BYTES_PER_LOT
+            a_lot += self.borrowers * self.cells.stride * _BYTES_PER_BORROWING
             needed += self.lots * a_lot
         require_memory(needed, self.source, what, remedy)

@@ -153,7 +153,8 @@ def build_problem(instance: Instance, threads: int | None = None, method: str = 
     kinds = find_kinds(instance, components[GEOMETRY].keys_after_reset)
     counts = instance.arrays["ballast_life"].max() + 2
     regimes = len(growth_ratios), int(np.count_nonzero(~works.ends_ballast_work))
-    shape = Shape(instance.source, len(instance.lots), len(kinds[0]), cells, *regimes, int(counts), len(components))
+    states = int(counts), len(components), len(works.borrowers)
+    shape = Shape(instance.source, len(instance.lots), len(kinds[0]), cells, *regimes, *states)
     shape.require_room(method)
     unit = _money_unit(instance)
     with ThreadPool(threads) as pool:

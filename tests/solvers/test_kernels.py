@@ -18,26 +18,28 @@ from solvers.problem.cells import LANES
 from solvers.problem.problem import build_problem
 from solvers.problem.rates import PER_RUN
 from solvers.threads import ThreadPool
-from tests.cases import random_document, tiny
+from tests.cases import random_built_document, random_document, still, tiny
 
 
-def soft_problem(seed):
-    document = random_document(seed, lots=9, periods=18) | {"allow_overdue": True, "commitments": []}
+def soft_problem(seed, built=False):
+    document = random_built_document(seed, 9, 18, works=12) if built else random_document(seed, lots=9, periods=18)
+    document |= {"allow_overdue": True, "commitments": []}
     instance = planner.load(document)
     return instance, build_problem(instance)
 
 
 def assert_account_is_the_evaluators(instance, problem, current):
     evaluation = evaluate_programme(instance, problem.cells.programme(current.schedules))
-    assert {violation.rule for violation in evaluation.violations} <= {"budget", "capacity"}
+    assert {violation.rule for violation in evaluation.violations} <= {"budget", "capacity", "hours"}
     assert current.cost * problem.unit == pytest.approx(evaluation.cost.total, rel=1e-6)
     used = (current.excess + problem.limits.amount) * problem.limits.unit
     assert used == pytest.approx(evaluation.limits["used"].to_numpy(), abs=1e-3)
 
 
+@pytest.mark.parametrize("built", [False, True])
 @pytest.mark.parametrize("seed", range(8))
-def test_any_bits_become_a_solution_whose_account_stays_exact_through_moves(seed):
-    instance, problem = soft_problem(seed)
+def test_any_bits_become_a_solution_whose_account_stays_exact_through_moves(seed, built):
+    instance, problem = soft_problem(seed, built)
     flags = np.random.default_rng(seed).random((3, problem.cells.count)) < 0.05
     improver = Improver(Context(problem, ThreadPool(1), seed=seed))
     improver.start(problem.cells.pack(flags.repeat(3, axis=0)), np.zeros(len(instance.limits)))
@@ -69,6 +71,70 @@ def test_the_quick_path_finds_what_the_exact_one_does(seed):
     prices.ascend(1e-9, 0.0)
     current.reset(prices.dual.schedules)
     assert current.cost == pytest.approx(exact, rel=1e-5)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_quick_path_finds_what_the_exact_one_does_with_lives(seed):
+    """Each life has a work of its own, and the improvement resets one life and ends the other."""
+    document = random_document(seed, lots=9, periods=40)
+    document |= {
+        "allow_overdue": True,
+        "one_work_per_period": False,
+        "commitments": [],
+        "budget": {},
+        "capacity_km": {},
+    }
+    document["lives"] = {"rail": {"value_per_100m": 3e5}, "deck": {"value_per_100m": 1e5}}
+    document["works"] |= {life: {"cost_per_100m": 4e5, "resets": [life]} for life in document["lives"]}
+    document["improvements"]["better"] |= {"resets": ["rail"], "ends_lives": ["deck"], "cost_per_100m": 6e5}
+    for lot, record in enumerate(document["lines"][0]["lots"]):
+        record |= {"life_years": {"rail": 3 + 5 * lot, "deck": 30 - 3 * lot}, "life_used": {"rail": 0.7, "deck": 0.2}}
+    for entry in (*document["works"].values(), *document["improvements"].values()):
+        entry.update(setup_cost=0, min_length_m=0)
+    problem = build_problem(instance := planner.load(document))
+    prices = Prices(Context(problem, ThreadPool(1)))
+    exact = prices.bound().value * problem.unit
+    prices.ascend(1e-9, 0.0)
+    evaluation = evaluate_programme(instance, problem.cells.programme(prices.dual.schedules))
+    assert evaluation.cost.total == pytest.approx(exact, rel=1e-5)
+
+
+@pytest.mark.parametrize("visit", [0, 1e5, 1e7])
+@pytest.mark.parametrize("seed", range(4))
+def test_both_passes_along_a_district_keep_blocks_and_pay_for_a_visit(seed, visit):
+    """Two lines share a visit. The exact pass gives the least cost by enumeration, and the quick one those runs."""
+    blocks = [None, "a", "a", None, "b", "b", "b", None]
+    lines = [{"id": line, "district": "one", "lots": [{"block": block} for block in blocks]} for line in "AB"]
+    grinding = {"min_length_m": 50, "whole_blocks": True, "mobilisation_cost": visit}
+    problem = build_problem(tiny(lines=lines, horizon_years=1, works={"grinding": grinding}))
+    prices, cell = Prices(Context(problem, ThreadPool(1))), problem.cells.index("grinding", 0)
+    linking = np.random.default_rng(seed).normal(0.2, 0.5, (2, 8)).astype(np.float32)
+    prices.dual.mean_linking[cell // LANES, :, 0], prices.dual.live[:] = linking.ravel(), True
+    choices = []
+    for taken in itertools.product([False, True], repeat=8):
+        runs = [len(list(row)) for on, row in itertools.groupby(taken) if on]
+        if min(runs, default=2) >= 2 and taken[1] == taken[2] and taken[4] == taken[5] == taken[6]:
+            choices.append((taken, problem.cost[PER_RUN, 0, cell] * len(runs)))
+    best = [min((setups - line[list(taken)].sum(dtype=float), taken) for taken, setups in choices) for line in linking]
+    total = best[0][0] + best[1][0] + visit / problem.unit
+    found = prices.bound()
+    assert found.value - found.by_lot.sum() == pytest.approx(min(total, 0), abs=1e-9)
+    prices.return_to_means()
+    prices.ascend(1e-9, 0.0)
+    assert (prices.dual.covered[cell // LANES] & 1).tolist() == [on and total < 0 for on in best[0][1] + best[1][1]]
+
+
+def test_a_trial_closes_a_needless_visit():
+    """Two distant spots are ground in each of two years, and once is enough."""
+    lots = [{"roughness": 0.9, "roughness_growth": 0.15} if lot % 8 < 2 else {} for lot in range(10)]
+    grinding = {"cost_per_100m": 0, "setup_cost": 0, "min_length_m": 0, "mobilisation_cost": 1e6}
+    problem = build_problem(still(lots, horizon_years=2, works={"grinding": grinding}, defaults={"overdue_cost": 1e7}))
+    spots, improver = np.array([0, 1, 8, 9]), Improver(Context(problem, ThreadPool(1)))
+    improver.start(problem.cells.schedules({(0, "grinding"): spots, (1, "grinding"): spots}, 10), np.zeros(0))
+    assert improver.best_cost * problem.unit == pytest.approx(1e6 + 1e6 / 1.04)
+    for _ in range(8):
+        improver._try_visits()
+    assert improver.best_cost * problem.unit == pytest.approx(1e6)
 
 
 @pytest.mark.parametrize("min_lots", [1, 3, 9])

@@ -13,8 +13,9 @@ from typing import Annotated, NamedTuple
 import numpy as np
 
 from models.arrays import Floats
-from solvers.decomposition.bound.lot_path import PathScratch, lent
+from solvers.decomposition.bound.lot_path import PathScratch, credit_lenders, lent
 from solvers.decomposition.bound.steps import Steps, blend, proximal
+from solvers.decomposition.parameters import Parameters
 from solvers.decomposition.search.schedule_cost import amounts_of, lanes_on_lot
 from solvers.decomposition.simd.arrays import Singles, allocate
 from solvers.decomposition.simd.bits import Schedule, block_mask
@@ -37,13 +38,18 @@ class Borrowing(NamedTuple):
     mean_price: _ByPeriod  # in money; the bound is taken here
     borrowed: _ByPeriod  # how often the component borrowed lately
     lent: _ByPeriod  # how often a work lent it a reset lately
+    step: Singles  # [borrower]: a factor on the step and the damping
+    rho: Singles  # [borrower]: and one on ADMM's penalty
+    setup_share: float  # of a set-up, in the unit
 
 
-def new_borrowing(problem: Problem, without_own_work: float) -> Borrowing:
-    """Borrowing starts as dear as the component's own work. Without one, it starts at this fraction of a lender."""
-    borrowing, works = allocate(Borrowing, problem), problem.works
-    start = np.where(works.component[works.usual] == np.arange(len(works.usual)), 1.0, without_own_work)
-    borrowing.multiplier[:] = borrowing.mean_multiplier[:] = (problem.risk.ages * start)[:, works.borrowers, None]
+def new_borrowing(problem: Problem, parameters: Parameters) -> Borrowing:
+    """A component's own work tells what a reset is worth to it. Without one, the multipliers have far to go."""
+    works = problem.works
+    lacks_own = (works.component[works.usual[works.borrowers]] != works.borrowers).astype(int)
+    start, step, rho = (np.array(pair, np.float32)[lacks_own] for pair in parameters.borrowing)
+    borrowing = allocate(Borrowing, problem, step=step, rho=rho, setup_share=np.float32(parameters.borrowing_setup))
+    borrowing.multiplier[:] = borrowing.mean_multiplier[:] = (problem.risk.ages[:, works.borrowers] * start)[..., None]
     return borrowing
 
 
@@ -63,16 +69,15 @@ def show_borrowing(
     """Set the lot's prices of borrowing, and credit the works that lend."""
     for borrower, component in enumerate(works.borrowers):
         for at in range(0, works.stride, LANES):
-            here, unit = (lot, borrower, at), _unit(works, lots, price, group, lot, component, at, steps.setup_share)
+            here, unit = (lot, borrower, at), _unit(works, lots, price, group, lot, component, at, state.setup_share)
             borrowed, was_lent = load(state.borrowed, here), load(state.lent, here)
-            multiplier = load(state.multiplier, here) + (borrowed - was_lent) * (steps.damping * steps.borrow_factor)
-            rho = steps.rho * steps.borrow_factor
-            credit, forbidden = most(multiplier - proximal(borrowed, rho), 0) * unit, 0xFFFF
+            multiplier = load(state.multiplier, here) + (borrowed - was_lent) * (steps.damping * state.step[borrower])
+            rho = steps.rho * state.rho[borrower]
+            credit_lenders(works, component, at, most(multiplier - proximal(borrowed, rho), 0) * unit, s)
+            forbidden = 0xFFFF
             for work in range(len(works.lends)):
                 if works.lends[work] >> component & 1:
-                    cell = work * works.stride + at
-                    store(s.price, (cell,), load(s.price, (cell,)) - credit)
-                    forbidden &= block_mask(lots.forbidden[lot], cell // LANES)
+                    forbidden &= block_mask(lots.forbidden[lot], (work * works.stride + at) // LANES)
             asked = most(multiplier + proximal(was_lent, rho), 0) * unit
             store(s.borrow_price, (component, at), pick(forbidden, np.inf, asked))
 
@@ -87,13 +92,13 @@ def step_borrowing(
             here = (lot, borrower, at)
             borrowed = blend(load(state.borrowed, here), below(0, load(s.borrowed, (component, at))), steps.memory)
             was_lent = blend(load(state.lent, here), lent(works, schedule, component, at // LANES), steps.memory)
-            multiplier = load(state.multiplier, here) + (borrowed - was_lent) * (steps.step * steps.borrow_factor)
+            multiplier = load(state.multiplier, here) + (borrowed - was_lent) * (steps.step * state.step[borrower])
             multiplier = least(most(multiplier, 0), _HIGHEST)
             store(state.borrowed, here, borrowed)
             store(state.lent, here, was_lent)
             store(state.multiplier, here, multiplier)
             if steps.averaging > 0:
-                unit = _unit(works, lots, price, group, lot, component, at, steps.setup_share)
+                unit = _unit(works, lots, price, group, lot, component, at, state.setup_share)
                 for means, latest in ((state.mean_multiplier, multiplier), (state.mean_price, multiplier * unit)):
                     mean = load(means, here) * (1 - steps.averaging) + latest * steps.averaging
                     store(means, here, pick(below(mean, 1e-20), 0, mean))

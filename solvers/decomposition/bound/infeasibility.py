@@ -36,7 +36,7 @@ def check_limits(context: Context, prices: Prices) -> None:
         pressure = prices.mean_limit / context.worth
         if not len(pressure) or pressure.max() < 1:
             raise InfeasibleError(
-                "The hard targets and commitments cannot all be met: check them against min_length_m, "
+                "The hard targets and commitments cannot all be met: check them against min_length_m, blocks, "
                 "forbidden_works, one_work_per_period and any limit that is smaller than one run."
             )
         names = _names(context.problem, np.flatnonzero(pressure >= 0.2 * pressure.max()))

@@ -47,8 +47,11 @@ class PathScratch(NamedTuple):
     reach: Annotated[Ints, "counts"]  # for each block of counts, the latest next reset that can be best
     entry: Annotated[Singles, "cells"]  # an improvement's price, with the other components' costs that go with it
     running: Annotated[Singles, "periods+1"]
+    by_age: Annotated[Singles, "stride+LANES"]  # a component's risk after a reset, the oldest age first
+    onward: Annotated[Singles, "stride"]  # its least cost from the period at hand on, by the period of its last reset
+    stop: Annotated[Singles, "stride"]  # and the next reset with which it has that cost
     reset_price: _ByComponent  # of resetting it with its own works, or by borrowing
-    reset_work: _IntsByComponent  # the cheapest of them, or -1 for borrowing
+    reset_work: _ByComponent  # the cheapest of them, or -1 for borrowing
     credit: _ByComponent  # the negative prices of its works, which are taken even where they change nothing
     so_far: _ByComponent  # the least cost of the periods before; the last has the charge at the end
     last_reset: _IntsByComponent  # the reset that this ends with, or -1
@@ -73,6 +76,15 @@ def lent(works: Works, schedule: Schedule, component: int, at: int) -> int:
         if works.lends[work] >> component & 1:
             periods |= block_mask(schedule, work * works.stride // LANES + at)
     return periods
+
+
+@inner
+def credit_lenders(works: Works, component: int, period: int, credit: Lanes, s: PathScratch) -> None:
+    """Lower the price of each work that lends this component a reset, in the sixteen periods from `period`."""
+    for work in range(len(works.lends)):
+        if works.lends[work] >> component & 1:
+            cell = work * works.stride + period
+            store(s.price, (cell,), load(s.price, (cell,)) - credit)
 
 
 @inner
@@ -107,20 +119,17 @@ def cheapest_schedule(risk: RiskTables, works: Works, lot: int, s: PathScratch, 
 def _price_resets(works: Works, component: int, s: PathScratch) -> bool:
     """Returns whether a lot takes the component's works only once."""
     once = False
-    for period in range(works.periods):
-        s.reset_price[component, period], s.reset_work[component, period] = s.borrow_price[component, period], -1
-        s.credit[component, period] = s.borrowed[component, period] = 0
-    for work in range(len(works.component)):
-        if works.component[work] == component and s.considered[work]:
-            once = works.once[work]
-            for period in range(works.periods):
-                price = s.price[np.uint64(work * works.stride + period)]
-                if price <= s.reset_price[component, period]:
-                    s.reset_price[component, period], s.reset_work[component, period] = price, work
-                s.credit[component, period] += np.float32(0) if once else min(price, np.float32(0))
-    for period in range(works.periods):
-        if s.credit[component, period] < 0:
-            s.reset_price[component, period] = s.credit[component, period]
+    for at in range(0, works.stride, LANES):
+        best, choice, credit = load(s.borrow_price, (component, at)), splat(-1), splat(0)
+        for work in range(len(works.component)):
+            if works.component[work] == component and s.considered[work]:
+                once, price = works.once[work], load(s.price, (work * works.stride + at,))
+                choice, best = pick(below(best, price), choice, work), least(best, price)
+                credit = credit if once else credit + least(price, 0)
+        store(s.reset_price, (component, at), pick(below(credit, 0), credit, best))
+        store(s.reset_work, (component, at), choice)
+        store(s.credit, (component, at), credit)
+        store(s.borrowed, (component, at), 0)
     return once
 
 
@@ -153,18 +162,21 @@ def _forwards(risk: RiskTables, works: Works, lot: int, component: int, once: bo
 
 @inner
 def _backwards(risk: RiskTables, works: Works, lot: int, component: int, s: PathScratch) -> None:
-    again, reach = risk.restored[lot, component], works.periods
-    for period in range(works.periods - 1, -1, -1):
-        s.running[works.periods] = risk.used[lot, component, period + 1]
-        aged, best, choice = np.float32(0), np.float32(np.inf), reach
-        for stop in range(period + 1, reach + 1):
-            aged += s.discount[np.uint64(stop - 1)] * min(again[np.uint64(stop - period - 1)], s.penalty)
-            cost = aged + s.running[np.uint64(stop)]
-            choice = stop if cost < best else choice
-            best = min(best, cost)
-        s.following[component, period] = reach = choice
-        s.improved[component, period] = s.so_far[component, period] + best + s.credit[component, period]
-        s.running[period] = best + s.reset_price[component, period]
+    """A life can last the whole horizon, so nothing is pruned. The lanes are the periods of the last reset."""
+    periods = works.periods
+    for age in range(periods):
+        s.by_age[periods - 1 - age] = min(risk.restored[lot, component, age], s.penalty)
+        s.onward[age], s.stop[age] = risk.used[lot, component, age + 1], periods
+    reset_now = np.float32(np.inf)
+    for period in range(periods - 1, -1, -1):
+        for at in range(0, period + 1, LANES):
+            onward = load(s.onward, (at,))
+            store(s.stop, (at,), pick(below(onward, reset_now), load(s.stop, (at,)), period + 1))
+            rate = load(s.by_age, (periods - 1 - period + at,))
+            store(s.onward, (at,), least(onward, reset_now) + rate * s.discount[period])
+        s.following[component, period] = int(s.stop[period])
+        s.improved[component, period] = s.so_far[component, period] + s.onward[period] + s.credit[component, period]
+        reset_now = s.onward[period] + s.reset_price[component, period]
 
 
 @inner
@@ -268,7 +280,7 @@ def _trace_component(
     period = s.last_reset[component, until]
     while period >= 0:
         _take(works, component, period, True, s, schedule)
-        work = s.reset_work[component, period]
+        work = int(s.reset_work[component, period])
         period = -1 if work >= 0 and works.once[work] else s.last_reset[component, period]
     period = until
     while period < works.periods:
@@ -282,7 +294,7 @@ def _take(works: Works, component: int, period: int, needed: bool, s: PathScratc
     if needed and s.reset_work[component, period] < 0:
         s.borrowed[component, period] = 1
     elif needed:
-        add(schedule, s.reset_work[component, period] * works.stride + period)
+        add(schedule, int(s.reset_work[component, period]) * works.stride + period)
     for work in range(len(works.component) if s.credit[component, period] < 0 else 0):
         if works.component[work] == component and s.price[work * works.stride + period] < 0:
             add(schedule, work * works.stride + period)

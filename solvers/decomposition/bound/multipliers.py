@@ -125,9 +125,7 @@ class Prices:
         self._pricing.price[:] = self._cuts.shifted(price, self._cuts.moved)
 
     def _new_steps(self, *sizes: float) -> Steps:
-        p = self._parameters
-        singles = np.array([*sizes, p.borrow_factor, p.borrow_setup_share], dtype=np.float32)
-        return Steps(self._iteration, p.awake_iterations, *singles)
+        return Steps(self._iteration, self._parameters.awake_iterations, *np.array(sizes, dtype=np.float32))
 
     def _iterate(self, steps: Steps, limit_step: float, limit_damping: float, margin: float) -> None:
         problem, p, run = self._problem, self._parameters, self._context.threads.run_kernel
@@ -175,5 +173,5 @@ def _new_pricing(problem: Problem, piece_lots: int) -> Pricing:
 def _new_dual(problem: Problem, pieces: int, parameters: Parameters) -> Dual:
     cycles = allocate(Cycles, problem, inside=~np.isin(np.arange(problem.size + 1), problem.lots.stretch_start))
     live = np.tile(np.isin(range(len(problem.cells.works)), problem.works.ballast_works), (pieces, 1))
-    given = {"live": live, "cycles": cycles, "borrowing": new_borrowing(problem, parameters.first_borrowing)}
+    given = {"live": live, "cycles": cycles, "borrowing": new_borrowing(problem, parameters)}
     return allocate(Dual, problem, commitments=len(problem.lots.commitment_cells), **given)

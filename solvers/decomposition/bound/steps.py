@@ -19,8 +19,6 @@ class Steps(NamedTuple):
     rho: float  # ADMM's penalty on differing from the other copy
     cycle_step: float
     averaging: float  # the weight of the latest multiplier in its mean
-    borrow_factor: float  # on the step, the damping and rho, for the prices of borrowing
-    setup_share: float  # of a set-up, in the unit of those prices
 
 
 @inner

@@ -6,7 +6,7 @@ It has an exact penalty too, which is linear in the excess, so that a finite val
 from typing import NamedTuple
 
 from models.arrays import Floats
-from solvers.decomposition.simd.compiler import inner
+from solvers.decomposition.simd.compiler import inner, kernel
 
 ROUNDING = 1e-13  # an excess this small is the accounts' rounding error
 
@@ -23,3 +23,11 @@ def charge(terms: AugmentedLagrangian, row: int, excess: float) -> float:
     slope = max(terms.price[row] + terms.weight[row] * excess, 0.0)
     smooth = (slope - terms.price[row]) * (slope + terms.price[row]) / (2 * terms.weight[row])
     return float(smooth + terms.exact[row] * max(excess, 0.0))
+
+
+@kernel
+def total_charge(terms: AugmentedLagrangian, excess: Floats) -> float:
+    total = 0.0
+    for row in range(len(excess)):
+        total += charge(terms, row, excess[row])
+    return total

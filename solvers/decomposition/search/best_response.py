@@ -4,26 +4,27 @@ import numpy as np
 from numpy.typing import NDArray
 
 from models.arrays import Floats, Ints
-from solvers.decomposition.bound.lot_path import PathScratch, cheapest_schedule, lent
+from solvers.decomposition.bound.lot_path import PathScratch, cheapest_schedule, credit_lenders, lent
 from solvers.decomposition.search.schedule_cost import amounts_of, lanes_on_lot
 from solvers.decomposition.simd.bits import block_mask, draw
 from solvers.decomposition.simd.compiler import kernel
 from solvers.decomposition.simd.lanes import load, pick, store
 from solvers.problem.cells import LANES, Schedules
 from solvers.problem.problem import Lots
-from solvers.problem.rates import PER_RUN
+from solvers.problem.rates import PER_RUN, PER_VISIT
 from solvers.problem.risk_tables import RiskTables
 from solvers.problem.works import Works
 
 
 @kernel
 def best_responses(
-    risk: RiskTables, works: Works, lots: Lots, price: Floats, group: Ints, plan: Schedules, responses: Schedules,
-    seed: int, states: NDArray[np.uint64], s: PathScratch, thread: int, threads: int,
+    risk: RiskTables, works: Works, lots: Lots, price: Floats, borrowing: Floats, group: Ints, plan: Schedules,
+    responses: Schedules, seed: int, states: NDArray[np.uint64], s: PathScratch, thread: int, threads: int,
 ) -> None:  # fmt: skip
     """Work that no neighbour does bears a random fraction of a set-up, as other lots may join its run later.
 
-    A component counts on the resets that the plan's works for other components give it.
+    A visit that the plan lacks is charged in full. A component counts on the resets that the plan's works lend it.
+    Works that lend resets are credited with a random multiple of the bound's prices of `borrowing`.
     """
     blocks, random = works.stride // LANES, states[thread]
     for lot in range(thread * len(plan) // threads, (thread + 1) * len(plan) // threads):
@@ -35,7 +36,7 @@ def best_responses(
             for block in range(work * blocks, (work + 1) * blocks):
                 at, near = (group[lot], block * LANES), block_mask(left, block) | block_mask(right, block)
                 own = lanes_on_lot(price, *at, amounts)
-                own = own + load(price, (PER_RUN, *at)) * pick(near, 0, fraction)
+                own = own + load(price, (PER_RUN, *at)) * pick(near, 0, fraction) + load(price, (PER_VISIT, *at))
                 store(s.price, (block * LANES,), pick(block_mask(lots.forbidden[lot], block), np.inf, own))
                 used |= near | block_mask(plan[lot], block)
             s.considered[work] = works.regime[work] == 0 or used != 0 or draw(random, len(works.improvements)) == 0
@@ -46,8 +47,10 @@ def best_responses(
                 cell = other if block_mask(plan[lot], other // LANES) >> other % LANES & 1 else cell
             s.price[cell] -= s.penalty
             s.considered[cell // works.stride] = True
-        for component in works.borrowers:
+        credited = 0.5 * draw(random, 4) if len(works.borrowers) else 0.0
+        for borrower, component in enumerate(works.borrowers):
             for block in range(blocks):
-                free = lent(works, plan[lot], component, block)
-                store(s.borrow_price, (component, block * LANES), pick(free, 0, np.inf))
+                period, free = block * LANES, lent(works, plan[lot], component, block)
+                credit_lenders(works, component, period, load(borrowing, (lot, borrower, period)) * credited, s)
+                store(s.borrow_price, (component, period), pick(free, 0, np.inf))
         cheapest_schedule(risk, works, lot, s, responses[lot])

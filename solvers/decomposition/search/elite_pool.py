@@ -19,10 +19,12 @@ class ElitePool:
         self._schedules = np.zeros((sum(p.elite_sizes), problem.size, problem.cells.words), np.uint64)
         self._places: list[list[int]] = [[] for _ in p.elite_sizes]
         self._paths = [path_scratch(context) for _ in range(context.threads.size)]
+        # The prices of borrowing a reset, which the bound sets.
+        self.borrowing = np.zeros((problem.size, len(problem.works.borrowers), problem.cells.stride), np.float32)
         self._states = np.zeros((context.threads.size, 16), np.uint64)
         cells, component = problem.cells, problem.works.component[problem.cells.work_of]
         components = np.array([*(component == one for one in range(len(problem.component_names))), component >= 0])
-        odds = np.repeat(p.scope_odds, [1, len(problem.components), 1])
+        odds = np.repeat(p.scope_odds, [1, len(problem.components), 1]) * components.any(axis=1)
         self._odds, self._components = odds / odds.sum(), cells.pack(components)
         self._before = cells.pack(cells.period_of < np.c_[: cells.periods + 1])
 
@@ -31,7 +33,8 @@ class ElitePool:
 
     def add_responses(self, plan: Schedules, price: Floats) -> None:
         context, problem, responses = self._context, self._context.problem, self._make_room(RESPONSES)
-        given = problem.risk, problem.works, problem.lots, price.astype(np.float32), problem.limits.group, plan
+        prices = price.astype(np.float32), self.borrowing
+        given = problem.risk, problem.works, problem.lots, *prices, problem.limits.group, plan
         context.threads.run_kernel(best_responses, self._paths, *given, responses, context.new_seed(), self._states)
 
     def sources(self, plan: Schedules, fresh: int, spliced: float) -> Sources:

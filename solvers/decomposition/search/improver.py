@@ -2,7 +2,8 @@
 
 A round recombines plans at prices scattered around the limits' own, anneals over the moves that this gives, and ends
 with segment local search. `balance` puts a quadratic penalty on the excess over each limit, which lets work spread
-between years. `fit` then adds an exact penalty, to remove the excess that is left.
+between years. `fit` then adds an exact penalty, to remove the excess that is left. Where works have a
+mobilisation cost, a round also tries changes to whole visits.
 """
 
 from collections.abc import Callable, Sequence
@@ -18,6 +19,7 @@ from solvers.decomposition.search.penalty_schedule import PenaltySchedule
 from solvers.decomposition.search.proposals import Proposer
 from solvers.decomposition.search.segment_rounds import SegmentSearch
 from solvers.decomposition.search.solution import Solution
+from solvers.decomposition.search.visits import VisitTrials
 from solvers.problem.cells import Schedules
 
 
@@ -28,6 +30,7 @@ class Improver:
         self._context, self._parameters = context, context.parameters
         self._proposer, self._segments = Proposer(context), SegmentSearch(context)
         self.elite, self.current = ElitePool(context), Solution(context.problem)
+        self._visits, self._all = VisitTrials(context), np.ones(context.problem.size, dtype=bool)
         self.best: Schedules | None = None
         self.best_cost, self._rounds = np.inf, 0
         self.start(self.current.schedules, np.zeros_like(context.worth))
@@ -70,21 +73,45 @@ class Improver:
         self._choose(np.linspace(0, 1, p.stages).tolist(), p.temperature[0], p.passes)
         for _ in range(p.segment_searches):
             sources = self.elite.sources(current.schedules, 0, p.segment_spliced)
-            self._segments.run(current, sources, penalties.terms(), penalties.penalty, heat)
+            self._segments.run(current, sources, penalties.terms(), penalties.penalty, heat, self._all)
             self._note_current()
+        for _ in range(p.visit_trials if len(current.problem.works.mobilised) else 0):
+            self._try_visits()
         penalties.update(current.excess)
+
+    def _try_visits(self) -> None:
+        """Change a visit in each district, repair the lots around it, and keep what has become cheaper."""
+        current, penalties, p = self.current, self._penalties, self._parameters
+        plan, accounts, excess = current.schedules, current.accounts, current.excess
+        changed, touched = self._visits.draw(plan, current.visits)
+        if not touched.any():
+            return
+        current.reset(changed)
+        for _ in range(p.trial_sweeps):
+            prices = current.problem.prices(penalties.price)
+            self.elite.add_responses(current.schedules, prices)
+            current.renew_pool(self._proposer.windows(touched))
+            sources = self.elite.sources(current.schedules, 2 * p.fresh_edits, p.sweep_spliced)
+            current.offer(*self._proposer.propose(sources, [prices], penalties.penalty, False, touched))
+            self._choose([1.0], hot=0.0, passes=p.repair_passes)
+        sources = self.elite.sources(current.schedules, 0, p.segment_spliced)
+        self._segments.run(current, sources, penalties.terms(), penalties.penalty, 0.0, touched)
+        self._note_current()
+        better = self._visits.better_lots(current.accounts - accounts, excess, penalties.terms(), penalties.penalty)
+        current.reset(np.where(better[:, None], current.schedules, plan))
+        self._note_current()
 
     def _pool(self, draw_prices: Callable[[], Floats], sweeps: Sequence[int], short_odds: float) -> None:
         """`sweeps` has the number of fresh edits at each lot, for each sweep."""
         problem, current, proposer, p = self.current.problem, self.current, self._proposer, self._parameters
-        current.renew_pool(proposer.windows())
+        current.renew_pool(proposer.windows(self._all))
         if self.best is not None:
-            current.offer(self.best.copy(), proposer.windows())
+            current.offer(self.best.copy(), proposer.windows(self._all))
         for fresh in sweeps:
             short = self._context.random.random() < short_odds
             price_sets = [problem.prices(draw_prices()) for _ in range(max(1, p.price_sets // problem.groups))]
             sources = self.elite.sources(current.schedules, fresh, p.sweep_spliced)
-            current.offer(*proposer.propose(sources, price_sets, self._penalties.penalty, short))
+            current.offer(*proposer.propose(sources, price_sets, self._penalties.penalty, short, self._all))
             if fresh:
                 self.elite.add_responses(current.schedules, price_sets[0])
 

@@ -90,8 +90,8 @@ def apply_moves(pool: Moves, chosen: Bools, plan: Schedules, account: Floats) ->
 
 
 @kernel
-def take_account(data: CostData, plan: Schedules, account: Floats, done: Ints) -> None:
-    """Remove from any schedules what a `Solution` may not hold, and add the rest to `account`."""
+def take_account(data: CostData, plan: Schedules, accounts: Floats, done: Ints) -> None:
+    """Remove from any schedules what a `Solution` may not hold, and add the rest to the account of each lead group."""
     for stretch in range(len(data.lots.stretch_start) - 1):
         low, high = data.lots.stretch_start[stretch], data.lots.stretch_start[stretch + 1]
         for lot in range(low, high):
@@ -101,6 +101,7 @@ def take_account(data: CostData, plan: Schedules, account: Floats, done: Ints) -
                 clear(plan[lot])
         _drop_split_blocks(data.works, data.lots, plan, low, high)
         _drop_short_runs(data.works, plan, low, high)
+        account = accounts[data.limits.lead[data.limits.group[low]]]
         _add_to_account(data, plan, low, high, low, np.float64(1), account, done)
 
 

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from models.arrays import Floats
+from models.arrays import Bools, Floats
 from solvers.decomposition.context import Context
 from solvers.decomposition.search.augmented_lagrangian import AugmentedLagrangian
 from solvers.decomposition.search.edits import Sources
@@ -31,14 +31,18 @@ class SegmentSearch:
         lots = np.array([np.bincount(row, count[group], len(limits.amount)) for count in by_group])
         self._fractions: Floats = np.maximum(lots, 1e-9) / np.maximum(lots.sum(axis=0), 1)  # [part, row]
 
-    def run(self, current: Solution, sources: Sources, terms: AugmentedLagrangian, penalty: float, heat: float) -> None:
-        """`heat` is the temperature, as a fraction of the price of tamping 100 m."""
+    def run(
+        self, current: Solution, sources: Sources, terms: AugmentedLagrangian, penalty: float, heat: float, among: Bools
+    ) -> None:
+        """Try edits at the lots `among`. `heat` is the temperature, as a fraction of the price of tamping 100 m."""
         context, problem, threads = self._context, self._context.problem, self._context.threads
-        price, layers = current.problem.prices(terms.price), -(-context.parameters.least_visits // problem.size)
+        price, layers = current.problem.prices(terms.price), -(-context.parameters.least_lots // problem.size)
         tamping = price[PER_100M, :, problem.works.tamping * problem.cells.stride :][:, : problem.cells.periods]
         rounds = [
             Round(
-                context.random.permutation(np.tile(np.arange(first, stop), layers)),
+                first,
+                stop,
+                context.random.permutation(np.tile(first + np.flatnonzero(among[first:stop]), layers)),
                 self._stretch,
                 terms._replace(weight=terms.weight / fraction),
                 current.excess * fraction,
@@ -51,8 +55,8 @@ class SegmentSearch:
         ]
 
         def job(thread: int) -> None:
-            for visit in rounds[thread :: threads.size]:
-                search_segments(current.data, visit, sources, self._scratch[thread])
+            for turn in rounds[thread :: threads.size]:
+                search_segments(current.data, turn, sources, self._scratch[thread])
 
         threads.run(job)
         current.recount()

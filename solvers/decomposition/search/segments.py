@@ -23,9 +23,11 @@ from solvers.problem.works import Works
 
 
 class Round(NamedTuple):
-    """One visit to each of some lots, which make up whole stretches."""
+    """Some tries at each of some lots."""
 
-    lots: Ints  # in the order of the visits
+    first: int  # the lots from `first` up to `stop` make up whole stretches, and may change
+    stop: int
+    lots: Ints  # those among them at which edits are tried, in order
     stretch: Ints  # [lot]
     terms: AugmentedLagrangian
     excess: Floats  # [row]: kept up to date
@@ -50,31 +52,31 @@ class SegmentScratch(NamedTuple):
 
 
 @kernel
-def search_segments(data: CostData, visit: Round, sources: Sources, s: SegmentScratch) -> None:
+def search_segments(data: CostData, turn: Round, sources: Sources, s: SegmentScratch) -> None:
     """Change `sources.plan` in place."""
-    plan, p, starts, s.random[0] = sources.plan, sources.parameters, data.lots.stretch_start, visit.seed
-    for lot in visit.lots:
-        s.risk[lot] = _risk(data, visit, lot, plan[lot], s)
-    for lot in visit.lots:
-        low, high = starts[visit.stretch[lot]], starts[visit.stretch[lot] + 1]
+    plan, p, starts, s.random[0] = sources.plan, sources.parameters, data.lots.stretch_start, turn.seed
+    for lot in range(turn.first, turn.stop):
+        s.risk[lot] = _risk(data, turn, lot, plan[lot], s)
+    for lot in turn.lots:
+        low, high = starts[turn.stretch[lot]], starts[turn.stretch[lot] + 1]
         for _ in range(p.tries):
             way = 2 * draw(s.random, 2) - 1
             near = lot - way * (1 if draw(s.random, 5) < 3 else 1 + draw(s.random, p.segment_reach))
             scope = sources.scopes[draw(s.random, len(sources.scopes))]
             near = min(max(near, low), high - 1)
             draw_edit(data.works, data.lots, sources, scope, lot, near, s.removed, s.added, s.cells, s.random)
-            setups = _note_changes(plan[lot], visit.setup[data.limits.group[lot]], s)
+            setups = _note_changes(plan[lot], turn.setup[data.limits.group[lot]], s)
             if setups >= 0:
                 first = _back_up(plan, lot, way, low, high, s) if draw(s.random, 4) else lot
                 while data.lots.joined[first + (way < 0)] and _changes_blocks(data.works, s):
                     first -= way
-                _extend_segment(data, visit, plan, first, way, low, high, setups, p, s)
+                _extend_segment(data, turn, plan, first, way, low, high, setups, p, s)
 
 
 @inner
-def _risk(data: CostData, visit: Round, lot: int, schedule: Schedule, s: SegmentScratch) -> float:
+def _risk(data: CostData, turn: Round, lot: int, schedule: Schedule, s: SegmentScratch) -> float:
     cost, violations = schedule_risk(data.risk, data.works, data.lots, lot, schedule, s.done)
-    return cost + visit.penalty * violations
+    return cost + turn.penalty * violations
 
 
 @inner
@@ -115,13 +117,13 @@ def _back_up(plan: Schedules, lot: int, way: int, low: int, high: int, s: Segmen
 
 @inner
 def _extend_segment(
-    data: CostData, visit: Round, plan: Schedules, first: int, way: int, low: int, high: int, setups: float,
+    data: CostData, turn: Round, plan: Schedules, first: int, way: int, low: int, high: int, setups: float,
     p: EditParameters, s: SegmentScratch,
 ) -> None:  # fmt: skip
     """Edit lot after lot, and then undo all beyond the best place to have stopped."""
     longest = len(s.old) if draw(s.random, 2) else 1 + draw(s.random, p.short_segment)
     steps, entries, total = 0, np.int64(0), 0.0
-    best_steps, best_entries, best = 0, entries, tolerance(s.random, visit.temperature)
+    best_steps, best_entries, best = 0, entries, tolerance(s.random, turn.temperature)
     while steps < longest and total < max(best, 0.0) + p.patience * setups + 1e-9:
         lot = first + way * steps
         if not low <= lot < high or entries + len(data.limits.row) > len(s.journal_row):
@@ -132,12 +134,12 @@ def _extend_segment(
             differing |= own[word] ^ old[word]
         if not differing:
             break
-        s.old_risk[steps], s.risk[lot] = s.risk[lot], _risk(data, visit, lot, own, s)
+        s.old_risk[steps], s.risk[lot] = s.risk[lot], _risk(data, turn, lot, own, s)
         total += s.risk[lot] - s.old_risk[steps]
         steps += 1
         if total == np.inf:
             break
-        cost, entries = _account_for_change(data, visit, plan, lot, old, low, high, entries, s)
+        cost, entries = _account_for_change(data, turn, plan, lot, old, low, high, entries, s)
         total += cost
         begin, end = min(first, lot), max(first, lot) + 1
         if total < best and check_runs(data.works, data.lots, plan, begin, end, low, high)[0] >= 0:
@@ -146,12 +148,12 @@ def _extend_segment(
         copy(s.old[step], plan[first + way * step])
         s.risk[first + way * step] = s.old_risk[step]
     for entry in range(entries - 1, best_entries - 1, -1):
-        visit.excess[s.journal_row[entry]] = s.journal_excess[entry]
+        turn.excess[s.journal_row[entry]] = s.journal_excess[entry]
 
 
 @inner
 def _account_for_change(
-    data: CostData, visit: Round, plan: Schedules, lot: int, old: Schedule, low: int, high: int, entries: np.int64,
+    data: CostData, turn: Round, plan: Schedules, lot: int, old: Schedule, low: int, high: int, entries: np.int64,
     s: SegmentScratch,
 ) -> tuple[float, np.int64]:  # fmt: skip
     """What one lot's new schedule adds in works, set-ups and charges; and the journal's new length."""
@@ -167,10 +169,10 @@ def _account_for_change(
             total += sign * on_lot(data.cost, slots + cell, amounts) + data.cost[PER_RUN, slots + cell] * runs
             for entry in range(limits.slot_start[slots + cell], limits.slot_start[slots + cell + 1]):
                 row, weight = limits.row[entry], limits.weight
-                before = s.journal_excess[entries] = visit.excess[row]
+                before = s.journal_excess[entries] = turn.excess[row]
                 s.journal_row[entries] = row
                 entries += 1
                 use = sign * on_lot(weight, entry, amounts) + weight[PER_RUN, entry] * runs
-                visit.excess[row] = before + use
-                total += charge(visit.terms, row, before + use) - charge(visit.terms, row, before)
+                turn.excess[row] = before + use
+                total += charge(turn.terms, row, before + use) - charge(turn.terms, row, before)
     return total, entries

@@ -53,10 +53,12 @@ class Solution:
 
     def recount(self) -> None:
         """Take account of changes made to `schedules` in place."""
-        self._account = np.zeros(len(self._problem.limits.amount) + 2)
-        moves.take_account(_cost_data(self._problem), self.schedules, self._account, self._done)
+        # By district. Without visits, `apply` does not keep them up to date.
+        self.accounts = np.zeros((self._problem.groups, len(self._problem.limits.amount) + 2))
+        moves.take_account(_cost_data(self._problem), self.schedules, self.accounts, self._done)
         if len(self._problem.works.mobilised):
             self._count_visits()
+        self._account: Floats = self.accounts.sum(axis=0)
 
     def _count_visits(self) -> None:
         """The kernels know nothing of visits. Those of this plan are paid here, and each run elsewhere pays for one.
@@ -65,12 +67,14 @@ class Solution:
         """
         problem, limits = self._problem, self._problem.limits
         self.visits = problem.visits(self.schedules)
-        self._account[COST] += problem.cost[PER_VISIT][self.visits].sum()
-        paid = limits.weight[PER_VISIT] * self.visits.ravel()[limits.slot]
-        self._account[:COST] += np.bincount(limits.row, paid, len(limits.amount))
+        self.accounts[:, COST] += (problem.cost[PER_VISIT] * self.visits).sum(axis=1)
+        paid = np.flatnonzero(self.visits.ravel()[limits.slot])
+        groups = limits.slot[paid] // problem.cells.count
+        np.add.at(self.accounts, (groups, limits.row[paid]), limits.weight[PER_VISIT, paid])
         cost, weight, unpaid = problem.cost.copy(), limits.weight.copy(), ~self.visits[limits.lead]
-        cost[PER_RUN] += cost[PER_VISIT] * unpaid
-        weight[PER_RUN] += weight[PER_VISIT] * unpaid.ravel()[limits.slot]
+        for rates, owed in ((cost, unpaid), (weight, unpaid.ravel()[limits.slot])):
+            rates[PER_VISIT] *= owed
+            rates[PER_RUN] += rates[PER_VISIT]
         self.problem = replace(problem, cost=cost, limits=limits._replace(weight=weight))
         self.data = _cost_data(self.problem)
 
@@ -80,7 +84,7 @@ class Solution:
         kept = self.pool.schedules[: self.pool.span[self.pool.size[0], STORED]].copy()
         self.pool.size[0] = self.pool.seen[:] = 0
         self.offer(kept, as_windows(self._problem.lots.stretch_start, first, stop, stored))
-        self.offer(self._previous, windows)
+        self.offer(self._previous, np.c_[windows[:, :-1], windows[:, 0]])  # a whole plan has a row for each lot
 
     def offer(self, proposal: Schedules, windows: Ints) -> None:
         """Pool the moves that would turn this solution into `proposal`."""
