@@ -11,6 +11,7 @@ from benchmarks.performance.running import ROOT, run
 PAGE = ROOT / "docs" / "performance.md"
 TABLES = {
     "targets": commands.targets,
+    "built": commands.built,
     "start-up": commands.start_up,
     "small": commands.small,
     "size": commands.size,

@@ -4,7 +4,7 @@ import json
 import re
 from statistics import median
 
-from benchmarks.performance.running import LINE, NETWORK, ROOT, run, solve
+from benchmarks.performance.running import BUILT, LINE, NETWORK, ROOT, run, solve
 
 SEEDS = range(5)
 # Flags of `planner generate`, beyond 40 km of the mid class for 30 years with 1.5 times a mean year's need.
@@ -38,6 +38,14 @@ def targets(folder, pattern):
         plan = done.plan
         figures = (f"{amount / 1e6:,.1f}" for amount in (plan["cost"]["total"], plan["lower_bound"]))
         yield name, f"`{flag}`", f"{done.seconds:.1f}", *figures, f"{plan['gap']:.2%}", f"{done.gigabytes:.2f}"
+
+
+def built(_):
+    yield "seed", "seconds", "cost", "bound", "gap", "memory, GB"
+    for seed in range(3):
+        done = solve(BUILT, "--time-limit", 58, "--seed", seed)
+        figures = (f"{amount / 1e6:,.1f}" for amount in (done.plan["cost"]["total"], done.plan["lower_bound"]))
+        yield seed, f"{done.seconds:.1f}", *figures, f"{done.plan['gap']:.2%}", f"{done.gigabytes:.2f}"
 
 
 def start_up(folder):

@@ -14,6 +14,7 @@ import psutil
 
 ROOT = Path(__file__).parents[2]
 LINE = ROOT / "benchmarks" / "instances" / "line-40km.json"
+BUILT = ROOT / "benchmarks" / "instances" / "line-40km-built.json"
 NETWORK = ROOT / "benchmarks" / "instances" / "network-1000km" / "instance.json"
 
 

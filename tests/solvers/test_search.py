@@ -73,10 +73,10 @@ def test_a_cold_segment_search_only_lowers_the_cost_with_its_charges(carry_over)
     current = solution_of(instance, problem, "worst-first")
     elite, segments = ElitePool(context), SegmentSearch(context)
     terms = AugmentedLagrangian(context.worth, 5 * context.worth / context.size, context.worth)
-    totals = []
+    totals, everywhere = [], np.ones(problem.size, dtype=bool)
     for _ in range(12):
         totals.append(current.cost + sum(charge.py_func(terms, *row) for row in enumerate(current.excess)))
-        segments.run(current, elite.sources(current.schedules, 0, 0.5), terms, context.penalty, heat=0.0)
+        segments.run(current, elite.sources(current.schedules, 0, 0.5), terms, context.penalty, 0.0, everywhere)
     assert np.diff(totals).max() < 1e-8
     assert totals[-1] < 0.95 * totals[0]
 
@@ -93,7 +93,7 @@ def test_a_crossing_takes_the_better_half_of_each_plan(monkeypatch):
     sources = elite.sources(current.schedules, 0, 0.0)._replace(scopes=~problem.cells.empty(1))
     proposer = Proposer(context)
     monkeypatch.setattr(proposer, "windows", lambda *_: np.array([[0, 40, 0, 40, 0], [40, 80, 40, 80, 40]]))
-    proposal, _ = proposer.propose(sources, [problem.prices(np.zeros(0))], 1e6, short=False)
+    proposal, _ = proposer.propose(sources, [problem.prices(np.zeros(0))], 1e6, False, np.ones(80, dtype=bool))
     current.reset(proposal)
     assert current.cost <= good.cost * (1 + 1e-9)
 
@@ -103,10 +103,11 @@ def search(problem, parameters, **options):
     return problem.cells.schedules(outcome.programme, problem.size).tobytes(), outcome.lower_bound
 
 
-@pytest.mark.parametrize("lines", [1, 4])
-def test_the_same_seed_gives_the_same_plan_on_any_number_of_threads(lines):
-    problem = build_problem(planner.load(synthetic_document(km=4 / lines, lines=lines, years=12, budget=1.5)))
-    one, three = (search(problem, DEFAULTS._replace(district_lots=40), iterations=150, threads=n) for n in (1, 3))
+@pytest.mark.parametrize(("lines", "presets"), [(1, 1), (4, 1), (2, 2)])
+def test_the_same_seed_gives_the_same_plan_on_any_number_of_threads(lines, presets):
+    document = synthetic_document(km=4 / lines, lines=lines, years=12, budget=1.5, presets=presets)
+    problem = build_problem(planner.load(document))
+    one, three = (search(problem, DEFAULTS._replace(part_lots=40), iterations=150, threads=n) for n in (1, 3))
     assert one == three
 
 
