@@ -37,6 +37,7 @@ class RiskTables(NamedTuple):
     life: Ints  # [lot]: of the ballast, in tampings
     tamping_cost: Floats  # [lot]: the discounted ballast used by each tamping left on it at the end
     used: Floats  # [lot, component, period of the last reset + 1]: its discounted charge at the end; at 0, with none
+    valued: Bools  # [component]: whether any lot has such a charge
     ages: Bools  # [lot, component]: whether it can cost anything
     discount: Floats  # [period]
 
@@ -98,6 +99,7 @@ def build_risk_tables(
         life=life.copy(),
         tamping_cost=instance.catalogue.ballast_price * instance.priced_100m / life * instance.discounts[-1] / unit,
         used=used,
+        valued=used[:, :, 0].any(axis=0),
         ages=initial.any(axis=2) | restored.any(axis=2) | (used[:, :, 0] > 0),
         discount=instance.discounts[np.arange(periods) // per_year],
     )

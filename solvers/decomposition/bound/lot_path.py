@@ -39,6 +39,7 @@ class PathScratch(NamedTuple):
     borrowed: _ByComponent  # the result: 1 where it did borrow one
     cut_cost: Annotated[Singles, f"periods+{LONGEST}", "stride"]  # [length - 1, period]: on a cycle between two resets
     considered: Bools  # [work]: the works to try; the prices of the others are stale
+    tried: Annotated[Ints, "works"]  # the ballast works, and then the improvements that are considered
     penalty: float  # stands in for the infinite risk of a missed hard target
     discount: Floats  # [period]
     after: Annotated[Singles, "regimes", "periods+1", "counts+LANES"]  # the cost to go just after a reset
@@ -65,6 +66,7 @@ def path_scratch(context: Context) -> PathScratch:
     considered, discount = np.ones(len(problem.cells.works), dtype=bool), problem.risk.discount.astype(np.float32)
     scratch = allocate(PathScratch, problem, considered=considered, penalty=penalty, discount=discount)
     scratch.borrow_price[:] = np.inf
+    scratch.tried[: len(problem.works.ballast_works)] = problem.works.ballast_works
     return scratch
 
 
@@ -90,10 +92,12 @@ def credit_lenders(works: Works, component: int, period: int, credit: Lanes, s: 
 @inner
 def cheapest_schedule(risk: RiskTables, works: Works, lot: int, s: PathScratch, schedule: Schedule) -> None:
     clear(schedule)
-    others, resets, holds = np.float32(0), 0, 0
+    others, resets, holds, tried = np.float32(0), 0, 0, len(works.ballast_works)
     for work in works.improvements:
         if s.considered[work]:
             resets, holds = resets | works.resets[work], holds | works.holds[work]
+            s.tried[tried], tried = work, tried + 1
+    improvements = s.tried[len(works.ballast_works) : tried]
     for component in range(GEOMETRY + 1, len(s.so_far)):
         _forwards(risk, works, lot, component, _price_resets(works, component, s), s)
         others += s.so_far[component, works.periods]
@@ -103,14 +107,15 @@ def cheapest_schedule(risk: RiskTables, works: Works, lot: int, s: PathScratch, 
         for period in range(works.periods - 1 if holds >> component & 1 else -1, -1, -1):
             credit += s.credit[component, period]
             s.held[component, period] = s.so_far[component, period] + credit
-    _price_entries(works, s)
+    _price_entries(works, improvements, s)
     for regime in range(len(works.ends_ballast_work) - 1, -1, -1):
         needed = regime == 0
-        for work in works.improvements:
-            needed |= s.considered[work] and works.regime[work] == regime
+        for work in improvements:
+            needed |= works.regime[work] == regime
         if needed:
-            _geometry_backwards(risk, works, lot, regime, others if regime == 0 else np.float32(0), s)
-    improvement, made = _trace_geometry(risk, works, lot, s, schedule)
+            offered = improvements[: 0 if regime else tried]
+            _geometry_backwards(risk, works, lot, regime, np.float32(0) if regime else others, offered, s)
+    improvement, made = _trace_geometry(risk, works, lot, tried, s, schedule)
     for component in range(GEOMETRY + 1, len(s.so_far)):
         _trace_component(works, component, improvement, made, s, schedule)
 
@@ -141,10 +146,10 @@ def _forwards(risk: RiskTables, works: Works, lot: int, component: int, once: bo
     for period in range(works.periods):
         s.running[period] = (untouched if once else best) + s.reset_price[component, period]
         untouched += s.discount[period] * min(initial[period], s.penalty)
-        best, choice = np.float32(np.inf), period
+        best, choice, discount = np.float32(np.inf), period, s.discount[period]
         for reset in range(oldest, period + 1):
             at, age = np.uint64(reset), np.uint64(period - reset)
-            cost = s.running[at] + s.discount[period] * min(again[age], s.penalty)
+            cost = s.running[at] + discount * min(again[age], s.penalty)
             s.running[at] = cost
             choice = reset if cost < best else choice
             best = min(best, cost)
@@ -152,6 +157,8 @@ def _forwards(risk: RiskTables, works: Works, lot: int, component: int, once: bo
         s.last_reset[component, period + 1] = -1 if untouched <= best else choice
         best = min(best, untouched)
         s.so_far[component, period + 1] = best
+    if not risk.valued[component]:
+        return
     best, choice = untouched + risk.used[lot, component, 0], -1
     for reset in range(oldest, works.periods):
         cost = s.running[reset] + risk.used[lot, component, reset + 1]
@@ -166,7 +173,7 @@ def _backwards(risk: RiskTables, works: Works, lot: int, component: int, s: Path
     periods = works.periods
     for age in range(periods):
         s.by_age[periods - 1 - age] = min(risk.restored[lot, component, age], s.penalty)
-        s.onward[age], s.stop[age] = risk.used[lot, component, age + 1], periods
+        s.onward[age], s.stop[age] = risk.used[lot, component, age + 1] if risk.valued[component] else 0, periods
     reset_now = np.float32(np.inf)
     for period in range(periods - 1, -1, -1):
         for at in range(0, period + 1, LANES):
@@ -180,9 +187,9 @@ def _backwards(risk: RiskTables, works: Works, lot: int, component: int, s: Path
 
 
 @inner
-def _price_entries(works: Works, s: PathScratch) -> None:
-    for work in works.improvements:
-        for at in range(work * works.stride, (work + 1) * works.stride if s.considered[work] else 0, LANES):
+def _price_entries(works: Works, improvements: Ints, s: PathScratch) -> None:
+    for work in improvements:
+        for at in range(work * works.stride, (work + 1) * works.stride, LANES):
             entry, period = load(s.price, (at,)), at - work * works.stride
             for component in range(GEOMETRY + 1, len(s.so_far)):
                 if works.holds[work] >> component & 1:
@@ -196,7 +203,7 @@ def _price_entries(works: Works, s: PathScratch) -> None:
 
 @inner
 def _geometry_backwards(
-    risk: RiskTables, works: Works, lot: int, regime: int, others: np.float32, s: PathScratch
+    risk: RiskTables, works: Works, lot: int, regime: int, others: np.float32, improvements: Ints, s: PathScratch
 ) -> None:
     """`others` is the cost of the other components, unless an improvement's entry holds it."""
     periods, stride, kind, lanes = works.periods, works.stride, risk.kind[lot], risk.geometry.shape[3]
@@ -228,10 +235,9 @@ def _geometry_backwards(
             for work in works.ballast_works:
                 best = least(_onwards(works, work, regime, period, count, s) + s.price[work * stride + period], best)
             best = best + ended
-            for work in works.improvements[: len(works.improvements) if regime == 0 else 0]:
-                if s.considered[work]:
-                    onwards = _onwards(works, work, works.regime[work], period, count, s)
-                    best = least(onwards + s.entry[work * stride + period], best)
+            for work in improvements:
+                onwards = _onwards(works, work, works.regime[work], period, count, s)
+                best = least(onwards + s.entry[work * stride + period], best)
             store(s.due, (regime, period, count), best)
 
 
@@ -244,7 +250,9 @@ def _onwards(works: Works, work: int, regime: int, period: int, count: int, s: P
 
 
 @inner
-def _trace_geometry(risk: RiskTables, works: Works, lot: int, s: PathScratch, schedule: Schedule) -> tuple[int, int]:
+def _trace_geometry(
+    risk: RiskTables, works: Works, lot: int, tried: int, s: PathScratch, schedule: Schedule
+) -> tuple[int, int]:
     """Add the geometry's works. Returns the improvement and its period, or tamping and the horizon."""
     periods, stride, count = works.periods, works.stride, risk.tampings[lot]
     aged, best, period = np.float32(0), s.due[0, 0, count], 0
@@ -255,14 +263,13 @@ def _trace_geometry(risk: RiskTables, works: Works, lot: int, s: PathScratch, sc
     regime, improvement, made = 0, works.tamping, periods
     while period < periods:
         chosen, best = works.tamping, np.float32(np.inf)
-        for work in range(len(works.regime)):
+        for work in s.tried[: len(works.ballast_works) if regime else tried]:
             improves = works.regime[work] > 0
-            if works.component[work] == GEOMETRY and s.considered[work] and not (improves and regime):
-                new_regime, new_count = after_work(works, work, regime, count, risk.life[lot])
-                price = (s.entry if improves else s.price)[work * stride + period]
-                cost = price + s.after[new_regime, period, new_count]
-                if cost < best:
-                    chosen, best = work, cost
+            new_regime, new_count = after_work(works, work, regime, count, risk.life[lot])
+            price = (s.entry if improves else s.price)[work * stride + period]
+            cost = price + s.after[new_regime, period, new_count]
+            if cost < best:
+                chosen, best = work, cost
         add(schedule, chosen * stride + period)
         if works.regime[chosen]:
             improvement, made = chosen, period

@@ -52,25 +52,33 @@ def schedule_risk(
     valid, held, made = _sort_by_period(works, lots, lot, schedule, done)
     if not valid:
         return np.inf, 0
-    life, count, kind, regime = risk.life[lot], risk.tampings[lot], risk.kind[lot], 0
+    life, count, table, regime = risk.life[lot], risk.tampings[lot], risk.geometry[risk.kind[lot]], 0
     cost, violations, reset = 0.0, 0, -1
     for period in range(works.periods):
         if done[period] >> GEOMETRY & 1:
             if works.ends_ballast_work[regime]:
                 return np.inf, 0
             reset, (regime, count) = period, after_work(works, done[period] >> _WORK_SHIFT, regime, count, life)
-        rate = risk.initial[lot, GEOMETRY, period] if reset < 0 else risk.geometry[kind, regime, period - reset, count]
-        violations += rate == np.inf
-        cost += risk.discount[period] * rate if rate < np.inf else 0.0
+        at = np.uint64(regime), np.uint64(period - reset), np.uint64(count)
+        rate = risk.initial[lot, GEOMETRY, period] if reset < 0 else table[at]
+        if rate < np.inf:
+            cost += risk.discount[period] * rate
+        else:
+            violations += 1
     for component in range(GEOMETRY + 1, risk.initial.shape[1]):
-        table, reset, last = risk.initial, 0, 0
+        rates, age, last, its_cost = risk.initial[lot, component], 0, 0, 0.0  # separate sums are quicker
         for period in range(made if held >> component & 1 else works.periods):
             if done[period] >> component & 1:
-                table, reset, last = risk.restored, period, period + 1
-            rate = table[lot, component, np.uint64(period - reset)]
-            violations += rate == np.inf
-            cost += risk.discount[period] * rate if rate < np.inf else 0.0
-        cost += 0.0 if held >> component & 1 else risk.used[lot, component, last]
+                rates, age, last = risk.restored[lot, component], 0, period + 1
+            rate = rates[np.uint64(age)]
+            if rate < np.inf:
+                its_cost += risk.discount[period] * rate
+            else:
+                violations += 1
+            age += 1
+        cost += its_cost
+        if risk.valued[component] and not held >> component & 1:
+            cost += risk.used[lot, component, last]
     for commitment in range(lots.commitment_start[lot], lots.commitment_start[lot + 1]):
         kept = False
         for cell in range(lots.commitment_cells[commitment, 0], lots.commitment_cells[commitment, 1]):
