@@ -99,7 +99,7 @@ def build_risk_tables(
         life=life.copy(),
         tamping_cost=instance.catalogue.ballast_price * instance.priced_100m / life * instance.discounts[-1] / unit,
         used=used,
-        valued=used[:, :, 0].any(axis=0),
+        valued=np.asarray(used[:, :, 0].any(axis=0)),
         ages=initial.any(axis=2) | restored.any(axis=2) | (used[:, :, 0] > 0),
         discount=instance.discounts[np.arange(periods) // per_year],
     )
