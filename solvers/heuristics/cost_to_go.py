@@ -13,7 +13,6 @@ from models.arrays import Floats, Ints
 from solvers.heuristics.rollout import OutOfTimeError
 from solvers.interface import Options
 from solvers.problem.problem import Problem
-from solvers.problem.rates import PER_RUN, PER_VISIT, on_lot
 from solvers.problem.works import after_work, having
 from solvers.threads import ThreadPool
 
@@ -61,10 +60,10 @@ class CostToGo:
         typical = np.minimum(run_lots, np.diff(problem.lots.stretch_start).max())
         price = np.empty((len(cells.works), cells.periods, problem.size), np.float32)
         for work, period in np.ndindex(*price.shape[:2]):
-            rates = money_price[period] * problem.lot_rates(work, period)
-            price[work, period] = on_lot(rates, problem.amounts(work)) + rates[PER_RUN] / typical[work]
+            own, setup, visit = money_price[period] * problem.lot_prices(work, period)
+            price[work, period] = own + setup / typical[work]
             if work in intervals:
-                price[work, period] += (period % intervals[work] > 0) * rates[PER_VISIT] / problem.works.min_lots[work]
+                price[work, period] += (period % intervals[work] > 0) * visit / problem.works.min_lots[work]
         forbidden = cells.unpack(problem.lots.forbidden).T.reshape(-1, cells.stride, problem.size)
         price[forbidden[:, : cells.periods]] = np.inf
         return np.asarray(price)
@@ -80,7 +79,7 @@ class CostToGo:
         """A later improvement also saves work on the components that it resets, which are taken to be in mid-cycle."""
         problem, works = self._problem, self._problem.works
         for component, own in self._own.items():
-            cost = [[on_lot(problem.lot_rates(w, t), problem.amounts(w)) for t in range(works.periods)] for w in own]
+            cost = [[problem.lot_prices(w, t)[0] for t in range(works.periods)] for w in own]
             half = np.minimum(money_price[:, None] * np.min(cost, axis=0) / 2, self.restored[component])
             self.price[having(works.holds, component)] -= self.restored[component] + half
             self.price[having(works.resets, component) & (works.regime > 0)] -= half

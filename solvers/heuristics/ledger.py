@@ -13,8 +13,7 @@ from solvers.problem.rates import PER_VISIT
 class Ledger:
     def __init__(self, problem: Problem) -> None:
         self._problem, self._limits = problem, problem.limits
-        amounts = problem.lots.amounts[problem.lots.kind]
-        self._totals = np.concatenate([0 * amounts[:1], amounts.cumsum(axis=0)])  # [lot + 1, work, amount]
+        self._totals = problem.amounts_so_far
         self._left = problem.limits.amount.copy()
         self._held_back = np.zeros_like(self._left)
         self._blocks = find_blocks(problem.lots.joined) if problem.lots.joined.any() else None

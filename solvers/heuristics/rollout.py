@@ -19,7 +19,6 @@ from solvers.heuristics.track import Track
 from solvers.heuristics.visits import Visits
 from solvers.interface import Options
 from solvers.problem.problem import Problem
-from solvers.problem.rates import PER_RUN, on_lot
 from solvers.problem.works import GEOMETRY
 
 Settings = Mapping[str, float]
@@ -87,8 +86,8 @@ class Policy(ABC):
 
     def price(self, work: int) -> tuple[Floats, Floats]:
         """The work's discounted price on each lot now, and the set-up of a run there."""
-        rates = self.problem.lot_rates(work, self.track.period)
-        return on_lot(rates, self.problem.amounts(work)), rates[PER_RUN]
+        price, setup, _ = self.problem.lot_prices(work, self.track.period)
+        return price, setup
 
     def lasting_benefits(self, money_price: float = 1.0) -> dict[int, NetBenefit]:
         """A work that comes once, and is no improvement, is worth the risk that it saves in the rest of the horizon."""

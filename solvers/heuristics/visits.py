@@ -8,7 +8,7 @@ from models.arrays import Bools, Floats, Ints
 from solvers.heuristics.ledger import Ledger
 from solvers.heuristics.runs import Runs
 from solvers.problem.problem import Problem
-from solvers.problem.rates import PER_VISIT, on_lot
+from solvers.problem.rates import PER_VISIT
 from solvers.problem.works import GEOMETRY
 
 INTERVALS = ("tamp_interval", "renew_interval", "other_interval")  # settings
@@ -51,7 +51,7 @@ def visit_intervals(problem: Problem, settings: Mapping[str, float]) -> dict[int
 def _price(problem: Problem, work: int) -> Floats:
     """[lot]: in the first period, with the ballast that the work uses up."""
     used = problem.works.tampings[work] * problem.risk.tamping_cost
-    return np.asarray(on_lot(problem.lot_rates(work, 0), problem.amounts(work)) + used)
+    return np.asarray(problem.lot_prices(work, 0)[0] + used)
 
 
 class Visits:

@@ -90,13 +90,24 @@ class Problem:
         priced = np.average(amounts[:, 0, PER_UPKEEP], weights=lots)
         return np.array(np.broadcast_arrays(priced * effort, 1.0, effort, priced))[:, self.cells.work_of]
 
-    def amounts(self, work: int) -> Floats:
-        """[amount, lot]"""
-        return self.lots.amounts[:, work].T[:, self.lots.kind]
+    @cached_property
+    def amounts_so_far(self) -> Floats:
+        """[lot + 1, work, amount]: the sum over the lots before."""
+        amounts = self.lots.amounts[self.lots.kind]
+        return np.concatenate([0 * amounts[:1], amounts.cumsum(axis=0)])
 
-    def lot_rates(self, work: int, period: int) -> Floats:
-        """[count, lot]: the cost of a cell."""
-        return self.cost[:, :, work * self.cells.stride + period][:, self.limits.group]
+    def lot_prices(self, work: int, period: int) -> Floats:
+        """[3, lot]: a cell's price on each lot, the set-up of a run there, and the cost of a visit."""
+        group, kind, of_lot = self._priced_alike
+        rates = self.cost[:, group, work * self.cells.stride + period]
+        rates[AMOUNTS - 1] = (rates[:AMOUNTS] * self.lots.amounts[kind, work].T).sum(axis=0)
+        return rates[AMOUNTS - 1 :].take(of_lot, axis=1)
+
+    @cached_property
+    def _priced_alike(self) -> tuple[Ints, Ints, Ints]:
+        """Each pair of a group and a kind that some lot has, and each lot's pair."""
+        pairs, of_lot = np.unique(self.limits.group * len(self.lots.amounts) + self.lots.kind, return_inverse=True)
+        return pairs // len(self.lots.amounts), pairs % len(self.lots.amounts), of_lot
 
     def violation_penalty(self, above_risks: bool = False) -> float:
         """For a missed hard target or commitment: far more than any run, and if asked, than any risk."""
