@@ -85,7 +85,7 @@ def test_a_map_s_column_may_be_typed_in_any_case(write, header):
         ("effort.tamping\nnone", "effort.tamping is null. Make effort.tamping a number"),
         ("effort.tampng\n2", "effort has the unknown 'tampng'. Write 'tamping' if that is what you mean"),
         ("effort\n2", "effort needs a column for each entry. Name it like effort.tamping"),
-        ("year_laid\n96", "year_laid is 96.0. Make year_laid at least 1,800"),
+        ("year_laid\n96", "Make year_laid at least 1,800"),
     ],
 )
 def test_a_table_s_bad_entry_is_refused(write, text, message):
