@@ -3,12 +3,12 @@
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from instances.resolving.instance import Instance
 from instances.resolving.limits import Resource
 from models.arrays import Bools, Floats, Ints
 from solvers.problem.cells import Cells
+from solvers.problem.risk_tables import find_kinds
 
 # What a rate can count. The first four are a lot's *amounts*: its priced length times its effort, the lot itself, its
 # effort, and its priced length alone. The others are the start of a run, and a district's visit.
@@ -19,7 +19,6 @@ AMOUNTS, COUNTS = PER_RUN, PER_VISIT + 1
 class Groups(NamedTuple):
     """Lines with the same rates form a group. Where works have a mobilisation cost, a group lies in one district."""
 
-    of_line: Ints
     of_lot: Ints
     lead: Ints  # [group]: the group of its district's first line, where the district's visits are counted
     hourly: Floats  # [group]: the cost of an hour's possession
@@ -41,7 +40,6 @@ def find_groups(instance: Instance) -> Groups:
     numbers = {key: number for number, key in enumerate(dict.fromkeys(keys))}
     of_line, leads = np.array([numbers[key] for key in keys]), dict[str, int]()
     return Groups(
-        of_line=of_line,
         of_lot=np.repeat(of_line, list(map(len, instance.line_rows.values()))),
         lead=np.array([leads.setdefault(key[2], at) if has_visits else at for key, at in numbers.items()]),
         hourly=np.array([key[1] for key in numbers]),
@@ -52,10 +50,7 @@ def find_groups(instance: Instance) -> Groups:
 
 def lot_amounts(instance: Instance, cells: Cells) -> tuple[Floats, Ints]:
     """[kind, work, amount] for each kind of lot whose prices differ, and each lot's kind."""
-    efforts = {key: values for key, values in instance.arrays.items() if key.startswith("effort.")}
-    table = pd.DataFrame(efforts | {"priced": instance.priced_100m})
-    kind = table.groupby(list(table), sort=False).ngroup().to_numpy(dtype=np.int64, copy=True)
-    rows = np.unique(kind, return_index=True)[1]
+    rows, kind = find_kinds(instance, ["cost_factor", *(key for key in instance.arrays if key.startswith("effort."))])
     effort = np.column_stack([instance.effort(work)[rows] for work in cells.works])
     priced = instance.priced_100m[rows, None]
     return np.stack(np.broadcast_arrays(priced * effort, 1.0, effort, priced), axis=-1), kind

@@ -28,6 +28,21 @@ def soft_problem(seed, built=False):
     return instance, build_problem(instance)
 
 
+def independent_lots(seed):
+    """A document in which no rule ties one lot, or one component, to another."""
+    document = random_document(seed, lots=9, periods=40)
+    document |= {
+        "allow_overdue": True,
+        "one_work_per_period": False,
+        "commitments": [],
+        "budget": {},
+        "capacity_km": {},
+    }
+    for entry in (*document["works"].values(), *document["improvements"].values()):
+        entry.update(setup_cost=0, min_length_m=0)
+    return document
+
+
 def assert_account_is_the_evaluators(instance, problem, current):
     evaluation = evaluate_programme(instance, problem.cells.programme(current.schedules))
     assert {violation.rule for violation in evaluation.violations} <= {"budget", "capacity", "hours"}
@@ -54,17 +69,8 @@ def test_any_bits_become_a_solution_whose_account_stays_exact_through_moves(seed
 @pytest.mark.parametrize("seed", range(8))
 def test_the_quick_path_finds_what_the_exact_one_does(seed):
     """With no set-ups, minimum lengths or multipliers, the lots' own choices are the optimum, and the bound."""
-    document = random_document(seed, lots=9, periods=40)
-    document |= {
-        "allow_overdue": True,
-        "one_work_per_period": False,
-        "commitments": [],
-        "budget": {},
-        "capacity_km": {},
-    }
+    document = independent_lots(seed)
     document["defaults"]["ballast_life"] = 3 + 4 * seed  # up to three blocks of tamping counts
-    for entry in (*document["works"].values(), *document["improvements"].values()):
-        entry.update(setup_cost=0, min_length_m=0)
     problem = build_problem(planner.load(document))
     prices, current = Prices(Context(problem, ThreadPool(1))), Solution(problem)
     exact = prices.bound().value
@@ -76,21 +82,12 @@ def test_the_quick_path_finds_what_the_exact_one_does(seed):
 @pytest.mark.parametrize("seed", range(8))
 def test_the_quick_path_finds_what_the_exact_one_does_with_lives(seed):
     """Each life has a work of its own, and the improvement resets one life and ends the other."""
-    document = random_document(seed, lots=9, periods=40)
-    document |= {
-        "allow_overdue": True,
-        "one_work_per_period": False,
-        "commitments": [],
-        "budget": {},
-        "capacity_km": {},
-    }
+    document = independent_lots(seed)
     document["lives"] = {"rail": {"value_per_100m": 3e5}, "deck": {"value_per_100m": 1e5}}
     document["works"] |= {life: {"cost_per_100m": 4e5, "resets": [life]} for life in document["lives"]}
     document["improvements"]["better"] |= {"resets": ["rail"], "ends_lives": ["deck"], "cost_per_100m": 6e5}
     for lot, record in enumerate(document["lines"][0]["lots"]):
         record |= {"life_years": {"rail": 3 + 5 * lot, "deck": 30 - 3 * lot}, "life_used": {"rail": 0.7, "deck": 0.2}}
-    for entry in (*document["works"].values(), *document["improvements"].values()):
-        entry.update(setup_cost=0, min_length_m=0)
     problem = build_problem(instance := planner.load(document))
     prices = Prices(Context(problem, ThreadPool(1)))
     exact = prices.bound().value * problem.unit
