@@ -51,6 +51,7 @@ class Diagram {
   view = "works";
   hiddenWorks = new Set();
   plot = byId("diagram");
+  year; // counted from 0: the one that a map shows, if there is a map
 
   constructor(runs) {
     this.runs = runs;
@@ -82,8 +83,30 @@ class Diagram {
     if (x < this.range[0] || x > this.range[1]) {
       this.range = this.window(x, this.range[1] - this.range[0]);
       await this.draw();
-    } else await Plotly.relayout(this.plot, { "shapes[0].x0": x, "shapes[0].x1": x });
+    } else await Plotly.relayout(this.plot, { "shapes[0].x0": x, "shapes[0].x1": x, ...this.yearChange() });
+    this.announce();
     await showLot(this.runs, this.line, this.lot);
+  }
+
+  // Tells the map that the plan, or what is shown of it, has changed.
+  announce() {
+    this.plot.dispatchEvent(new CustomEvent("diagramchange"));
+  }
+
+  async showYear(year) {
+    this.year = year;
+    this.announce();
+    await Plotly.relayout(this.plot, this.yearChange());
+  }
+
+  // Given whole, a shape would be added to the others.
+  yearChange() {
+    return Object.fromEntries(Object.entries(this.yearFrame()).map(([key, value]) => [`shapes[1].${key}`, value]));
+  }
+
+  yearFrame() {
+    const [y0, visible] = [firstYear + (this.year ?? 0), this.year !== undefined];
+    return { type: "rect", visible, xref: "paper", x0: 0, x1: 1, y0, y1: y0 + 1, line: { color: colours.ink, width: 1 } };
   }
 
   // A range of this width about this middle, kept on the line.
@@ -167,6 +190,7 @@ class Diagram {
     byId("diagram-title").textContent = say("line_title", { line: general.lines[this.line.index], view });
     byId("diagram-legend").replaceChildren(...layers.flatMap(({ legend }) => legend));
     byId("band-legend").replaceChildren(...this.band.legend);
+    this.announce();
     return draw(this.plot, [...this.band.traces, ...layers.flatMap(({ traces }) => traces)], this.layout());
   }
 
@@ -211,6 +235,7 @@ class Diagram {
           y1: 1,
           line: { color: colours.ink, width: 1, dash: "3px,3px" },
         },
+        this.yearFrame(),
         ...places.shapes,
       ],
     };
@@ -282,7 +307,9 @@ class Diagram {
     addEventListener("scroll", () => (byId("tip").hidden = true));
     plot.addEventListener("click", (event) => {
       const found = this.locate(event);
-      if (found) this.select(found.lot);
+      if (!found) return;
+      if (this.year !== undefined && found.period !== null) this.year = Math.floor(found.period / perYear);
+      this.select(found.lot);
     });
     plot.on("plotly_doubleclick", () => this.move(0, Infinity));
     plot.on("plotly_relayout", (change) => {
