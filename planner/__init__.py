@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from planner.solving import solve as solve
     from planner.plan import evaluate as evaluate
     from planner.plan import load_plan as load_plan
+    from planner.editing import edit_plan as edit_plan
     from planner.plan import forecast as forecast
     from planner.reporting.writing import report as report
     from planner.solving import export as export

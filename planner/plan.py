@@ -25,7 +25,7 @@ from planner.reporting.read_back import read_work_list
 from planner.results import Result
 from planner.stability import Stability, are_locked, whole_runs
 from planner.version import __version__
-from solvers.interface import OPTIMAL_GAP, relative_gap
+from solvers.interface import OPTIMAL_GAP, WarmPrices, relative_gap
 
 _OLDEST_LIST_YEARS = 5
 
@@ -51,6 +51,8 @@ class Plan(Result):
     cut_from: Instance | None = field(default=None, repr=False)  # the whole instance, if `instance` ends earlier
     stability: Stability | None = None  # if it was solved with locks or a change cost
     locked: Programme = field(default_factory=dict, repr=False)  # the runs that a solve from this plan must keep
+    # The last multipliers of the solve that it comes from, where a solve from this plan begins. No file holds them.
+    warm: WarmPrices | None = field(default=None, repr=False)
 
     @property
     def cost(self) -> Cost:

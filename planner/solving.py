@@ -1,6 +1,7 @@
 """Solving an instance: tables, a solver, and the evaluator's verdict on what it returns."""
 
 import math
+import threading
 import time
 import warnings
 from collections.abc import Callable
@@ -46,6 +47,7 @@ def solve(
     lock_until: Annotated[int | None, Within(0, 9999, whole=True)] = None,
     change_cost: Annotated[float, Within(0, MAX_MONEY)] = 0,
     change_years: Annotated[int, Within(1, MAX_YEARS, whole=True)] = CHANGE_YEARS,
+    stop: threading.Event | None = None,
 ) -> Plan:
     """Find the plan of least life-cycle cost. Ctrl-C stops the search, and keeps its best plan.
 
@@ -59,12 +61,13 @@ def solve(
         threads: Default: all cores.
         solver: The Pyomo solver of the MIP.
         start: A plan to go on from, which may be last year's. Its locked runs are kept, and the result is never worse
-            than a valid start.
+            than a valid start. If it comes from `solve`, edited or not, the search begins at that solve's prices.
         progress: Called with each new state of the search.
         lock_until: Up to the end of this year, the plan has exactly the works of `start`.
         change_cost: The price of 100 m of a work that is added to `start` or dropped from it; a move is both. It steers
             the search, and is reported apart from the cost (`Plan.stability`).
         change_years: Changes have that price in so many years, after any locked ones.
+        stop: Another thread may set this event. The search then stops as it does at Ctrl-C.
 
     Returns:
         The cheapest valid plan found and, unless the method is a heuristic, a lower bound on the cost of any plan.
@@ -80,7 +83,8 @@ def solve(
     if time_limit is None:
         time_limit = default_time_limit(instance, iterations)
     options = Options(began + time_limit, gap, int(seed), iterations, threads, solver)
-    options = replace(options, progress=progress or options.progress)
+    warm = start.warm if isinstance(start, Plan) else None
+    options = replace(options, warm=warm, progress=progress or options.progress, stop=stop or options.stop)
     with stop_on_signals(options.stop):
         first, anchor = None, None
         if start is not None:
@@ -94,8 +98,8 @@ def solve(
                 warnings.warn(message, stacklevel=2)
         options.progress(Progress("computing the risk tables"))
         problem = build_problem(anchor.locked if anchor else instance, threads, method)
-        plan, _ = solve_problem(instance, problem, method, options, first, anchor)
-    return replace(plan, seconds=round(time.monotonic() - began, 2))
+        plan, outcome = solve_problem(instance, problem, method, options, first, anchor)
+    return replace(plan, seconds=round(time.monotonic() - began, 2), warm=outcome.warm or warm)
 
 
 def export(instance: Instance, path: StrPath) -> float:
