@@ -147,6 +147,13 @@ def solve_problem(
     def charge(candidate: Evaluation) -> float:
         return anchor.measure(candidate.programme).charge if anchor else 0.0
 
+    # Solvers leave out what every plan pays alike.
+    fixed, tell = float(instance.yearly_upkeep @ instance.discounts[:-1]), options.progress
+
+    def report(now: Progress) -> None:
+        tell(Progress(now.stage, *(None if one is None else one + fixed for one in (now.cost, now.lower_bound))))
+
+    options = replace(options, progress=report)
     reserve = _PRICING_SECONDS_PER_LOT_PERIOD * len(instance.lots) * instance.periods
     options = replace(options, deadline=options.deadline - reserve, start=start.programme if start else options.start)
     fallbacks = [start] if start and start.valid else []
@@ -158,6 +165,8 @@ def solve_problem(
         if not fallbacks:
             raise
         outcome = Outcome(fallbacks[0].programme)
+    if outcome.lower_bound is not None:
+        outcome = replace(outcome, lower_bound=outcome.lower_bound + fixed)
     found = [evaluate_programme(ruled, programme) for programme in outcome.programmes]
     if broken := [violation for candidate in found for violation in candidate.violations]:
         raise RuntimeError(f"the {method} method returned a plan that breaks a rule: {broken[0]}")

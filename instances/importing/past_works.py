@@ -7,7 +7,7 @@ from instances.importing.history import RAIL_WORKS, tampings_since_renewal
 from instances.importing.line_values import LineValues
 from instances.importing.measuring.growth import DAYS_A_YEAR
 from instances.importing.notes import counted
-from instances.presets.lot_presets import roughness_growth
+from instances.presets.lot_presets import WELDINGS, roughness_growth
 from instances.presets.service_lives import year_new
 from instances.schema.lot_values import is_year
 from models.arrays import Floats
@@ -16,7 +16,7 @@ from models.track.geometry import BALLAST
 # Works after which a lot has another structure, whatever an older register says.
 _CONVERSIONS = {
     ("sleeper", "concrete"): ("concrete_sleepers",),
-    ("joints", "welded"): ("welded_rail", "low_cost_welded_rail"),
+    ("joints", "welded"): WELDINGS,
 }
 
 

@@ -15,7 +15,7 @@ from instances.presets.catalogue import IMPROVEMENTS, Catalogue
 from instances.presets.edition import Cant, Edition
 from instances.presets.editions import YOUNG_BALLAST_CYCLE_YEARS
 from instances.presets.service_lives import fill_lives, in_bands, year_new
-from instances.schema.lot_values import NO_EFFECT
+from instances.schema.lot_values import NO_EFFECT, YEAR_BUILT
 from models import assumptions
 from models.arrays import Floats, Numbers
 from models.track import losses
@@ -78,6 +78,7 @@ NO_GRINDING_UP_TO_MGT = 2.0  # the paper grinds no rail on its low class
 CANT_COEFFICIENT = 8.4  # equilibrium cant on 1,067 mm gauge is this x speed^2 / radius
 MAX_CANT_MM = 105.0
 HEAVIEST_RAIL_KG = 60.0
+WELDINGS = ("welded_rail", "low_cost_welded_rail")
 WELDABLE_RADIUS_M = 300.0  # welded rail buckles on sharper curves
 
 MONEY_KEYS = ("disruption_loss", "derailment_loss", "overdue_cost")
@@ -105,8 +106,10 @@ def fill_presets(
         lots[key] = lots[key].fillna(lots["class"].map(values))
     for key, bands in edition.by_speed.items():
         lots[key] = lots[key].fillna(pd.Series(in_bands(lots["speed_kmh"].to_numpy(), bands)))
+    growth = _level_growth(lots, edition, catalogue)
     if edition.new_deviations:
-        irregularities.plan_by_deviations(lots, edition, own_targets, _level_growth(lots, edition))
+        irregularities.plan_by_deviations(lots, edition, own_targets, growth)
+    lots["level_growth_mm"] = lots["level_growth_mm"].where(lots["level_growth_mm"].notna(), growth)
     _fill_common(lots, edition, but=irregularities.DERIVED_KEYS)
     if edition.structures:
         lots["tampings"] = lots["tampings"].mask(lots["structure"] == "ballastless", 0)
@@ -149,11 +152,14 @@ def _by_structure(lots: pd.DataFrame, edition: Edition, factor: str) -> Floats:
     return np.asarray(lots["structure"].map(factors).astype(float).fillna(1.0))
 
 
-def _level_growth(lots: pd.DataFrame, edition: Edition) -> Floats:
+def _level_growth(lots: pd.DataFrame, edition: Edition, catalogue: Catalogue) -> Floats:
     preset = class_values(edition).loc[lots["class"]].set_index(lots.index)
     traffic = (lots["tonnage_mgt"] / preset["tonnage_mgt"]) ** TONNAGE_EXPONENT
     welding = IMPROVEMENTS["welded_rail"].growth_ratio
     joints = welding ** ((lots["joints"] == "welded").astype(float) - (preset["joints"] == "welded"))
+    for name, improvement in catalogue.improvements.items():
+        if (key := f"{YEAR_BUILT}.{name}") in lots:  # a welding counts once, and not for the joints as well
+            joints = joints.where(lots[key].isna(), (1.0 if name in WELDINGS else joints) * improvement.growth_ratio)
     curve = np.minimum(1 + CURVE_GROWTH_M * curvature(lots["radius_m"].to_numpy()), MAX_CURVE_FACTOR)
     by_class = LEVEL_GROWTH_MM | dict(zip(CLASSES.index, edition.growth_mm, strict=False))
     plain = lots["class"].map(by_class).astype(float) * traffic * joints * curve
@@ -196,7 +202,6 @@ def _columns(lots: pd.DataFrame, *keys: str) -> list[Floats]:
 
 _DERIVED: dict[str, Callable[[pd.DataFrame, Edition], _Column]] = {
     "cant_mm": _cant,
-    "level_growth_mm": _level_growth,
     "alignment_growth_mm": lambda lots, edition: _other_growth(lots, edition, "alignment"),
     "twist_growth_mm": lambda lots, edition: _other_growth(lots, edition, "twist"),
     "level_target_mm": lambda lots, _: _by_speed(lots, 1),

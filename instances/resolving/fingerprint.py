@@ -13,6 +13,7 @@ import pandas as pd
 
 from instances.files.json_types import Json, JsonObject
 from instances.presets.catalogue import FIRST_WORKS, LATER_TERMS, Catalogue
+from instances.resolving.built import gauge_held
 from instances.resolving.limits import FIRST_KEYS, Limit
 from instances.schema.lot_values import (
     LIST_KEYS,
@@ -84,6 +85,8 @@ def _later_rules(instance: "Instance", ageing: set[str]) -> JsonObject:
         "possessions": catalogue.has_hours and possessions,
         "districts": catalogue.has_visits and sorted(one for one in instance.districts.values() if len(one) > 1),
         "blocks": has_blocks and np.flatnonzero(instance.joined).tolist(),
+        "held gauge": np.flatnonzero(gauge_held(instance.lots, catalogue)).tolist(),
+        "upkeep": sorted(instance.built_upkeep.round(3).to_numpy().tolist()),
     }
 
 

@@ -16,6 +16,7 @@ from instances.presets.catalogue import Catalogue
 from instances.presets.edition import DistanceUnit, Edition
 from instances.presets.regions import edition_of, region_faults
 from instances.resolving.advice import advise
+from instances.resolving.built import gauge_held, list_upkeep
 from instances.resolving.commitments import Committed, lay_commitments
 from instances.resolving.entries import build_catalogue
 from instances.resolving.fingerprint import fingerprint
@@ -109,7 +110,8 @@ class Instance:
     def arrays(self) -> LotArrays:
         """The lots' numbers, as the models take them."""
         ratio = np.full(len(self.lots), self.catalogue.seismic_ratio)
-        derived = {"timber": (self.lots["sleeper"] == "timber").to_numpy(), "seismic_ratio": ratio}
+        widens = (self.lots["sleeper"] == "timber").to_numpy() & ~gauge_held(self.lots, self.catalogue)
+        derived = {"timber": widens, "seismic_ratio": ratio}
         keys = [key for key in self.lots.columns if is_number(key) and not feeds_presets_only(key)]
         return {key: self.lots[key].to_numpy() for key in keys} | derived
 
@@ -117,6 +119,17 @@ class Instance:
     def priced_100m(self) -> Floats:
         """What a price per 100 m is multiplied by on each lot, before its `effort`."""
         return self.arrays["cost_factor"] * self.settings.lot_length_m / 100
+
+    @cached_property
+    def built_upkeep(self) -> pd.DataFrame:
+        """What every plan pays for the improvements that are built already, by `line`, `year` and `work`."""
+        return list_upkeep(self.lots, self.catalogue, self.priced_100m, self.years)
+
+    @property
+    def yearly_upkeep(self) -> Floats:
+        """The cash of `built_upkeep` in each year."""
+        due = self.built_upkeep
+        return np.bincount(due["year"] - self.years[0], due["cost"], len(self.years)).astype(float)
 
     def effort(self, work: str) -> Floats:
         """Each lot's factor on the work's price and hours by length."""

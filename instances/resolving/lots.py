@@ -10,9 +10,20 @@ from instances.presets.catalogue import Catalogue
 from instances.presets.editions import EDITIONS, NEWEST_EDITION
 from instances.presets.lot_presets import fill_presets
 from instances.presets.regions import edition_of
+from instances.resolving.built import apply_built, built_faults
 from instances.resolving.structures import lay_structures
 from instances.schema.instance_file import InstanceFile
-from instances.schema.lot_values import LOT_FIELDS, MAP_KEYS, PLAIN, WHOLE_KEYS, as_columns, is_number, is_year, map_of
+from instances.schema.lot_values import (
+    LOT_FIELDS,
+    MAP_KEYS,
+    PLAIN,
+    WHOLE_KEYS,
+    YEAR_BUILT,
+    as_columns,
+    is_number,
+    is_year,
+    map_of,
+)
 from instances.tables.lot_tables import stored
 from models.arrays import Bools, Ints
 
@@ -40,6 +51,7 @@ def complete_lots(
     raise_if_any(
         _chainage_faults(lots, source)
         + (_default_faults(file, catalogue, source) or name_faults(lots, catalogue, source))
+        + built_faults(lots, file.start_year, source)
     )
     of_lives = [f"{key}.{life}" for life in catalogue.lives for key in ("life_years", "life_used")]
     lots = lots.assign(**{column: np.nan for column in of_lives if column not in lots})
@@ -51,6 +63,7 @@ def complete_lots(
     fill_presets(lots, edition, catalogue, file.start_year, file.lot_length_m)
     for column, missing in ((column, MAP_KEYS[key]) for column in lots.columns if (key := map_of(column))):
         lots[column] = lots[column].fillna(missing)
+    apply_built(lots, catalogue)
     for key, word in (("block", ""), ("structure", PLAIN)):
         lots[key] = lots[key].where(lots[key].notna(), word)
     if lots["year_laid"].isna().all():
@@ -125,6 +138,8 @@ def _default_faults(file: InstanceFile, catalogue: Catalogue, source: str) -> li
 
 def _entry_names(column: str, catalogue: Catalogue) -> list[str]:
     """Edition 1 may be given the years of a later edition's lives: that gets a warning, and no fault."""
+    if map_of(column) == YEAR_BUILT:
+        return [name for name in catalogue.names if catalogue[name].once]
     later = EDITIONS[NEWEST_EDITION].lives if is_year(column) else ()
     return catalogue.names if map_of(column) == "effort" else list(dict.fromkeys([*catalogue.lives, *later]))
 
@@ -135,5 +150,6 @@ def _unknown_entries(columns: Iterable[str], catalogue: Catalogue) -> list[str]:
 
 def _entry_fault(column: str, catalogue: Catalogue, place: str) -> Fault:
     key, _, name = column.partition(".")
-    remedy = suggest(name, _entry_names(column, catalogue), f"add it under {'works' if key == 'effort' else 'lives'}")
+    section = {"effort": "works", YEAR_BUILT: "improvements"}.get(key, "lives")
+    remedy = suggest(name, _entry_names(column, catalogue), f"add it under {section}")
     return Fault(place, f"{key} has the unknown '{name}'", remedy)

@@ -14,10 +14,14 @@ from instances.resolving.loading import load
 
 def with_lot_values(instance: Instance, values: pd.DataFrame) -> Instance:
     """`values` has a row for each lot and a column for each key. Where it is NaN, the lot keeps what it had."""
-    given = instance.given.copy()
+    return resolve(instance.settings, merged_values(instance.given, values), instance.source)
+
+
+def merged_values(given: pd.DataFrame, values: pd.DataFrame) -> pd.DataFrame:
+    given = given.copy()
     for key in values:
         given[key] = values[key].where(values[key].notna(), given[key]) if key in given else values[key]
-    return resolve(instance.settings, given, instance.source)
+    return given
 
 
 def save_instance(instance: Instance, path: StrPath, *, lang: str = "en") -> None:

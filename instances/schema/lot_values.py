@@ -12,6 +12,7 @@ from models.track.component import Value
 
 USER_PREFIX = "x_"
 PLAIN = "plain"
+YEAR_BUILT = "year_built"
 MOST_FACTOR = 1000
 EARLIEST_YEAR, LATEST_YEAR = 1800, 2200
 
@@ -130,6 +131,9 @@ class LotValues(_Condition):
     )
     year_laid: YearLaid = inherited("When the track was laid; sets `life_used`, from edition 2")
     year_renewed: dict[str, YearLaid] = inherited("By life: when it was last renewed. The later of the two counts")
+    year_built: dict[str, YearLaid] = inherited(
+        "By improvement or guard: when it was built here. Its rules and its upkeep then apply"
+    )
 
 
 class Lot(LotValues):
@@ -139,7 +143,7 @@ class Lot(LotValues):
 
 
 # The values that are maps, and what a missing entry stands for. Tables have a column for each entry: effort.tamping.
-MAP_KEYS = {"effort": 1.0, "life_years": math.inf, "life_used": 0.0, "year_renewed": math.nan}
+MAP_KEYS = {"effort": 1.0, "life_years": math.inf, "life_used": 0.0, "year_renewed": math.nan, YEAR_BUILT: math.nan}
 _NAMES = [name for name in Lot.model_fields if name not in ("x_", "seismic_loss", *MAP_KEYS)]
 _NAMES.insert(_NAMES.index("overdue_cost"), "seismic_loss")  # where the released tables of lots have it
 LOT_FIELDS = {Lot.model_fields[name].alias or name: Lot.model_fields[name] for name in _NAMES}
@@ -166,8 +170,8 @@ def is_year(column: str) -> bool:
 
 
 def feeds_presets_only(column: str) -> bool:
-    """Whether a plan depends on it only through the values that the presets derive from it."""
-    return column == "structure" or is_year(column)
+    """Whether a plan depends on it only through what is derived from it."""
+    return column == "structure" or is_year(column) or map_of(column) == YEAR_BUILT
 
 
 def as_columns(values: JsonObject) -> JsonObject:

@@ -31,7 +31,7 @@ BALLAST = "ballast"  # in a work's `resets`: it sets the tamping count to 0
 TAMPINGS = "wear"  # the released name of the tamping count in forecasts
 MEMORY = "growth_years"  # the growth that the last tamping left behind, in years
 MEMORY_LEVELS = 32
-MOST_GROWTH_YEARS = 1000
+MOST_GROWTH_YEARS, MOST_STEP_YEARS = 1000, 100
 PEAKS = ("level", "alignment", "twist")
 DEVIATIONS = ("level_sd", "alignment_sd")
 IRREGULARITIES = (*PEAKS, *DEVIATIONS)
@@ -181,7 +181,13 @@ GEOMETRY = Geometry(
         *_deviation_values("level"),
         *_deviation_values("alignment"),
         Value("tamping_memory", "The share of the growth that a tamping leaves behind", high=1, no_effect=0),
-        Value("memory_step_years", "What is left behind is rounded to these years", low=0.01, high=100, no_effect=0.5),
+        Value(
+            "memory_step_years",
+            "What is left behind is rounded to these years",
+            low=0.01,
+            high=MOST_STEP_YEARS,
+            no_effect=0.5,
+        ),
         Value(
             MEMORY,
             "Years of growth that the irregularities hold now, above those of new track",

@@ -106,5 +106,8 @@ def list_payments(instance: Instance, runs: pd.DataFrame, visits: pd.DataFrame) 
             for later in range(improvement.upkeep_years, len(instance.years), improvement.upkeep_years):
                 due = made.assign(year=made["year"] + later)
                 payments.append(due[due["year"] <= instance.years[-1]])
+    if len(due := instance.built_upkeep):
+        others = {key: value for key, value in nothing.items() if key not in due}
+        payments.append(due.assign(**others, visits=0, heading="maintenance", upkeep=True))
     table = pd.concat(payments, ignore_index=True)
     return table[["line", "year", "work", *_AMOUNTS[:2], "heading", "upkeep", *_AMOUNTS[2:], "visits"]]

@@ -142,7 +142,8 @@ class _Search:
         """With carry-over the weights must not rise, and none of those used here do."""
         weights = np.maximum(weights / weights.max(), _LEAST_WEIGHT)
         outcome = self._solve(self._weighted(self._cash_only, weights), self._turn(shares))
-        self._proved = max(self._proved, (outcome.lower_bound or 0.0) / float(weights.sum()))
+        least = (outcome.lower_bound or 0.0) + weights @ self._instance.yearly_upkeep
+        self._proved = max(self._proved, float(least / weights.sum()))
 
     def _weighted(self, problem: Problem, weights: Floats) -> Problem:
         rates = weighted_rates(self._instance, problem.cells, cash(self._instance.catalogue), weights)

@@ -30,6 +30,7 @@ _NO_PLAN = "The MIP solver ended without a plan, though one may exist. Allow mor
 
 
 def solve_mip(problem: Problem, options: Options) -> Outcome:
+    problem.require_room_for_upkeep()
     plans: deque[Schedules] = deque(maxlen=_KEPT_PLANS)  # the latest first
     cost, bound, conflict = None, None, None
     options.progress(Progress("building the MIP"))

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from instances.resolving.instance import Instance
-from instances.resolving.limits import LIMIT_TOLERANCE
+from instances.resolving.limits import LIMIT_TOLERANCE, Limit
 from models.arrays import Bools, Floats, Ints
 from solvers.problem.cells import Cells
 from solvers.problem.rates import COUNTS, PER_LOT, PER_VISIT, find_groups, rates_by_year
@@ -52,7 +52,8 @@ def build_limit_rows(instance: Instance, cells: Cells, money_unit: float) -> Lim
         hourly, of_member = np.unique(groups.hourly[members], return_inverse=True)
         weight = np.stack([tables(resource, one)[span].sum(axis=0) for one in hourly], axis=1)
         units[row] = money_unit if limit.is_cash else weight.max() or instance.lot_km
-        weight, amount = weight / units[row], limit.amount * (1 + LIMIT_TOLERANCE) / units[row]
+        weight = weight / units[row]
+        amount = (limit.amount * (1 + LIMIT_TOLERANCE) - _taken_by_upkeep(instance, limit)) / units[row]
         counts_lots = not limit.is_cash and not np.delete(weight, PER_LOT, axis=0).any() and not (weight % 1).any()
         amounts[row] = np.floor(amount) if counts_lots else amount * (1 - ROUNDING_MARGIN)
         counted = np.flatnonzero(weight.any(axis=(0, 1)))
@@ -78,6 +79,16 @@ def build_limit_rows(instance: Instance, cells: Cells, money_unit: float) -> Lim
         - instance.years[0],
         follows=follows,
     )
+
+
+def _taken_by_upkeep(instance: Instance, limit: Limit) -> float:
+    """By the improvements that are built already."""
+    if not len(due := instance.built_upkeep):
+        return 0.0
+    counted = due["year"].between(limit.first_year, limit.last_year)
+    counted &= due["line"].isin(limit.resource.lines) | (not limit.resource.lines)
+    rates = due["work"].map({use.work: use.upkeep_per_100m for use in limit.resource.uses})
+    return float((due["priced_100m"] * rates)[counted].sum())
 
 
 def charges(limits: LimitRows, row_prices: Floats, cells: int) -> Floats:

@@ -10,6 +10,7 @@ from instances.resolving.instance import Instance, Programme
 from instances.resolving.limits import cash
 from models.arrays import Bools, Floats, Ints
 from models.track.life import Life
+from solvers.interface import InfeasibleError
 from solvers.problem import limit_rows
 from solvers.problem.cells import Cells, Schedules
 from solvers.problem.kinds import find_kinds
@@ -152,8 +153,15 @@ class Problem:
         use = limits.weight[AMOUNTS:].sum(axis=0) + lots * on_lot(limits.weight, self.lots.amounts.min(axis=0)[work].T)
         return np.asarray(use > limits.amount[limits.row] * (1 + 2 * ROUNDING_MARGIN))
 
+    def require_room_for_upkeep(self) -> None:
+        if len(rows := np.flatnonzero(self.limits.amount < 0)):
+            raise InfeasibleError(
+                f"The upkeep of the improvements that are built already is over {self.limit_names[rows[0]]}. Raise it."
+            )
+
     def tightened(self) -> Self:
         """The same problem, with every cell forbidden whose smallest run alone breaks a limit."""
+        self.require_room_for_upkeep()
         too_large = np.zeros(self.groups * self.cells.count, dtype=bool)
         too_large[self.limits.slot[self.never_fits()]] = True
         forbidden = self.lots.forbidden | self.cells.pack(too_large.reshape(self.groups, -1))[self.limits.group]
