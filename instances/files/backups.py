@@ -18,7 +18,7 @@ def keep_copy(path: Path, others: Iterable[Path] = ()) -> Path | None:
     Returns the folder, or None if none of the files exists. An earlier copy is never replaced.
     """
     home = Path(os.path.abspath(path.parent))  # noqa: PTH100 (links are not followed)
-    named = (Path(os.path.abspath(file)) for file in (path, *_lots_files(path), *others))  # noqa: PTH100
+    named = (Path(os.path.abspath(file)) for file in (path, *lots_files(path), *others))  # noqa: PTH100
     if not (files := [file for file in dict.fromkeys(named) if os.path.isfile(file) and file.is_relative_to(home)]):  # noqa: PTH113
         return None
     folders = (path.with_name(f"{path.stem}-backup-{number}") for number in itertools.count(1))
@@ -34,7 +34,7 @@ def keep_copy(path: Path, others: Iterable[Path] = ()) -> Path | None:
     return folder
 
 
-def _lots_files(path: Path) -> list[Path]:
+def lots_files(path: Path) -> list[Path]:
     """Those that a JSON instance names, so that its copy opens. A file that is no instance names none."""
     with suppress(InputError, TypeError, KeyError, AttributeError):
         names = [line.get("lots") for line in read_json(path)["lines"]]

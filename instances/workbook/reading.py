@@ -37,6 +37,12 @@ def is_instance(path: Path) -> bool:
     return _about_sheet(Book(path, read_bytes(path))) is not None
 
 
+def language_of(path: Path) -> str | None:
+    """That in which an instance's workbook was written."""
+    names = Book(path, read_bytes(path)).names
+    return next((lang for lang, name in zip(LANGUAGES, _ABOUT_NAMES, strict=True) if name_key(name) in names), None)
+
+
 def _about_sheet(book: Book) -> str | None:
     return next(filter(None, (book.names.get(name_key(name)) for name in _ABOUT_NAMES)), None)
 

@@ -16,14 +16,14 @@ from planner.version import __version__
 
 app = typer.Typer(
     help="Plan railway track maintenance at least life-cycle cost, with a proven gap.\n\n"
-    "Start with: planner new line.json && planner solve line.json",
+    "Start with: planner new line.json && planner solve line.json\n\nOr, in the browser: planner open",
     no_args_is_help=True,
     add_completion=False,
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 120},
 )
-for _name in ("plan", "instance", "import", "study", "analysis", "quake"):  # in the order of the help
+for _name in ("workbench", "plan", "instance", "import", "study", "analysis", "quake"):  # in the order of the help
     app.add_typer(import_module(f"planner.cli.{_name}_commands").app)
 
 

@@ -1,0 +1,1 @@
+"""Solve, with the live cost, bound and gap."""
