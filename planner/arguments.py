@@ -97,5 +97,5 @@ class FileKind(NamedTuple):
 
 
 TABLE, INSTANCE = FileKind("a table", (".csv",)), FileKind("an instance", (".json", ".xlsx"))
-PLAN, PLOT = FileKind("a plan", (".json", ".csv")), FileKind("a plot", (".png", ".svg", ".pdf"))
-REPORT = FileKind("a report", (".htm", ".html", ".xlsx"))
+PLAN, WORKS = FileKind("a plan", (".json", ".csv", ".geojson")), FileKind("a work list", (".csv", ".geojson"))
+PLOT, REPORT = FileKind("a plot", (".png", ".svg", ".pdf")), FileKind("a report", (".htm", ".html", ".xlsx"))

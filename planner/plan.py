@@ -21,6 +21,7 @@ from planner.evaluation.condition import forecast_table
 from planner.evaluation.pricing import Cost, Evaluation, evaluate_programme
 from planner.horizon import ending_in, in_horizon, look_ahead, span_text
 from planner.prices import as_prices
+from planner.reporting.geojson import feature_collection
 from planner.reporting.read_back import read_work_list
 from planner.results import Result
 from planner.stability import Stability, are_locked, whole_runs
@@ -97,10 +98,16 @@ class Plan(Result):
         """Write its work list, which stops at the horizon, as CSV that Excel opens."""
         write_csv(path, in_horizon(self.instance, self.works))
 
+    def to_geojson(self, path: StrPath) -> None:
+        """Write its work list as GeoJSON, with each run cut from its line's shape. Some line must have a shape."""
+        write_json(path, feature_collection(self.instance, in_horizon(self.instance, self.works)))
+
     def save(self, path: StrPath) -> None:
-        """Write the plan as JSON or, if the name ends in .csv, as a work list."""
-        if PLAN.suffix_of(path) == ".csv":
+        """Write the plan as JSON or, if the name ends in .csv or .geojson, as a work list."""
+        if (suffix := PLAN.suffix_of(path)) == ".csv":
             self.to_csv(path)
+        elif suffix == ".geojson":
+            self.to_geojson(path)
         else:
             write_json(path, self.to_dict())
 

@@ -144,7 +144,9 @@ class Structure(Section):
 class Shape(Section):
     """Where a line lies, for a map."""
 
-    crs: Name = Field(default=LONGITUDE_LATITUDE, description="The coordinate system; the default is in degrees")
+    crs: Name = Field(
+        default=LONGITUDE_LATITUDE, description="Such as `EPSG:6677`; the default is in degrees"
+    )
     paths: list[list[Annotated[list[float], Field(min_length=3, max_length=3)]]] = Field(
         description="Each unbroken piece, as points of km, east and north"
     )
@@ -166,7 +168,7 @@ class Line(Section):
     length_km: float | None = inherited("In place of `lots`: this much track, all at the defaults", gt=0, le=1e5)
     transitions: list[Transition] = Field(default_factory=list, description="From edition 2, each is a block")
     structures: list[Structure] = Field(default_factory=list, description="From edition 2, they set `structure`")
-    shape: Shape | None = Field(default=None, description="For the record; plans do not use it")
+    shape: Shape | None = Field(default=None, description="For the map and GeoJSON; plans do not use it")
 
 
 class InstanceFile(Section):

@@ -1,4 +1,4 @@
-"""Structures, transitions and years laid for a synthetic line. Every number here is chosen to look like a real line."""
+"""Structures, transitions, years laid and a shape for a synthetic line, all chosen to look like those of a real one."""
 
 import numpy as np
 import pandas as pd
@@ -21,6 +21,7 @@ _SCATTERED = {
 }
 _LAID_LOTS = 30  # the mean length of track that was renewed together
 _MOST_USED = 0.95
+_DEGREE_KM = (111.319, 110.574)  # east and north, at the equator
 
 
 def with_assets(
@@ -44,6 +45,20 @@ def with_assets(
         "structures": _structures(random, km[0], km[-1] + _LOT_KM),
     }
     return lots.assign(**years), features
+
+
+def synthetic_shape(lots: pd.DataFrame) -> JsonObject:
+    """It has the lots' curves, and lies at sea (0° north, 0° east), so that no one takes it for a real line."""
+    radius, turns, heading = lots["radius_m"].to_numpy(), np.zeros(len(lots)), 0.0
+    for curve in np.split(np.arange(len(lots)), np.flatnonzero(np.diff(radius)) + 1):
+        if radius[curve[0]]:  # each curve turns back towards the first heading
+            turns[curve] = (-1 if heading > 0 else 1) * 1000 * _LOT_KM / radius[curve]
+            heading += turns[curve].sum()
+    places = np.r_[0, np.cumsum(_LOT_KM * np.exp(1j * (turns.cumsum() - turns / 2)))]
+    places *= np.exp(-1j * np.angle(places[-1]))  # so that it ends due east, and fills a wide map
+    km = np.r_[lots["km"], lots["km"].iloc[-1] + _LOT_KM]
+    points = np.c_[km, places.real / _DEGREE_KM[0], places.imag / _DEGREE_KM[1]].round(6)
+    return {"paths": [points[np.r_[True, (turns[:-1] != 0) | (turns[1:] != 0), True]].tolist()]}
 
 
 def sections(random: np.random.Generator, count: int, mean_lots: int) -> Ints:

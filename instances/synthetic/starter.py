@@ -15,7 +15,7 @@ from instances.presets.lot_presets import CLASSES
 from instances.resolving.instance import Instance
 from instances.resolving.loading import load
 from instances.schema.instance_file import DEFAULT_REGION
-from instances.synthetic.assets import with_assets
+from instances.synthetic.assets import synthetic_shape, with_assets
 from instances.synthetic.generator import edition_faults, region_keys, synthetic_lots, yearly_need
 
 _BUDGET_FACTOR = 1.5  # over a mean year's need
@@ -39,6 +39,7 @@ def starter_files(
             document = head | document | head
             table = table[["km"]].join(synthetic_lots(len(table), line_class, region=region))
         table, features = with_assets(table, document, seed=0)
+        features["shape"] = synthetic_shape(table)
         cash, _ = yearly_need(load(document | {"lines": [line | features | {"lots": table.to_dict("records")}]}))
         document |= {"budget": {"total": int(float(f"{_BUDGET_FACTOR * cash:.2g}"))}, "lines": [line | features]}
         lots = table.to_csv(index=False, lineterminator="\n")

@@ -80,6 +80,14 @@ def check_outputs(
             raise refusal(path, "is named for two outputs", "Give each its own name")
 
 
+def check_shapes(instance: "planner.Instance", works_path: Path | None) -> None:
+    """Refuse GeoJSON that could not be drawn, before the search and not after it."""
+    if works_path and works_path.suffix.lower() == ".geojson":
+        from planner.reporting.geojson import routes_in_degrees
+
+        routes_in_degrees(instance)
+
+
 def call(function: Callable[..., T], **converted: object) -> T:
     """Call the library with the flags that have its parameters' names, or with their `converted` form.
 

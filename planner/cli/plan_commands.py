@@ -7,9 +7,18 @@ import typer
 
 import planner
 from instances.faults import refusal
-from planner.arguments import PLAN, REPORT
+from planner.arguments import PLAN, REPORT, WORKS
 from planner.cli import options
-from planner.cli.delivery import analyse, check_outputs, command, finish, open_instance, search, write_report
+from planner.cli.delivery import (
+    analyse,
+    check_outputs,
+    check_shapes,
+    command,
+    finish,
+    open_instance,
+    search,
+    write_report,
+)
 from planner.cli.options import ExitStatus, flag, output_flag
 from planner.cli.output import warn
 from solvers.methods import METHODS
@@ -20,7 +29,7 @@ app = typer.Typer()
 @command(app, options.Search)
 def solve(
     instance_path: options.InstancePath,
-    output: Annotated[Path | None, output_flag("Write the plan (.json) or its works (.csv).")] = None,
+    output: Annotated[Path | None, output_flag("Write the plan (.json) or its works (.csv, .geojson).")] = None,
     method: Annotated[str, flag("NAME", f"One of: {', '.join(METHODS)}.")] = "auto",
     solver: Annotated[str, flag("NAME", "The Pyomo solver of the whole MIP.")] = "highs",
     start: Annotated[Path | None, flag("PLAN", "Go on from this plan, which may be last year's.")] = None,
@@ -35,18 +44,26 @@ def solve(
 
     instance = open_instance(instance_path)
     check_outputs(instance.files, (output, PLAN))
+    check_shapes(instance, output)
     check_outputs([start])  # the plan may replace it, but the report may not
     plan = search(planner.solve, instance)
     finish(plan, print_summary, {output: plan.save})
 
 
 @command(app)
-def evaluate(instance_path: options.InstancePath, plan_path: options.PlanPath) -> None:
+def evaluate(
+    instance_path: options.InstancePath,
+    plan_path: options.PlanPath,
+    output: Annotated[Path | None, output_flag("Write its priced works (.csv, .geojson).")] = None,
+) -> None:
     """Price a plan, and list every rule that it breaks."""
     from planner.cli.summary import print_summary
 
-    plan = planner.load_plan(open_instance(instance_path), plan_path)
-    finish(plan.evaluation, lambda _: print_summary(plan), status=_status(plan))
+    instance = open_instance(instance_path)
+    check_outputs([plan_path, *instance.files], (output, WORKS))
+    check_shapes(instance, output)
+    plan = planner.load_plan(instance, plan_path)
+    finish(plan.evaluation, lambda _: print_summary(plan), {output: plan.save}, status=_status(plan))
 
 
 @command(app)

@@ -12,7 +12,7 @@ from instances.faults import InputError, refusal, shown
 from instances.files.json_types import Json
 from planner.arguments import PLAN, TABLE
 from planner.cli import options
-from planner.cli.delivery import check_outputs, command, finish, open_instance, search
+from planner.cli.delivery import check_outputs, check_shapes, command, finish, open_instance, search
 from planner.cli.options import ExitStatus, flag, numbers, output_flag, parsed
 from planner.cli.output import warn
 
@@ -27,13 +27,16 @@ def compare(
         list[Path] | None, typer.Argument(metavar="[PLAN]...", help="Plans or work lists of your own to set beside.")
     ] = None,
     output: Table = None,
-    save_plan: Annotated[Path | None, flag("FILE", "Write the plan found (.json) or its works (.csv).")] = None,
+    save_plan: Annotated[
+        Path | None, flag("FILE", "Write the plan (.json) or its works (.csv, .geojson).")
+    ] = None,
 ) -> None:
     """Measure the optimiser's saving against today's ways of planning, and against your own plans."""
     from planner.cli.study_tables import print_comparison
 
     instance = open_instance(instance_path)
     check_outputs([*instance.files, *(plans or ())], (output, TABLE), (save_plan, PLAN))
+    check_shapes(instance, save_plan)
     result = search(planner.compare, instance)
     finish(result, print_comparison, {output: result.to_csv, save_plan: result.optimised.save})
 
@@ -49,7 +52,7 @@ def budget(
     minimum: Annotated[bool, typer.Option("--minimum", help="Find the least budget with nothing overdue.")] = False,
     output: Table = None,
     prices: Annotated[Path | None, flag("FILE", "Write what more money and capacity are worth, as CSV.")] = None,
-    save_plan: Annotated[Path | None, flag("FILE", "Write the plan of --minimum (.json or .csv).")] = None,
+    save_plan: Annotated[Path | None, flag("FILE", "Write the plan of --minimum (.json, .csv, .geojson).")] = None,
     folder: Annotated[
         Path | None, flag("DIR", "Where scenarios are saved and resumed from. Default: NAME-scenarios, here.")
     ] = None,
@@ -71,6 +74,7 @@ def budget(
     lists = {"scale": numbers("--scale", scale), "amounts": numbers("--amounts", amounts)}
     instance = open_instance(instance_path)
     check_outputs(instance.files, (output, TABLE), (prices, TABLE), (save_plan, PLAN))
+    check_shapes(instance, save_plan)
     if minimum:
         least = search(planner.minimum_budget, instance)
         finish(least, print_minimum, {output: least.to_csv, save_plan: least.plan.save})

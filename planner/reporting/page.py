@@ -10,10 +10,11 @@ from planner.reporting import answer, payload, plan_charts, plan_tables
 from planner.reporting.assumptions import assumption_tables
 from planner.reporting.contents import Contents
 from planner.reporting.hours import hours_section
+from planner.reporting.map_payload import packed_shapes
 from planner.reporting.studies import study_section
 from planner.reporting.tables import cell_text
 
-_SCRIPTS = ("data.js", "drawing.js", "lot.js", "band.js", "diagram.js", "worklist.js", "main.js")
+_SCRIPTS = ("data.js", "drawing.js", "lot.js", "band.js", "diagram.js", "map.js", "worklist.js", "main.js")
 _LISTED_VIOLATIONS = 20
 _LISTED_OVERDUE = 6
 
@@ -43,7 +44,8 @@ def render_page(contents: Contents) -> str:
         general=payload.general(contents),
         runs=payload.packed_runs(contents),
         lines=(payload.packed_line(contents, line) for line in instance.settings.lines),
-        style=_asset("page.css"),
+        shapes=packed_shapes(instance),
+        style=_asset("page.css") + _asset("map.css"),
         plotly=Markup(get_plotlyjs()),
         script=Markup("\n").join(map(_asset, _SCRIPTS)),
     )

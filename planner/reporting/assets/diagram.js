@@ -44,6 +44,19 @@ function rampItem(name, low, high) {
   return element("li", {}, element("b", {}, name), "\u2003", low, ramp, high);
 }
 
+// How a view of risk or of a measure turns a line's values into shades of `RAMP`. `bit` marks it as overdue.
+function shading(view) {
+  if (view === "risk") {
+    const zmax = Math.ceil(Math.log10(general.topRisk || 1));
+    const zmin = zmax - RISK_DECADES;
+    const legend = rampItem(say("risk_scale"), `≤ ${roughMoney(10 ** zmin)}`, roughMoney(10 ** zmax));
+    return { key: view, bit: 0, read: (code) => Math.max(Math.log10(riskOf(code)), zmin), zmin, zmax, legend };
+  }
+  const { name, top, bit, decimals } = general.measures.find(({ key }) => key === view);
+  const legend = rampItem(name, "0", `≥ ${figure(top, decimals)}`);
+  return { key: view, bit, read: (value) => value, zmin: 0, zmax: top, legend };
+}
+
 // Rows are tall while they are few, and the whole stays inside one screen or page.
 const rowsHeight = () => Math.max(Math.min(40 * periods, 440), Math.min(17 * periods, 820));
 
@@ -167,21 +180,10 @@ class Diagram {
 
   layers() {
     const { line, range } = this;
-    const colorscale = evenScale(RAMP);
     if (this.view === "works") return [this.worksLayer(), this.overdueLayer(~0, colours.overdueTint)];
-    if (this.view === "risk") {
-      const zmax = Math.ceil(Math.log10(general.topRisk || 1));
-      const zmin = zmax - RISK_DECADES;
-      const read = (code) => Math.max(Math.log10(riskOf(code)), zmin);
-      const legend = [rampItem(say("risk_scale"), `≤ ${roughMoney(10 ** zmin)}`, roughMoney(10 ** zmax))];
-      return [{ traces: [heatmap(line, range, line.risk, read, { colorscale, zmin, zmax })], legend }];
-    }
-    const { key, name, top, bit, decimals } = general.measures.find((measure) => measure.key === this.view);
-    const trace = heatmap(line, range, line[key], (value) => value, { colorscale, zmin: 0, zmax: top });
-    return [
-      { traces: [trace], legend: [rampItem(name, "0", `≥ ${figure(top, decimals)}`)] },
-      this.overdueLayer(bit, colours.overdueBright),
-    ];
+    const { key, bit, read, zmin, zmax, legend } = shading(this.view);
+    const trace = heatmap(line, range, line[key], read, { colorscale: evenScale(RAMP), zmin, zmax });
+    return [{ traces: [trace], legend: [legend] }, this.overdueLayer(bit, colours.overdueBright)];
   }
 
   draw() {
@@ -290,14 +292,8 @@ class Diagram {
   }
 
   hover(event) {
-    const [tip, found] = [byId("tip"), event.buttons ? null : this.locate(event)];
-    tip.hidden = !found;
-    if (!found) return;
-    tip.replaceChildren(...this.tipLines(found));
-    const beside = (at, size, room) => `${Math.max(0, at + 16 + size > room ? at - 16 - size : at + 16)}px`;
-    tip.style.left = "0"; // so that it is measured unsqueezed
-    tip.style.left = beside(event.clientX, tip.offsetWidth, innerWidth - 20);
-    tip.style.top = beside(event.clientY, tip.offsetHeight, innerHeight);
+    const found = event.buttons ? null : this.locate(event);
+    showTip(event, found && this.tipLines(found));
   }
 
   listen() {

@@ -46,6 +46,18 @@ function draw(plot, data, layout) {
   return Plotly.react(plot, data, { ...layout, height: undefined, template: TEMPLATE }, CONFIG);
 }
 
+// Beside the pointer, and inside the window. Without lines, the tip is hidden.
+function showTip({ clientX, clientY }, lines) {
+  const tip = byId("tip");
+  tip.hidden = !lines;
+  if (!lines) return;
+  tip.replaceChildren(...lines);
+  const beside = (at, size, room) => `${Math.max(0, at + 16 + size > room ? at - 16 - size : at + 16)}px`;
+  tip.style.left = "0"; // so that it is measured unsqueezed
+  tip.style.left = beside(clientX, tip.offsetWidth, innerWidth - 20);
+  tip.style.top = beside(clientY, tip.offsetHeight, innerHeight);
+}
+
 // Lets the browser show what is drawn so far.
 const nextFrame = () => new Promise((resume) => requestAnimationFrame(() => setTimeout(resume)));
 

@@ -30,6 +30,7 @@ async function start() {
   document.body.dataset.opened = "";
   await nextFrame();
   await diagram.select(diagram.lot);
+  if (byId("map")) await mountMap(byId("map"), diagram, readJson("data-shapes"));
   for (const figure of document.querySelectorAll("section:not(#answer) .chart")) {
     await new Promise((resume) => setTimeout(resume));
     await drawCharts([figure]);
