@@ -144,9 +144,7 @@ class Structure(Section):
 class Shape(Section):
     """Where a line lies, for a map."""
 
-    crs: Name = Field(
-        default=LONGITUDE_LATITUDE, description="Such as `EPSG:6677`; the default is in degrees"
-    )
+    crs: Name = Field(default=LONGITUDE_LATITUDE, description="Such as `EPSG:6677`; the default is in degrees")
     paths: list[list[Annotated[list[float], Field(min_length=3, max_length=3)]]] = Field(
         description="Each unbroken piece, as points of km, east and north"
     )

@@ -27,9 +27,7 @@ def compare(
         list[Path] | None, typer.Argument(metavar="[PLAN]...", help="Plans or work lists of your own to set beside.")
     ] = None,
     output: Table = None,
-    save_plan: Annotated[
-        Path | None, flag("FILE", "Write the plan (.json) or its works (.csv, .geojson).")
-    ] = None,
+    save_plan: Annotated[Path | None, flag("FILE", "Write the plan (.json) or its works (.csv, .geojson).")] = None,
 ) -> None:
     """Measure the optimiser's saving against today's ways of planning, and against your own plans."""
     from planner.cli.study_tables import print_comparison

@@ -49,7 +49,7 @@ def _route(instance: Instance, line: Line, shape: Shape) -> Route | None:
     rows, pieces = instance.line_rows[line.id], list(_pieces(shape))
     low = instance.arrays["km"][rows.start : rows.stop].round(_KM_DECIMALS)
     ends = np.c_[low, (low + instance.lot_km).round(_KM_DECIMALS)]
-    piece = _piece_of_lots(ends.mean(axis=1), pieces)
+    piece = _piece_of_lots(ends.mean(axis=1), instance.lot_km, pieces)
     if (piece < 0).all():
         return None
     degrees = _in_degrees(shape.crs, [one[:, 1:] for one in pieces])
@@ -76,10 +76,10 @@ def _pieces(shape: Shape) -> Iterator[Floats]:
                 yield piece if piece[0, 0] < piece[-1, 0] else piece[::-1]
 
 
-def _piece_of_lots(middles: Floats, pieces: list[Floats]) -> Ints:
+def _piece_of_lots(middles: Floats, lot_km: float, pieces: list[Floats]) -> Ints:
     """Where chainage overlaps, the second lot at a km is on the second piece that has this km, if there is one."""
     chosen, met = np.full(len(middles), -1), np.zeros(len(middles), dtype=int)
-    repeat = _times_passed(middles)
+    repeat = _times_passed(middles, lot_km)
     for number, piece in enumerate(pieces):
         covered = (piece[0, 0] <= middles) & (middles < piece[-1, 0])
         chosen[covered & (met <= repeat)] = number
@@ -87,13 +87,13 @@ def _piece_of_lots(middles: Floats, pieces: list[Floats]) -> Ints:
     return chosen
 
 
-def _times_passed(middles: Floats) -> Ints:
+def _times_passed(middles: Floats, lot_km: float) -> Ints:
     """For each lot, how many earlier passes of the line had its km. A pass ends where the km turns back."""
     steps = np.sign(np.diff(middles))
     passes = np.r_[0, np.cumsum(steps != (1 if steps.sum() >= 0 else -1))]
     times = np.zeros(len(middles), dtype=int)
     for number, (low, high) in enumerate(pd.Series(middles).groupby(passes).agg(["min", "max"]).to_numpy()):
-        times += (passes > number) & (low <= middles) & (middles <= high)
+        times += (passes > number) & (low - lot_km / 2 < middles) & (middles < high + lot_km / 2)
     return times
 
 

@@ -54,7 +54,8 @@ def test_overlapping_chainage_takes_the_path_of_its_own_pass(exported, joined):
     paths = [first + second] if joined else [first, second]
     km = [1.0, 1.025, 1.05, 1.075, 1.06, 1.085, 1.11, 1.135]
     runs = exported([line(*paths, km=km)], work("tamping", 2027, 2, 3), work("tamping", 2028, 4, 7))
-    assert [[east for east, _ in run["geometry"]["coordinates"]] for run in runs] == [[10.0005, 10.001], [10.001, 10.002]]
+    easts = [[east for east, _ in run["geometry"]["coordinates"]] for run in runs]
+    assert easts == [[10.0005, 10.001], [10.001, 10.002]]
 
 
 def test_what_has_no_shape_is_listed_with_a_warning_and_not_drawn(exported):
@@ -93,7 +94,8 @@ def test_the_starters_works_are_as_long_on_the_ground_as_by_chainage(cli, tmp_pa
     cli("new", "line.json", "--class", "low")
     instance = planner.load(tmp_path / "line.json")
     assert (routes(instance)["A"].piece == 0).all()
-    planner.load_plan(instance, {"works": [work("tamping", 2027, 0, 199), work("grinding", 2028, 3, 30)]}).save("plan.json")
+    works = [work("tamping", 2027, 0, 199), work("grinding", 2028, 3, 30), work("grinding", 2060, 3, 30)]
+    planner.load_plan(instance, {"works": works}).save("plan.json")
     cli("evaluate", "line.json", "plan.json", "-o", "works.geojson")
     runs = json.loads((tmp_path / "works.geojson").read_text(encoding="utf-8"))["features"]
     metres = [Geod(ellps="WGS84").line_length(*np.transpose(run["geometry"]["coordinates"])) for run in runs]

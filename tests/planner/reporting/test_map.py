@@ -68,7 +68,9 @@ def test_the_map_and_the_chart_follow_each_other(page):
     page.locator("#views button").nth(1).click()
     expect(page.locator("#map .legend")).to_contain_text("Level")
     assert colour(page, 0.31, "B") != colour(page, 0.31)
-    assert colour(page, 0.31, "B") == page.evaluate("JSON.parse(document.querySelector('#data-general').text).colours.overdueBright")
+    assert colour(page, 0.31, "B") == page.evaluate(
+        "JSON.parse(document.querySelector('#data-general').text).colours.overdueBright"
+    )
 
     page.locator("#map canvas").click(position=place(page, 0.61, "B"))
     expect(page.locator("#lot-title")).to_have_text("Line B, km 0.600–0.625")
