@@ -7,12 +7,15 @@ Every command runs, by turns on an ASCII and a cp932 console, and none may write
 """
 
 import os
+import re
 import shlex
 import subprocess
 import sys
 import tempfile
+import urllib.request
 import venv
 from pathlib import Path
+from urllib.parse import urljoin
 
 ROOT = Path(__file__).resolve().parents[1]
 QUICK = "--iterations 60"
@@ -62,6 +65,26 @@ def listing(folder: Path) -> dict[Path, int]:
     return {path: path.stat().st_mtime_ns for path in folder.rglob("*") if path.is_file()}
 
 
+def open_workbench(programs: Path, desk: Path, environment: dict[str, str]) -> None:
+    """Every screen's page, and all that it links to, must have come with the wheel."""
+    fetch = urllib.request.build_opener(urllib.request.ProxyHandler({})).open
+    command = [programs / "planner", "open", "線区 1.json", "--no-browser"]
+    with subprocess.Popen(command, cwd=desk, env=environment, stdout=subprocess.PIPE, text=True) as server:
+        try:
+            assert server.stdout
+            waiting, seen = [server.stdout.readline().strip()], set()
+            while waiting:
+                text = fetch(address := waiting.pop(), timeout=120).read().decode()
+                links = re.findall(r'(?:href=|src=|from )"([./][^"]+)"', text)
+                links += [link.replace(".css", ".js") for link in links if link.endswith("screen.css")]
+                waiting += (new := {urljoin(address, link) for link in links} - seen)
+                seen |= new
+        finally:
+            server.terminate()
+    if not any(address.endswith("plan/screen.js") for address in seen):
+        sys.exit("The workbench has no Plan screen.")
+
+
 def main() -> None:
     with tempfile.TemporaryDirectory() as temporary:
         programs, desk = install(Path(temporary)), Path(temporary) / "保線 計画 folder"
@@ -75,9 +98,10 @@ def main() -> None:
             done = subprocess.run([programs / "planner", *words], cwd=desk, env=environment, capture_output=True)
             if done.returncode or b"Traceback" in done.stderr:
                 sys.exit(f"planner {command} failed:\n{done.stderr.decode(console, errors='replace')}")
+        open_workbench(programs, desk, environment)
         if listing(programs.parent) != installed:
             sys.exit("A command wrote into the installation.")
-        print(f"The installed product ran {len(commands)} commands.")
+        print(f"The installed product ran {len(commands)} commands, and served the workbench.")
 
 
 if __name__ == "__main__":

@@ -93,6 +93,14 @@ def by_year(yearly: float | list[float | None] | None, years: int) -> list[float
     return [entries[min(year, len(entries) - 1)] for year in range(years)]
 
 
+def shortest_yearly(yearly: float | list[float | None] | None) -> float | list[float | None] | None:
+    """The same amounts, without the repeats at the end that `by_year` would add."""
+    entries = list(yearly) if isinstance(yearly, list) else [yearly]
+    while len(entries) > 1 and entries[-1] == entries[-2]:
+        entries.pop()
+    return entries if len(entries) > 1 else entries[0]
+
+
 def cash(catalogue: Catalogue, heading: str = "total", lines: tuple[str, ...] = ()) -> Resource:
     """The money that is booked to a heading. Upkeep is maintenance."""
     uses = []

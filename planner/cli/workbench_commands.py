@@ -25,10 +25,12 @@ def open_(
     as_json: Annotated[bool, typer.Option("--json", help="Print the address as one line of JSON.")] = False,
 ) -> None:
     """Plan, edit and solve again in the browser. The first line printed is the address, with its token."""
+    import signal
     import threading
     import webbrowser
 
     from planner.workbench.messages import RefusedError
+    from planner.workbench.search import prepare_solver
     from planner.workbench.server import Server
     from planner.workbench.session import Session
     from planner.workbench.words import phrases
@@ -46,5 +48,7 @@ def open_(
     say(f"The workbench reads and writes in {session.folder.root}. Ctrl-C ends it, and loses no edit.", stderr=True)
     if not no_browser:  # a browser in the terminal would not return
         threading.Thread(target=webbrowser.open, args=(server.address,), daemon=True).start()
+    prepare_solver()
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that a running search still keeps its plan
     with suppress(KeyboardInterrupt):
         server.run()

@@ -15,7 +15,7 @@ from planner.distance import LENGTH_UNITS
 from planner.reporting.language import LANGUAGES, Words, load_words
 
 _READ = ("year", "period", "line", "from_km", "to_km", "work", "first_lot", "last_lot", "locked")
-_DERIVED = ("columns.length_m", "columns.cost", "columns.hours", "script.structures")
+_DERIVED = ("columns.order", "columns.length_m", "columns.cost", "columns.hours", "script.structures")
 _MILEPOST_ROUNDING_KM = 0.0004  # with the usual tolerance, half of the last digit that a milepost shows
 _LISTED_ROWS = 10
 

@@ -44,6 +44,14 @@ def render_workbook(contents: Contents) -> bytes:
     return book.buffer.getvalue()
 
 
+def render_list(contents: Contents, table: Table) -> bytes:
+    """A workbook of this table alone."""
+    book = _Book(contents)
+    book.add_list(table, frozen_columns=1)
+    book.book.close()
+    return book.buffer.getvalue()
+
+
 class _Book:
     def __init__(self, contents: Contents) -> None:
         self.contents, self.say, self.buffer = contents, contents.words, io.BytesIO()

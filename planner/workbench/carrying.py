@@ -5,8 +5,9 @@ from dataclasses import replace
 
 import planner
 from instances.files.json_types import JsonObject
-from instances.resolving.instance import Instance
+from instances.resolving.instance import Instance, Programme
 from instances.resolving.plan_file import PlannedWork, by_km_if_they_differ
+from planner.evaluation.pricing import evaluate_programme
 from planner.plan import Plan, in_all_years
 from planner.workbench.messages import noting
 
@@ -16,16 +17,39 @@ def in_full(instance: Instance, plan: Plan) -> Plan:
     return replace(plan, instance=instance, evaluation=in_all_years(plan), cut_from=None) if plan.cut_from else plan
 
 
+def repriced(instance: Instance, plan: Plan) -> Plan:
+    """The plan under other settings for the same lots. Works for which they have no place are left out."""
+    if instance.fingerprint == plan.instance.fingerprint and instance.horizon == plan.instance.horizon:
+        return replace(plan, instance=instance)
+    before, per_year = plan.instance, instance.settings.periods_per_year
+
+    def moved(programme: Programme) -> Programme:
+        found = {}
+        for (period, work), lots in programme.items():
+            year, within = divmod(period, before.settings.periods_per_year)
+            if before.years[year] in instance.years and within < per_year and work in instance.catalogue.names:
+                found[instance.years.index(before.years[year]) * per_year + within, work] = lots
+        return found
+
+    evaluation = evaluate_programme(instance, moved(plan.evaluation.programme))
+    _warn_of_dropped(len(plan.evaluation.works) - len(evaluation.works))
+    return Plan(instance, evaluation, locked=moved(plan.locked), warm=plan.warm)
+
+
 def carried(instance: Instance, plan: JsonObject) -> Plan:
     """The content of a plan file, priced afresh. Runs for which the instance has no place are left out."""
     works = [run for run in plan["works"] if _has_place(instance, run)]
-    if dropped := len(plan["works"]) - len(works):
-        warnings.warn(f"{dropped:,} runs are left out of the plan, as their year, line or work is gone.", stacklevel=2)
+    _warn_of_dropped(len(plan["works"]) - len(works))
     if plan.get("fingerprint") != instance.fingerprint:
         # The km count, since the lots may have new numbers. Without `years`, no run is taken for a past one.
         plan = {"works": [_by_km(instance, run) for run in works]}
     with noting():  # what it would say of a file is not true of a plan in hand
         return in_full(instance, planner.load_plan(instance, plan))
+
+
+def _warn_of_dropped(runs: int) -> None:
+    if runs > 0:
+        warnings.warn(f"Jobs whose year, line or work is gone are left out of the plan: {runs:,}.", stacklevel=3)
 
 
 def _has_place(instance: Instance, run: JsonObject) -> bool:

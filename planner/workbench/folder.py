@@ -8,6 +8,7 @@ from http import HTTPStatus
 from pathlib import Path, PureWindowsPath
 
 from instances.files.access import StrPath, make_folder
+from instances.files.backups import keep_copy, lots_files
 from planner.workbench.messages import ConfirmFirstError, RefusedError
 
 PRIVATE = ".workbench"  # the folder of autosaves
@@ -52,6 +53,12 @@ class Folder:
         """The path of one of the workbench's own files."""
         make_folder(self.inside(PRIVATE))
         return self.inside(Path(PRIVATE, name))
+
+    def keep_copy(self, path: Path) -> None:
+        """Of a file that is about to be replaced, with the files of lots that it names."""
+        for file in (path, *lots_files(path)):
+            self.inside(file)
+        keep_copy(path)
 
     def name_of(self, path: Path) -> str:
         return path.relative_to(self.root).as_posix()

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import planner
 from instances.files.access import read_json, write_json
-from instances.files.backups import keep_copy, lots_files
+from instances.files.backups import lots_files
 from instances.files.json_types import JsonObject
 from instances.resolving.instance import Instance, resolve
 from instances.resolving.updating import names_workbook
@@ -15,15 +15,20 @@ from planner.workbench.changes import Change, changes_between, with_changes
 from planner.workbench.folder import Folder, stamp
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class SavedInstance:
     instance: Instance  # its `source` is its name in the folder
     files: list[Path]  # its own, and those of its lots
     stamp: str
+    is_ours: bool = False  # the workbench wrote it, so it holds nothing that writing it again would lose
 
     @property
     def path(self) -> Path:
         return self.files[0]
+
+    @property
+    def is_users_workbook(self) -> bool:
+        return names_workbook(self.path) and not self.is_ours
 
     def with_settings(self, document: JsonObject) -> Instance:
         """The same lots under these settings. Raises `InputError`."""
@@ -41,14 +46,12 @@ class SavedInstance:
             return []
         return changes_between(self.instance.settings.given(), instance.settings.given())
 
-    def write(self, instance: Instance, lang: str) -> None:
-        """A JSON file changes in those keys alone. A workbook is written anew, so a copy of it is kept."""
+    def write(self, instance: Instance) -> None:
+        """A JSON file changes in those keys alone. A workbook is written anew, in its own language."""
         if names_workbook(self.path):
             from instances.workbook.reading import language_of
 
-            lang = language_of(self.path) or lang
-            keep_copy(self.path)
-            planner.save_instance(instance, self.path, lang=lang)
+            planner.save_instance(instance, self.path, lang=language_of(self.path) or "en")
         else:
             write_json(self.path, with_changes(read_json(self.path), self.changes_to(instance), instance.source))
 

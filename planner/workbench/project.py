@@ -7,12 +7,11 @@ from pathlib import Path
 import planner
 from instances.faults import InputError
 from instances.files.access import saved_as
-from instances.files.backups import keep_copy
 from instances.files.json_types import JsonObject
 from instances.resolving.instance import Instance
 from planner.plan import Plan
 from planner.workbench.autosave import Autosave, Unsaved
-from planner.workbench.carrying import carried, in_full
+from planner.workbench.carrying import carried, in_full, repriced
 from planner.workbench.folder import Folder, glance, stamp
 from planner.workbench.instance_file import read_instance
 from planner.workbench.messages import ConfirmFirstError, RefusedError
@@ -38,7 +37,7 @@ class Project:
         self.folder, self.lock = folder, threading.RLock()
         self.revision = 0  # rises with every change
         self.notices: list[tuple[str, JsonObject]] = []  # phrases for the page, until it dismisses them
-        self._saved = read_instance(folder, path)
+        self.saved = read_instance(folder, path)
         self.autosave = Autosave(folder, self.name)
         self.autosave.claim()
         self.plan_name = Path(self.name).with_name(f"{path.stem}-plan.json").as_posix()
@@ -49,12 +48,12 @@ class Project:
     @property
     def name(self) -> str:
         """That of the instance's file, within the folder."""
-        return self._saved.instance.source
+        return self.saved.instance.source
 
     @property
     def files(self) -> list[Path]:
         """Those of the instance, which no export may replace."""
-        return self._saved.files
+        return self.saved.files
 
     @property
     def step(self) -> Step:
@@ -64,10 +63,6 @@ class Project:
     def instance(self) -> Instance:
         """With any settings that are not yet saved."""
         return self.step.instance
-
-    @property
-    def saved_instance(self) -> Instance:
-        return self._saved.instance
 
     @property
     def plan(self) -> Plan | None:
@@ -90,16 +85,22 @@ class Project:
 
     @property
     def has_unsaved_settings(self) -> bool:
-        return bool(self._saved.changes_to(self.instance))
+        return bool(self.saved.changes_to(self.instance))
 
     @property
     def has_unsaved_plan(self) -> bool:
-        return self.plan is not None and self.plan is not self._saved_plan
+        is_as_saved = self.plan is self._saved_plan and glance(self.folder.root / self.plan_name) == self._plan_stamp
+        return self.plan is not None and not is_as_saved
 
     @property
     def changed_on_disk(self) -> bool:
         """Whether the instance's files differ from what was read."""
-        return glance(*self._saved.files) != self._saved.stamp
+        return glance(*self.saved.files) != self.saved.stamp
+
+    @property
+    def plan_changed_on_disk(self) -> bool:
+        path = self.folder.root / self.plan_name
+        return path.is_file() and glance(path) != self._plan_stamp
 
     def set_plan(self, plan: Plan, action: str, detail: object = None) -> None:
         """Make this the plan. If it is of other settings for the same lots, as a scenario's is, those come with it."""
@@ -108,8 +109,8 @@ class Project:
     def set_settings(self, document: JsonObject) -> None:
         """`document` is as `instance.settings.given()`. The plan is priced afresh. Raises `InputError`."""
         with self.lock:
-            instance = self._saved.with_settings(document)
-            self._push(Step(instance, self.plan and carried(instance, self.plan.to_dict()), "settings"))
+            instance = self.saved.with_settings(document)
+            self._push(Step(instance, self.plan and repriced(instance, self.plan), "settings"))
 
     def open_plan(self, name: str) -> None:
         """Go on from a plan file or a work list. Save still writes the project's own plan file."""
@@ -125,46 +126,62 @@ class Project:
     def reload(self) -> None:
         """Read the instance again, and lay the unsaved settings and the plan over it. The history starts anew."""
         with self.lock:
-            saved = read_instance(self.folder, self._saved.path)
-            instance = saved.with_changes(self._saved.changes_to(self.instance))
+            saved = read_instance(self.folder, self.saved.path)
+            instance = saved.with_changes(self.saved.changes_to(self.instance))
             is_same = instance.fingerprint == self.instance.fingerprint and not self.has_unsaved_plan
             plan = self.plan and carried(instance, self.plan.to_dict())
-            self._saved, self._saved_plan = saved, plan if is_same else None
+            self.saved, self._saved_plan = saved, plan if is_same else None
             self._become([Step(instance, plan)], 0)
 
-    def save(self, *, confirmed: bool = False, lang: str = "en") -> list[str]:
+    def reload_plan(self) -> None:
+        """Go on from the plan's file as it is now."""
+        with self.lock:
+            before = stamp(self._plan_path)
+            self._saved_plan = in_full(self.instance, planner.load_plan(self.instance, self._plan_path))
+            self._plan_stamp = before
+            self.set_plan(self._saved_plan, "open_plan")
+
+    def save(self, *, confirmed: bool = False) -> list[str]:
         """Write the instance and the plan, each if it has changed. Returns the files' names."""
         with self.lock:
-            plan_path = self.folder.inside(self.plan_name)
-            is_stale = stamp(*map(self.folder.inside, self._saved.files)) != self._saved.stamp
-            is_foreign = self.has_unsaved_plan and plan_path.exists() and stamp(plan_path) != self._plan_stamp
-            if is_stale and self.has_unsaved_settings and not confirmed:
-                key = "confirm.both_changed" if is_foreign else "confirm.instance_changed"
-                raise ConfirmFirstError(key, name=self.name, plan=self.plan_name)
-            if is_foreign and not confirmed:
-                raise ConfirmFirstError("confirm.plan_changed", plan=self.plan_name)
-            if is_stale and self.has_unsaved_settings:
-                keep_copy(self._saved.path)
+            has_settings, path = self.has_unsaved_settings, self._plan_path
+            is_stale = has_settings and stamp(*map(self.folder.inside, self.saved.files)) != self.saved.stamp
+            is_foreign = self.plan is not None and path.exists() and stamp(path) != self._plan_stamp
+            questions = {
+                "both_changed": is_stale and is_foreign,
+                "instance_changed": is_stale,
+                "plan_changed": is_foreign,
+                "workbook": has_settings and self.saved.is_users_workbook,
+            }
+            if not confirmed and (key := next((key for key, applies in questions.items() if applies), None)):
+                raise ConfirmFirstError(f"confirm.{key}", name=self.name, plan=self.plan_name)
+            if is_stale:
                 self.reload()
-            written = [self._save_instance(lang)] if self.has_unsaved_settings else []
-            if self.has_unsaved_plan or (self.plan and not plan_path.exists()):
-                written.append(self._save_plan(plan_path))
+            written = [self._save_instance(is_stale)] if self.has_unsaved_settings else []
+            written += [self._save_plan(is_foreign)] if self.has_unsaved_plan or is_foreign else []
             self._become(self._steps, self._at)
             return [self.folder.name_of(path) for path in written]
 
     def close(self) -> None:
         self.autosave.release()
 
-    def _save_instance(self, lang: str) -> Path:
-        path = self._saved.path
-        self._saved.write(self.instance, lang)
+    @property
+    def _plan_path(self) -> Path:
+        return self.folder.inside(self.plan_name)
+
+    def _save_instance(self, is_stale: bool) -> Path:
+        path = self.saved.path
+        if is_stale or self.saved.is_users_workbook:
+            self.folder.keep_copy(path)
+        self.saved.write(self.instance)
         if saved_as(path) == path:  # else it is locked, and the settings stay unsaved
-            self._saved = replace(self._saved, instance=self.instance, stamp=stamp(*self._saved.files))
+            self.saved = replace(self.saved, instance=self.instance, stamp=stamp(*self.files), is_ours=True)
         return saved_as(path)
 
-    def _save_plan(self, path: Path) -> Path:
-        if path.exists() and stamp(path) != self._plan_stamp:
-            keep_copy(path)
+    def _save_plan(self, is_foreign: bool) -> Path:
+        path = self._plan_path
+        if is_foreign:
+            self.folder.keep_copy(path)
         self.require_plan().save(path)
         if saved_as(path) == path:
             self._saved_plan, self._plan_stamp = self.plan, stamp(path)
@@ -186,8 +203,8 @@ class Project:
         """The disk comes first: a change that cannot be kept there is refused."""
         plan = steps[at].plan
         unsaved = Unsaved(
-            instance_stamp=self._saved.stamp,
-            changes=self._saved.changes_to(steps[at].instance),
+            instance_stamp=self.saved.stamp,
+            changes=self.saved.changes_to(steps[at].instance),
             plan_stamp=self._plan_stamp,
             plan=plan.to_dict() if plan and plan is not self._saved_plan else None,
         )
@@ -198,10 +215,10 @@ class Project:
         """Where the last session ended, or else the saved files."""
         try:
             if (unsaved := self.autosave.read()) and (unsaved.changes or unsaved.plan):
-                instance = self._saved.with_changes(unsaved.changes)
+                instance = self.saved.with_changes(unsaved.changes)
                 plan = carried(instance, unsaved.plan) if unsaved.plan else self._read_plan(instance)
                 self._plan_stamp = unsaved.plan_stamp if unsaved.plan else self._plan_stamp
-                is_same = unsaved.instance_stamp == self._saved.stamp
+                is_same = unsaved.instance_stamp == self.saved.stamp
                 self.notices.append(
                     ("notice.restored" if is_same else "notice.restored_on_changed", {"name": self.name})
                 )
@@ -209,11 +226,11 @@ class Project:
         except (InputError, KeyError) as error:
             kept = self.folder.name_of(self.autosave.set_aside())
             self.notices.append(("notice.not_restored", {"name": kept, "reason": str(error)}))
-        return Step(self._saved.instance, self._read_plan(self._saved.instance))
+        return Step(self.saved.instance, self._read_plan(self.saved.instance))
 
     def _read_plan(self, instance: Instance) -> Plan | None:
         """A file of that name that is no plan of this instance keeps no stamp, so Save asks before replacing it."""
-        if not (path := self.folder.inside(self.plan_name)).exists():
+        if not (path := self._plan_path).exists():
             return None
         try:
             before, self._saved_plan = stamp(path), in_full(instance, planner.load_plan(instance, path))

@@ -46,7 +46,7 @@ class Session:
             self.project, self.search, self._openings = project, None, self._openings + 1
             return project
 
-    def start(self, kind: str, find: Finder, keep: Callable[[Plan], None], time_limit: float | None = None) -> Search:
+    def start(self, kind: str, find: Finder, keep: Callable[[Plan], object], time_limit: float | None = None) -> Search:
         """One search runs at a time, and nothing can be changed meanwhile."""
         with self._lock:
             self.require_idle()

@@ -41,13 +41,18 @@ def redo(project: Changing) -> None:
 
 
 @router.post("/save")
-def save(project: Changing, lang: Lang, confirmed: bool = False) -> JsonObject:
-    return {"files": project.save(confirmed=confirmed, lang=lang)}
+def save(project: Changing, confirmed: bool = False) -> JsonObject:
+    return {"files": project.save(confirmed=confirmed)}
 
 
 @router.post("/reload")
 def reload(project: Changing) -> None:
     project.reload()
+
+
+@router.post("/reload-plan")
+def reload_plan(project: Changing) -> None:
+    project.reload_plan()
 
 
 @router.post("/dismiss")
@@ -70,7 +75,6 @@ def plan_figures(plan: Plan, lang: str) -> JsonObject:
         "gap": plan.gap if plan.evaluation.valid else None,
         "violations": len(plan.evaluation.violations),
         "runs": len(plan.evaluation.works),
-        "hasLocks": bool(plan.locked),
     }
 
 
@@ -94,6 +98,7 @@ def _project(project: Project, lang: str) -> JsonObject:
         "unsavedSettings": project.has_unsaved_settings,
         "unsavedPlan": project.has_unsaved_plan,
         "changedOnDisk": project.changed_on_disk,
+        "planChangedOnDisk": project.plan_changed_on_disk,
         "notices": project.notices,
     }
 

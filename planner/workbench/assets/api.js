@@ -7,7 +7,6 @@ const ROOT = new URL("../../", import.meta.url); // it holds the token
 const POLL_MS = { running: 300, idle: 2000 };
 
 export const address = (path) => new URL(path, ROOT).href;
-export const go = (screen) => location.assign(address(screen));
 
 // Classic scripts, such as "plotly.js" and "report/diagram.js", which run in this order.
 export function loadScripts(...names) {
@@ -77,17 +76,29 @@ export function keepPolling() {
   timer = setTimeout(() => inTurn(() => refresh("")), POLL_MS[state.search?.status] ?? POLL_MS.idle);
 }
 
-const change = (method, path, query, body) =>
-  inTurn(async () => {
+let unanswered = 0;
+function change(method, path, query, body) {
+  unanswered++;
+  return inTurn(async () => {
     let cause = "";
     try {
       const answer = await request(method, path, query, body);
       cause = path;
       return answer;
     } finally {
+      unanswered--;
       await refresh(cause);
     }
   });
+}
+
+// A field sends its text when it is left. No change may be cut off by leaving the page.
+export const afterChanges = (leave) => inTurn(leave);
+export const go = (screen) => afterChanges(() => location.assign(address(screen)));
+addEventListener("beforeunload", (event) => {
+  document.activeElement?.blur();
+  if (unanswered) event.preventDefault();
+});
 
 export const get = (path, query) => request("GET", path, query);
 export const post = (path, body = {}, query = {}) => change("POST", path, query, body);

@@ -1,6 +1,6 @@
 // The bar and the notices above every screen. The body gets `data-ready` once the screen is drawn.
 
-import { address, keepPolling, onState, post, state } from "./api.js";
+import { address, afterChanges, go, keepPolling, onState, post, state } from "./api.js";
 import { badge, busy, button, fill, h, notice, showError, spinner, toast } from "./widgets.js";
 import { boot, figure, gapText, lang, say } from "./words.js";
 
@@ -51,12 +51,14 @@ function drawBar({ project, search }) {
 }
 
 function drawNotices({ project, isOffline }) {
-  const { changedOnDisk, notices = [], file } = project ?? {};
-  redraw(byId("notices"), [isOffline, changedOnDisk, notices], () => {
+  const { changedOnDisk, planChangedOnDisk, notices = [], file, planFile } = project ?? {};
+  redraw(byId("notices"), [isOffline, changedOnDisk, planChangedOnDisk, notices], () => {
     if (isOffline) return notice("alert", say("refused.offline"));
     const texts = notices.map(([key, values]) => h("p", {}, say(key, values)));
+    const changed = (key, name, path) => notice("caution", say(key, { name }), button(say("frame.reload"), () => post(path)));
     return [
-      changedOnDisk && notice("caution", say("notice.changed", { name: file }), button(say("frame.reload"), () => post("reload"))),
+      changedOnDisk && changed("notice.changed", file, "reload"),
+      planChangedOnDisk && changed("notice.plan_changed", planFile, "reload-plan"),
       texts.length > 0 && notice("", texts, button(say("frame.close"), () => post("dismiss"))),
     ];
   });
@@ -84,7 +86,10 @@ function shortcut(event) {
   const isTyping = event.target.matches("textarea, input:not([type=checkbox], [type=radio], [type=range])");
   if (!id || (isTyping && id !== "save")) return;
   event.preventDefault();
-  byId(id).click();
+  if (!isTyping) return byId(id).click();
+  event.target.blur(); // which sends what was typed, ahead of the saving
+  event.target.focus();
+  busy(byId("save"), save);
 }
 
 byId("undo").onclick = () => post("undo").catch(showError);
@@ -92,8 +97,14 @@ byId("redo").onclick = () => post("redo").catch(showError);
 byId("save").onclick = () => busy(byId("save"), save);
 byId("language").onclick = () => {
   document.cookie = `planner_lang=${lang === "en" ? "ja" : "en"}; path=/; max-age=31536000; samesite=lax`;
-  location.reload();
+  afterChanges(() => location.reload());
 };
+byId("top").firstElementChild.addEventListener("click", (event) => {
+  const link = event.target.closest("a[href]");
+  if (!link || event.ctrlKey || event.metaKey || event.shiftKey) return;
+  event.preventDefault();
+  go(link.href);
+});
 addEventListener("keydown", shortcut);
 addEventListener("unhandledrejection", (event) => {
   event.preventDefault();

@@ -3,11 +3,11 @@
 
 const style = getComputedStyle(document.body);
 const colour = (name) => style.getPropertyValue(name).trim();
-const AXIS = { gridcolor: colour("--grid"), zeroline: false, fixedrange: true, automargin: true };
+const AXIS = { gridcolor: colour("--grid"), zeroline: false, fixedrange: true, automargin: false };
 const template = {
   layout: {
     font: { family: style.fontFamily, size: 12, color: colour("--ink") },
-    margin: { l: 48, r: 8, t: 8, b: 28 },
+    margin: { l: 52, r: 12, t: 8, b: 26 },
     showlegend: false,
     hovermode: "x unified",
     xaxis: { ...AXIS, showgrid: false, showline: true, linecolor: colour("--muted"), ticks: "outside", ticklen: 3 },

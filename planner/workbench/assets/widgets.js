@@ -80,8 +80,10 @@ export function numberIn(text) {
 }
 
 // `options` are [value, label] pairs.
-export const select = (options, chosen, properties = {}) =>
-  h("select", properties, options.map(([value, label]) => h("option", { value, selected: value === chosen }, label)));
+export const select = (options, chosen, properties = {}) => fillSelect(h("select", properties), options, chosen);
+
+export const fillSelect = (node, options, chosen) =>
+  fill(node, options.map(([value, label]) => h("option", { value, defaultSelected: value === chosen }, label)));
 
 // A column is a heading, which makes it one of figures, or { label, text: true }. A row is a list of cells.
 export function table(columns, rows, properties = {}) {
@@ -110,12 +112,13 @@ export function showError(error) {
   if (error.status === undefined) console.error(error); // a bug in a script, and no answer of the server
 }
 
-// Resolves to whether the user agreed.
-export function confirm(question, yes = say("frame.go_on")) {
+// Resolves to whether the user agreed. `asked` is a field to fill in first, in which Enter agrees.
+export function confirm(question, yes = say("frame.go_on"), asked = null) {
   const answer = (value) => () => dialog.close(value);
-  const no = h("button", { onclick: answer(""), autofocus: true }, say("frame.cancel"));
+  const no = h("button", { onclick: answer(""), autofocus: !asked }, say("frame.cancel"));
   const buttons = h("div", { class: "row end" }, no, h("button", { class: "primary", onclick: answer("yes") }, yes));
-  const dialog = h("dialog", { "aria-label": question }, h("p", {}, question), buttons);
+  const dialog = h("dialog", { "aria-label": question }, h("p", {}, question), asked, buttons);
+  asked?.addEventListener("keypress", (event) => event.key === "Enter" && buttons.lastChild.click());
   document.body.append(dialog);
   dialog.showModal();
   return new Promise((resolve) => {

@@ -71,9 +71,9 @@ function rangeOf(cost, bound) {
 
 async function drawChart(node, unit, search) {
   const { seconds, cost, bound, unit: label } = await get("solve/progress");
-  unit.textContent = label;
+  unit.textContent = bound.length ? label : "";
   const trace = (values, name, color) => ({
-    x: [...seconds, Math.max(search.seconds, ...seconds)],
+    x: [...seconds, 1.02 * Math.max(search.seconds, ...seconds)],
     y: [...values, values.at(-1)],
     name,
     mode: "lines",
@@ -81,8 +81,9 @@ async function drawChart(node, unit, search) {
   });
   const gapFill = { fill: "tonexty", fillcolor: "#0b68a814" };
   await plot(node, [trace(bound, say("live.bound"), "#5b6875"), { ...trace(cost, say("live.cost"), "#0b68a8"), ...gapFill }], {
-    xaxis: { title: { text: say("live.seconds") }, rangemode: "tozero", hoverformat: ".1f" },
-    yaxis: { range: rangeOf(cost.at(-1), bound.at(-1)), hoverformat: ",.4~r" },
+    margin: { b: 44 },
+    xaxis: { title: { text: say("live.seconds"), font: { size: 12 } }, rangemode: "tozero", hoverformat: ".1f" },
+    yaxis: { visible: bound.length > 0, range: rangeOf(cost.at(-1), bound.at(-1)), hoverformat: ",.4~r" },
   });
 }
 

@@ -1,0 +1,1 @@
+"""Saving the project, and writing its reports and lists."""

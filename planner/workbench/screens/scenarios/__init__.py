@@ -1,0 +1,1 @@
+"""Plans under other budgets, kept and compared."""

@@ -1,0 +1,1 @@
+"""The instance's settings, as forms that follow from its schema."""
