@@ -19,12 +19,13 @@ from instances.tables.table import write_csv
 from planner.arguments import PLAN
 from planner.evaluation.condition import forecast_table
 from planner.evaluation.pricing import Cost, Evaluation, evaluate_programme
+from planner.evaluation.runs import WORK_COLUMNS, list_runs
 from planner.horizon import ending_in, in_horizon, look_ahead, span_text
 from planner.prices import as_prices
 from planner.reporting.geojson import feature_collection
 from planner.reporting.read_back import read_work_list
 from planner.results import Result
-from planner.stability import Stability, are_locked, whole_runs
+from planner.stability import Stability, are_locked, whole_runs, without
 from planner.version import __version__
 from solvers.interface import OPTIMAL_GAP, WarmPrices, relative_gap
 
@@ -52,6 +53,7 @@ class Plan(Result):
     cut_from: Instance | None = field(default=None, repr=False)  # the whole instance, if `instance` ends earlier
     stability: Stability | None = None  # if it was solved with locks or a change cost
     locked: Programme = field(default_factory=dict, repr=False)  # the runs that a solve from this plan must keep
+    excluded: Programme = field(default_factory=dict, repr=False)  # and those that it must not add
     # The last multipliers of the solve that it comes from, where a solve from this plan begins. No file holds them.
     warm: WarmPrices | None = field(default=None, repr=False)
 
@@ -64,6 +66,11 @@ class Plan(Result):
         """A row for each run. If any is locked, a column says which."""
         works = self.evaluation.works
         return works.assign(locked=are_locked(self.instance, works, self.locked)) if self.locked else works
+
+    @property
+    def excluded_works(self) -> pd.DataFrame:
+        """A row for each run that a solve from this plan must not add."""
+        return list_runs(self.instance, self.excluded)[[key for key in WORK_COLUMNS if key != "cost"]]
 
     @property
     def years(self) -> pd.DataFrame:
@@ -90,6 +97,7 @@ class Plan(Result):
             "fingerprint": self.instance.fingerprint,
             **self._members("instance.settings.currency", "method", "seed", "seconds", "status", "cost"),
             **self._members("lower_bound", "gap", "years", "works"),
+            **({"excluded": self.excluded_works} if self.excluded else {}),
             **({"prices": self.prices} if len(self.prices) else {}),
             **({"stability": self.stability} if self.stability else {}),
         }
@@ -153,11 +161,13 @@ def load_plan(instance: Instance, plan: PlanLike) -> Plan:
     file, source = edited or read_plan(plan)
     is_earlier = (first_year := _first_year(file, instance)) < instance.years[0]
     loaded = _earlier_plan(instance, file, source, first_year) if is_earlier else _present_plan(instance, file, source)
-    if not (runs := [run for run in file.works if run.locked]):
+    runs, programme = [run for run in file.works if run.locked], loaded.evaluation.programme
+    if not runs and not file.excluded:
         return loaded
     with warnings.catch_warnings(action="ignore"):  # these runs have just been laid with all the others
         locked = lay_works(instance, runs, source, earlier=is_earlier)
-    return replace(loaded, locked=whole_runs(instance, loaded.evaluation.programme, locked))
+    excluded = lay_works(instance, file.excluded or [], f"{source}, excluded", earlier=is_earlier)
+    return replace(loaded, locked=whole_runs(instance, programme, locked), excluded=without(excluded, programme))
 
 
 def _present_plan(instance: Instance, file: PlanFile, source: str) -> Plan:

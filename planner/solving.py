@@ -47,6 +47,7 @@ def solve(
     lock_until: Annotated[int | None, Within(0, 9999, whole=True)] = None,
     change_cost: Annotated[float, Within(0, MAX_MONEY)] = 0,
     change_years: Annotated[int, Within(1, MAX_YEARS, whole=True)] = CHANGE_YEARS,
+    repair: bool = False,
     stop: threading.Event | None = None,
 ) -> Plan:
     """Find the plan of least life-cycle cost. Ctrl-C stops the search, and keeps its best plan.
@@ -60,13 +61,16 @@ def solve(
         iterations: A fixed effort. With no time limit, a seed then gives the same plan on any number of threads.
         threads: Default: all cores.
         solver: The Pyomo solver of the MIP.
-        start: A plan to go on from, which may be last year's. Its locked runs are kept, and the result is never worse
-            than a valid start. If it comes from `solve`, edited or not, the search begins at that solve's prices.
+        start: A plan to go on from, which may be last year's. Its locked runs are kept, its excluded runs stay out,
+            and the result is never worse than a valid start. If it comes from `solve`, edited or not, the search
+            begins at that solve's prices.
         progress: Called with each new state of the search.
         lock_until: Up to the end of this year, the plan has exactly the works of `start`.
         change_cost: The price of 100 m of a work that is added to `start` or dropped from it; a move is both. It steers
             the search, and is reported apart from the cost (`Plan.stability`).
         change_years: Changes have that price in so many years, after any locked ones.
+        repair: First try to reach `gap` with few changes to `start`, as after an edit. Only if that fails does the
+            usual search follow, which may change everything. The MIP and the heuristics ignore it.
         stop: Another thread may set this event. The search then stops as it does at Ctrl-C.
 
     Returns:
@@ -79,21 +83,23 @@ def solve(
         NoPlanError: No plan was found.
     """
     began = time.monotonic()
-    check_arguments(solve, locals(), *_stability_faults(method, start is not None, lock_until, change_cost))
+    check_arguments(solve, locals(), *_stability_faults(method, start is not None, lock_until, change_cost, repair))
     if time_limit is None:
         time_limit = default_time_limit(instance, iterations)
     options = Options(began + time_limit, gap, int(seed), iterations, threads, solver)
     warm = start.warm if isinstance(start, Plan) else None
-    options = replace(options, warm=warm, progress=progress or options.progress, stop=stop or options.stop)
+    options = replace(
+        options, warm=warm, progress=progress or options.progress, stop=stop or options.stop, repair=repair
+    )
     with stop_on_signals(options.stop):
         first, anchor = None, None
         if start is not None:
             first = in_all_years(earlier := load_plan(instance, start))
-            if lock_until is not None or change_cost or earlier.locked:
+            if lock_until is not None or change_cost or earlier.locked or earlier.excluded:
                 _require_planned(earlier, lock_until)
                 terms = earlier.instance.years[-1], lock_until, change_cost, change_years
-                anchor = anchor_to(instance, first, earlier.locked, *terms)
-            if first.violations:
+                anchor = anchor_to(instance, first, earlier.locked, earlier.excluded, *terms)
+            if first.violations and not repair:
                 message = f"The starting plan breaks a rule ({first.violations[0]}), so it is only a hint."
                 warnings.warn(message, stacklevel=2)
         options.progress(Progress("computing the risk tables"))
@@ -182,7 +188,9 @@ def solve_problem(
     prices = price_table(instance, outcome.limit_prices)
     plan = Plan(instance, evaluation, method, bound, options.seed, seconds, optimal_gap=optimal_gap, prices=prices)
     if anchor:
-        plan = replace(plan, stability=anchor.measure(evaluation.programme), locked=anchor.runs)
+        plan = replace(
+            plan, stability=anchor.measure(evaluation.programme), locked=anchor.runs, excluded=anchor.excluded
+        )
     return plan, outcome
 
 
@@ -200,8 +208,10 @@ def _require_search(evaluation: Evaluation, outcome: Outcome, options: Options) 
         )
 
 
-def _stability_faults(method: str, has_start: bool, lock_until: int | None, change_cost: float) -> list[Fault]:
-    given = ["lock until"] * (lock_until is not None) + ["change cost"] * bool(change_cost)
+def _stability_faults(
+    method: str, has_start: bool, lock_until: int | None, change_cost: float, repair: bool
+) -> list[Fault]:
+    given = ["lock until"] * (lock_until is not None) + ["change cost"] * bool(change_cost) + ["repair"] * repair
     faults = [Fault(name, "has no plan to stay near", "Give that plan as the start") for name in given if not has_start]
     if change_cost and method in HEURISTICS:
         faults.append(Fault("change cost", f"is beyond the method {method}", "Use the method auto, or lock years"))

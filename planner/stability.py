@@ -40,6 +40,7 @@ class Anchor:
     instance: Instance
     programme: Programme
     runs: Programme  # those of its runs that are locked
+    excluded: Programme  # runs that it lacks, and that must stay out
     terms: Stability
 
     @property
@@ -66,6 +67,8 @@ class Anchor:
         for (period, work), taken in self.runs.items():
             for must, lots in ((True, taken), (False, _beside(self.instance, taken))):
                 locks += [Committed("a locked run", must, work, lots, range(period, period + 1))] if len(lots) else []
+        for (period, work), lots in self.excluded.items():
+            locks.append(Committed("an excluded run", False, work, lots, range(period, period + 1)))
         return replace(self.instance, commitments=[*self.instance.commitments, *locks])
 
     def measure(self, programme: Programme) -> Stability:
@@ -78,7 +81,7 @@ class Anchor:
 
 
 def anchor_to(
-    instance: Instance, start: Evaluation, runs: Programme, last_year: int,
+    instance: Instance, start: Evaluation, runs: Programme, excluded: Programme, last_year: int,
     lock_until: int | None, change_cost: float, change_years: int,
 ) -> Anchor:  # fmt: skip
     """`last_year` is the last that the start covers. Changes are priced in the years that follow the locked ones."""
@@ -93,7 +96,9 @@ def anchor_to(
     before = instance.years[0] - 1 if lock_until is None else lock_until
     priced_until = min(before + change_years, last_year) if change_cost and before < last_year else None
     count = sum(len(spans(instance, lots)[0]) for lots in runs.values())
-    return Anchor(instance, start.programme, runs, Stability(lock_until, float(change_cost), priced_until, count))
+    return Anchor(
+        instance, start.programme, runs, excluded, Stability(lock_until, float(change_cost), priced_until, count)
+    )
 
 
 def whole_runs(instance: Instance, programme: Programme, parts: Programme) -> Programme:
@@ -104,6 +109,11 @@ def whole_runs(instance: Instance, programme: Programme, parts: Programme) -> Pr
         held = np.unique(np.searchsorted(last, parts[key]))
         found[key] = np.concatenate([np.arange(first[run], last[run] + 1) for run in held])
     return dict(sorted(found.items()))
+
+
+def without(programme: Programme, taken: Programme) -> Programme:
+    left = {key: np.setdiff1d(rows, taken[key], True) if key in taken else rows for key, rows in programme.items()}
+    return {key: rows for key, rows in left.items() if len(rows)}
 
 
 def are_locked(instance: Instance, works: pd.DataFrame, locked: Programme) -> Bools:

@@ -57,6 +57,7 @@ class Options:
     warm: WarmPrices | None = None  # `Outcome.warm` of a problem with the same lots, works and periods
     progress: Callable[[Progress], None] = lambda _: None
     stop: threading.Event = field(default_factory=threading.Event)
+    repair: bool = False  # the decomposition first tries to reach the gap with few changes to the start
 
     @property
     def seconds_left(self) -> float:

@@ -89,6 +89,9 @@ class PlanFile(Section):
     gap: float | None = Field(default=None, description="(total - lower_bound) / total")
     years: list[JsonObject] | None = Field(default=None, description="Cash, risk and km by year")
     works: list[PlannedWork] = Field(description="The runs")
+    excluded: list[PlannedWork] | None = Field(
+        default=None, description="Runs that a solve from this plan must not add, unless `works` has them"
+    )
     prices: list[LimitPrice] | None = Field(default=None, description="The bound's dual prices, if it has any")
     stability: PlanStability | None = Field(default=None, description="With locks or `--change-cost`")
     _rows: list[int] | None = PrivateAttr(default=None)

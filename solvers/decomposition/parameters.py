@@ -116,6 +116,13 @@ class Parameters(NamedTuple):
     trial_sweeps: int = 2
     edits: EditParameters = EditParameters()
 
+    # Repairing the start. Each attempt has a price on a change, as a fraction of a mean lot's cost, and its rounds.
+    repair_attempts: tuple[tuple[float, int], ...] = ((0.02, 4), (0.008, 5), (0.003, 8))
+    repair_urgency: float = 2  # of its rounds with an exact penalty
+    repair_ascents: int = 50  # subgradient iterations after an attempt that leaves too wide a gap
+    repair_steps: Pair = (0.01, 0.004)  # their first and last step; a larger one first lowers the bound
+    cold_ascents: int = 400  # iterations before the first attempt, if there are no multipliers to start from
+
     # Penalties for exceeding a limit; see `penalty_schedule`.
     weight: Pair = (0.1, 200.0)  # the first and the last penalty weight
     early_weight: float = 0.3  # the fraction of it with which annealing begins

@@ -1,7 +1,8 @@
 """The `decomposition` method: epochs of growing length, each ending in a better bound and a better plan.
 
 An epoch raises the bound (`Prices.ascend`), makes a few plans by ADMM (`Prices.admm_step`), and improves the best
-of them with pieces of the others. The first epoch is short, so that a valid plan comes early.
+of them with pieces of the others. The first epoch is short, so that a valid plan comes early. If asked, the start
+is repaired first, which changes little of it and often makes the epochs needless.
 """
 
 import itertools
@@ -16,9 +17,10 @@ from solvers.decomposition.bound import infeasibility
 from solvers.decomposition.bound.multipliers import Prices
 from solvers.decomposition.compiling import compile_kernels
 from solvers.decomposition.context import Context
-from solvers.decomposition.parameters import DEFAULTS, Parameters, geometric
+from solvers.decomposition.parameters import DEFAULTS, Pair, Parameters, geometric
 from solvers.decomposition.search.elite_pool import PLANS, SAMPLES
 from solvers.decomposition.search.improver import Improver
+from solvers.decomposition.search.repair import repaired
 from solvers.decomposition.simd.cache import is_compiled
 from solvers.heuristics.triggers import untuned_threshold
 from solvers.interface import COMPILING, NoPlanError, Options, Outcome, Progress, relative_gap
@@ -52,15 +54,17 @@ class _Search:
             self._ascents = parameters.warm_iterations
         if options.start is not None:
             self._start_from(options.start)
-        if self._improver.best is None or not self._improver.best.any():
-            with suppress(NoPlanError):
-                self._start_from(untuned_threshold(self._problem, replace(options, progress=lambda _: None)).programme)
 
     def _start_from(self, programme: Programme) -> None:
         self._improver.start(self._problem.cells.schedules(programme, self._problem.size), self._prices.mean_limit)
 
     def run(self) -> Outcome:
         options, p, left = self._options, self._parameters, self._options.iterations or math.inf
+        if options.repair and options.start is not None:
+            self._repair(options.start)
+        if self._improver.best is None or not self._improver.best.any():
+            with suppress(NoPlanError):
+                self._start_from(untuned_threshold(self._problem, replace(options, progress=lambda _: None)).programme)
         planned, seconds_each = p.first_epoch, 0.0
         while left > 0 and not self._finished:
             before, began = self._gap, time.monotonic()
@@ -87,6 +91,26 @@ class _Search:
     def _finished(self) -> bool:
         return self._gap <= self._options.gap or self._options.must_stop
 
+    def _repair(self, start: Programme) -> None:
+        """Changes get cheaper with each attempt. The first is always made, as an edit leaves gains near it."""
+        p, options = self._parameters, self._options
+        if self._ascents:
+            self._take_bound()
+        else:
+            self._raise_bound(p.cold_ascents, p.bound_time[0])
+        for fraction, rounds in p.repair_attempts:
+            self._report("improving the plan")
+            change_cost = fraction * self._bound / self._problem.size
+            plan = repaired(self._context, self._prices, start, change_cost, rounds, lambda: options.must_stop)
+            if plan is not None:
+                self._improver.start(plan, self._prices.mean_limit)
+            if not self._finished:
+                self._ascend(p.repair_ascents, p.bound_time[0], p.repair_steps)
+            if self._finished:
+                break
+        if self._improver.best is not None:
+            self._improver.elite.add(PLANS, self._improver.best)
+
     def _epoch(self, iterations: int) -> None:
         """Each stage has a number of steps, and a fraction of the time that is left when it begins."""
         p, settled = self._parameters, self._settled
@@ -101,19 +125,28 @@ class _Search:
         first_step = min(p.largest_step, p.step_by_length * math.sqrt(iterations))
         first_step = min(first_step, p.step_decay[0] / (self._ascents + 1))
         last_step = min(first_step / p.step_fall, p.step_decay[1] / (self._ascents + iterations))
-        prices.return_to_means()
-        for count, done in enumerate(self._paced("raising the bound", iterations, fraction)):
-            prices.ascend(geometric((first_step, last_step), done), min(1.0, p.averaging / (count + 1)))
-            self._ascents += 1
-        if self._options.must_stop and self._bound > 0:
+        if not self._ascend(iterations, fraction, (first_step, last_step)):
             return
-        bound = prices.bound()
-        infeasibility.check_lots(self._given, self._problem, bound)
-        if bound.value > self._bound:
-            self._bound, self._limit_prices = bound.value, prices.mean_limit.copy()
         self._settled = self._ascents > 2 * p.warm_iterations and self._gap > (1 - p.settled_gain) * before
         if self._improver.best is None:
             infeasibility.check_limits(self._context, prices)
+
+    def _ascend(self, iterations: int, fraction: float, steps: Pair) -> bool:
+        """False if the search was stopped before the new bound was taken."""
+        self._prices.return_to_means()
+        for count, done in enumerate(self._paced("raising the bound", iterations, fraction)):
+            self._prices.ascend(geometric(steps, done), min(1.0, self._parameters.averaging / (count + 1)))
+            self._ascents += 1
+        if self._options.must_stop and self._bound > 0:
+            return False
+        self._take_bound()
+        return True
+
+    def _take_bound(self) -> None:
+        bound = self._prices.bound()
+        infeasibility.check_lots(self._given, self._problem, bound)
+        if bound.value > self._bound:
+            self._bound, self._limit_prices = bound.value, self._prices.mean_limit.copy()
 
     def _gather_plans(self, iterations: int) -> None:
         """Make several plans by ADMM, and go on from the best. Several short tries, recombined, beat one long one."""
@@ -167,9 +200,12 @@ class _Search:
             by_time = 0.0 if self._options.iterations else (time.monotonic() - began) / max(seconds, 1e-9)
             if self._finished or max(by_steps, by_time) >= 1:
                 return
-            cost, unit = self._improver.best_cost, self._problem.unit
-            self._options.progress(Progress(stage, cost * unit if math.isfinite(cost) else None, self._bound * unit))
+            self._report(stage)
             yield max(by_steps, by_time)
+
+    def _report(self, stage: str) -> None:
+        cost, unit = self._improver.best_cost, self._problem.unit
+        self._options.progress(Progress(stage, cost * unit if math.isfinite(cost) else None, self._bound * unit))
 
     def _outcome(self) -> Outcome:
         problem, best = self._problem, self._improver.best

@@ -5,6 +5,7 @@ import threading
 import pytest
 
 import planner
+from instances.synthetic.generator import synthetic_document
 from tests.cases import tiny, work
 
 RUNS = [work("tamping", 2027), work("tamping", 2029, 0, 3, locked=True), work("grinding", 2030)]
@@ -83,3 +84,39 @@ def test_an_event_stops_the_search_and_the_start_is_kept(solved):
     (stop := threading.Event()).set()
     plan = planner.solve(solved.instance, start=solved, stop=stop)
     assert (plan.cost, plan.lower_bound) == (solved.cost, None)
+
+
+def test_an_excluded_run_stays_out_through_a_file_until_it_is_allowed(solved, tmp_path):
+    instance, run = solved.instance, solved.works.to_dict("records")[0]
+    key, effort = (run["year"] - 2027, run["work"]), {"method": "decomposition", "iterations": 60, "threads": 1}
+    planner.edit_plan(instance, solved, exclude=[run]).save(tmp_path / "plan.json")
+    again = planner.solve(instance, start=tmp_path / "plan.json", **effort)
+    assert key not in again.evaluation.programme
+    assert again.excluded_works.to_dict("records") == [{name: run[name] for name in run if name != "cost"}]
+    assert not planner.edit_plan(instance, again, add=[run]).excluded
+    freed = planner.edit_plan(instance, again, allow=[run])
+    assert freed.lower_bound is None
+    assert key in planner.solve(instance, start=freed, **effort).evaluation.programme
+
+
+@pytest.fixture(scope="module")
+def first():
+    instance = planner.load(synthetic_document(km=3, years=10, budget=2))
+    return planner.solve(instance, method="decomposition", iterations=300, threads=1)
+
+
+@pytest.mark.parametrize("keeps_prices", [True, False])
+def test_a_repair_keeps_the_locks_and_the_budget_and_changes_little(first, keeps_prices):
+    instance, effort = first.instance, {"method": "decomposition", "iterations": 300, "threads": 1}
+    run = first.works.query("work == 'tamping' and year == 2030").to_dict("records")[0]
+    moved = planner.edit_plan(instance, first, remove=[run], add=[run | {"year": 2032, "locked": True}])
+    assert moved.warm is first.warm is not None
+    plan = planner.solve(instance, start=moved if keeps_prices else moved.to_dict(), repair=True, gap=0.03, **effort)
+    assert plan.evaluation.valid and plan.gap <= 0.03 and plan.cost.total < moved.cost.total
+    assert plan.locked.keys() == moved.locked.keys() == {(5, "tamping")}
+    assert 0 < planner.diff(instance, moved, plan).changes["km"].sum() < 0.1 * first.evaluation.payments["km"].sum()
+
+
+def test_a_repair_needs_a_start():
+    with pytest.raises(planner.InputError, match="repair: has no plan"):
+        planner.solve(tiny(), repair=True)
