@@ -11,6 +11,7 @@ from instances.resolving.commitments import Committed
 from instances.resolving.instance import Instance, Programme
 from models.arrays import Bools, Ints
 from planner.evaluation.pricing import Evaluation, evaluate_programme
+from planner.evaluation.rules import Violation
 from planner.evaluation.runs import spans
 from solvers.interface import InfeasibleError
 
@@ -85,10 +86,7 @@ def anchor_to(
     lock_until: int | None, change_cost: float, change_years: int,
 ) -> Anchor:  # fmt: skip
     """`last_year` is the last that the start covers. Changes are priced in the years that follow the locked ones."""
-    broken = [one for one in start.violations if lock_until is not None and one.year <= lock_until]
-    if runs:  # other runs may still keep the targets and the commitments
-        broken += [one for one in evaluate_programme(instance, runs).violations if one.rule not in _KEPT_BY_MORE_WORK]
-    if broken:
+    if broken := broken_by_locks(instance, start, runs, lock_until):
         raise InfeasibleError(
             f"The locked part of the starting plan breaks a rule ({broken[0]}). Lock less, "
             "or mend the plan or the instance: 'planner evaluate' lists every broken rule."
@@ -99,6 +97,14 @@ def anchor_to(
     return Anchor(
         instance, start.programme, runs, excluded, Stability(lock_until, float(change_cost), priced_until, count)
     )
+
+
+def broken_by_locks(instance: Instance, start: Evaluation, runs: Programme, lock_until: int | None) -> list[Violation]:
+    """What no plan that keeps these locks can mend."""
+    broken = [one for one in start.violations if lock_until is not None and one.year <= lock_until]
+    if runs:  # other runs may still keep the targets and the commitments
+        broken += [one for one in evaluate_programme(instance, runs).violations if one.rule not in _KEPT_BY_MORE_WORK]
+    return broken
 
 
 def whole_runs(instance: Instance, programme: Programme, parts: Programme) -> Programme:

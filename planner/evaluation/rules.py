@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from instances.resolving.instance import Instance, Programme
-from instances.resolving.limits import HOURS, LIMIT_COLUMNS, LIMIT_TOLERANCE, Resource, Use
+from instances.resolving.limits import HOURS, LIMIT_COLUMNS, LIMIT_TOLERANCE, Limit, Resource, Use
 from models.arrays import Floats, Ints
 from models.track.geometry import GEOMETRY
 from planner.distance import length_unit
@@ -140,5 +140,8 @@ def _yearly_use(instance: Instance, resource: Resource, payments: pd.DataFrame) 
 def exceeded_limits(instance: Instance, use: pd.DataFrame) -> Iterator[Violation]:
     for limit, used in zip(instance.limits, use["used"], strict=True):
         if used > limit.amount * (1 + LIMIT_TOLERANCE):
-            rule = "budget" if limit.is_cash else "hours" if limit.resource.unit == HOURS else "capacity"
-            yield Violation(rule, f"{limit.resource.text(used)} is over {limit}", limit.last_year, limit.line)
+            yield Violation(rule_of(limit), f"{limit.resource.text(used)} is over {limit}", limit.last_year, limit.line)
+
+
+def rule_of(limit: Limit) -> str:
+    return "budget" if limit.is_cash else "hours" if limit.resource.unit == HOURS else "capacity"

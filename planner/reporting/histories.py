@@ -49,6 +49,7 @@ class Histories:
     values: dict[str, Floats]
     risk: Floats  # undiscounted, of the period
     overdue: Ints  # a bit for each of `all_parts`
+    rows: range  # of `instance.lots`, which the three above cover
 
     @property
     def measures(self) -> list[Shown]:
@@ -73,14 +74,15 @@ def list_measures(instance: Instance) -> list[Shown]:
     return sorted(shown, key=lambda one: one.is_life)
 
 
-def follow(plan: Plan) -> Histories:
+def follow(plan: Plan, rows: range | None = None) -> Histories:
     instance, per_year = plan.instance, plan.instance.settings.periods_per_year
-    measures, shape = list_measures(instance), (len(instance.horizon) * per_year, len(instance.lots))
+    rows = rows or range(len(instance.lots))
+    measures, shape = list_measures(instance), (len(instance.horizon) * per_year, len(rows))
     size = _BYTES_PER_LOT_PERIOD + _BYTES_PER_MEASURE * len(measures)
     require_memory(size * shape[0] * shape[1], instance.source, "its report", "Report on fewer lines")
     values: dict[str, Floats] = {}
     risk, overdue = np.zeros(shape), np.zeros(shape, dtype=np.uint32)
-    for now in islice(conditions(instance, plan.evaluation.programme), shape[0]):
+    for now in islice(conditions(instance, plan.evaluation.programme, np.array(rows)), shape[0]):
         risk[now.period] = sum(now.yearly_risk().values()) / per_year
         overdue[now.period] = sum(late << bit for bit, late in enumerate(now.overdue().values()))
         for suffix, levels in _readings(now, per_year).items():
@@ -88,7 +90,7 @@ def follow(plan: Plan) -> Histories:
                 if now.period == 0:
                     values[name + suffix] = np.empty(shape)
                 values[name + suffix][now.period] = levels[name]
-    return Histories(measures, values, risk, overdue)
+    return Histories(measures, values, risk, overdue, rows)
 
 
 def _readings(now: Condition, per_year: int) -> dict[str, Levels]:

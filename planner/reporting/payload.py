@@ -21,7 +21,7 @@ from models.track.geometry import BALLAST
 from planner.money import money_units
 from planner.reporting import colours
 from planner.reporting.contents import Contents
-from planner.reporting.histories import SUFFIXES
+from planner.reporting.histories import SUFFIXES, Histories
 from planner.reporting.landmarks import axis_of, label, landmarks, stations
 
 _LARGEST = 2**53  # whole numbers up to here are exact in a script
@@ -96,8 +96,9 @@ def _top_of_scale(target: Floats, values: Floats) -> float:
     return float(targets.max() if targets.size else np.nan_to_num(values).max()) or 1.0
 
 
-def packed_runs(contents: Contents) -> JsonObject:
-    instance, runs, size = contents.instance, contents.runs, contents.words.distance.km
+def packed_runs(contents: Contents, runs: pd.DataFrame | None = None) -> JsonObject:
+    """The plan's runs, or others in the same form."""
+    instance, runs, size = contents.instance, contents.runs if runs is None else runs, contents.words.distance.km
     period = (runs["year"] - instance.years[0]) * instance.settings.periods_per_year + runs["period"] - 1
     return pack(
         {
@@ -108,14 +109,15 @@ def packed_runs(contents: Contents) -> JsonObject:
             "lots": (runs["last_lot"] - runs["first_lot"] + 1, 0),
             "from": (runs["from_km"] / size, 3),
             "to": (runs["to_km"] / size, 3),
-            "cost": (runs["cost"], 2),
-            **({"hours": (runs["hours"], 2)} if "hours" in runs else {}),
+            **{key: (runs[key], digits) for key, digits in (("cost", 2), ("hours", 2), ("locked", 0)) if key in runs},
         }
     )
 
 
-def packed_line(contents: Contents, line: Line) -> JsonObject:
-    instance, histories, rows = contents.instance, contents.histories, contents.instance.line_rows[line.id]
+def packed_line(contents: Contents, line: Line, histories: Histories | None = None) -> JsonObject:
+    """`histories` need cover this line alone. Default: those of all lines."""
+    instance, histories, rows = contents.instance, histories or contents.histories, contents.instance.line_rows[line.id]
+    followed = slice(rows.start - histories.rows.start, rows.stop - histories.rows.start)
     own, size = slice(rows.start, rows.stop), contents.words.distance.km
     lots, (x, overlaps) = instance.lots.iloc[own], axis_of(instance, line)
     usual = set(EDITIONS[instance.settings.presets].ballastless_works)  # forbidden on all other track
@@ -128,14 +130,14 @@ def packed_line(contents: Contents, line: Line) -> JsonObject:
         "jointed": (lots["joints"] == "jointed", 0),
         "restricted": (lots["forbidden_works"].map(lambda works: not usual.issuperset(works)), 0),
         "joined": (instance.joined[own], 0),
-        "overdue": (histories.overdue[:, own], 0),
-        "risk": (risk_codes(histories.risk[:, own]), 0),
+        "overdue": (histories.overdue[:, followed], 0),
+        "risk": (risk_codes(histories.risk[:, followed]), 0),
     }
     for measure in histories.measures:
         for key in ("now", "target", "limit"):
             arrays[f"{measure.name}_{key}"] = (getattr(measure, key)[own], 3)
         for key in (measure.name + end for end in SUFFIXES if measure.name + end in histories.values):
-            arrays[key] = (histories.values[key][:, own], 0 if key.endswith("_fresh") else measure.decimals)
+            arrays[key] = (histories.values[key][:, followed], 0 if key.endswith("_fresh") else measure.decimals)
     marks = landmarks(instance, line)
     return pack(arrays) | {
         "overlaps": overlaps,

@@ -37,13 +37,13 @@ class Alternatives:
         self._unchanged: dict[range, Evaluation] = {}
         self.taken = [key for key, lots in self._programme.items() if row in lots]  # in order of time
 
-    def nearest(self, since: int) -> Iterator[Alternative]:
+    def nearest(self, since: int, *, improvements: bool = True) -> Iterator[Alternative]:
         """For the lot's next work of each kind from this period on, and for each improvement that it may take."""
         shown = len(self._instance.horizon) * self._per_year
         coming = [key for key in self.taken if since <= key[0] < shown]
         for work in dict.fromkeys(work for _, work in coming):
             yield from self._moves(*next(key for key in coming if key[1] == work))
-        yield from self._improvements(since)
+        yield from self._improvements(since) if improvements else ()
         instance, catalogue = self._instance, self._instance.catalogue
         at_risk = {one.name: one.at_risk(instance.arrays) for one in instance.components}
         for work, entry in catalogue.works.items():

@@ -17,6 +17,7 @@ from models.track.component import CONFIDENCE, OVERDUE_TOLERANCE, Measure, Part
 from planner.confidence import judged_levels
 from planner.distance import LENGTH_UNITS, LengthUnit, length_unit
 from planner.evaluation.condition import conditions, forecast_table
+from planner.evaluation.rules import rule_of
 from planner.evaluation.runs import locate
 from planner.horizon import in_horizon
 from planner.money import money
@@ -28,7 +29,7 @@ from planner.studies.trials import NO_LOTS, Effect
 
 _ALTERNATIVE_COLUMNS = ["alternative", "work", "year", "period", "from_km", "to_km", *COST_COLUMNS]
 _ALTERNATIVE_COLUMNS += ["overdue_km_years", "estimated", "breaks", "hours", "mobilisation", "to_year"]
-_ALTERNATIVE_COLUMNS += ["past_target_km_years"]
+_ALTERNATIVE_COLUMNS += ["past_target_km_years", "rule"]
 _OVERDUE_COLUMNS = ["part", "first_year", "last_year", "remedy", "cause", "limit", "reason", "condition"]
 _ROUNDING_KM = 1e-6
 
@@ -45,8 +46,8 @@ class Explanation(Result):
     forecast: pd.DataFrame = field(repr=False)
     works: pd.DataFrame = field(repr=False)  # the runs that cover it
     # What each would add to the discounted cost, by heading, and to the track overdue and past a target; and what it
-    # `breaks`. Where works have them, also the `hours` that it adds, the part of its cost that is
-    # `mobilisation`, and `to_year`.
+    # `breaks`, with the first such `rule`. Where works have them, also the `hours` that it adds, the part of its cost
+    # that is `mobilisation`, and `to_year`.
     alternatives: pd.DataFrame = field(repr=False)
     # A row for each interval of being overdue. `condition` says which measures are past their targets as it begins.
     # The `cause` is limit, hours, rule, block, visit, cost, no remedy, or none.
@@ -72,6 +73,7 @@ def explain(
     lot: int | None = None,
     year: int | None = None,
     mile: float | None = None,
+    improvements: bool = True,
 ) -> Explanation:
     """Show why a plan does what it does on one lot.
 
@@ -80,6 +82,7 @@ def explain(
         line: The lot's line. It may be left out if there is only one.
         km, mile, lot: A place on the lot, in km or as a milepost, or its number from 0. Give one of them.
         year: The alternatives are to the lot's next works from this year on. Default: the first year.
+        improvements: Whether to try each improvement too, which takes most of the time.
 
     Returns:
         The lot's forecast and works, the nearest alternatives, and why it is ever overdue.
@@ -100,7 +103,7 @@ def explain(
     forecast["works"] = ["|".join(work for t, work in choices.taken if t == period) for period in forecast.index]
     forecast = forecast.join(_chances(plan, row))
     covers = (runs["line"] == place["line"]) & (runs["first_lot"] <= place["lot"]) & (runs["last_lot"] >= place["lot"])
-    alternatives = [_described(instance, one) for one in choices.nearest(since)]
+    alternatives = [_described(instance, one) for one in choices.nearest(since, improvements=improvements)]
     table = pd.DataFrame(alternatives, columns=_ALTERNATIVE_COLUMNS).astype({"to_year": "Int64"})
     unused = ["hours"] * (not instance.catalogue.has_hours) + ["mobilisation", "to_year"] * (
         not instance.catalogue.has_visits
@@ -204,6 +207,7 @@ def _described(instance: Instance, alternative: Alternative) -> dict[str, object
         | {"overdue_km_years": effect.overdue_km_years, "estimated": alternative.changes is None}
         | {"past_target_km_years": effect.past_target_km_years}
         | {"breaks": _breaks(effect), "hours": effect.hours, "mobilisation": effect.mobilisation}
+        | {"rule": next(iter([*effect.rules.values(), *(rule_of(limit) for limit, _ in effect.limits)]), None)}
         | {"to_year": None if alternative.moved_to is None else instance.years[alternative.moved_to // per_year]}
     )
 

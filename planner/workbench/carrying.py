@@ -42,7 +42,10 @@ def carried(instance: Instance, plan: JsonObject) -> Plan:
     _warn_of_dropped(len(plan["works"]) - len(works))
     if plan.get("fingerprint") != instance.fingerprint:
         # The km count, since the lots may have new numbers. Without `years`, no run is taken for a past one.
-        plan = {"works": [_by_km(instance, run) for run in works]}
+        excluded = [run for run in plan.get("excluded", ()) if _has_place(instance, run)]
+        plan = {
+            key: [_by_km(instance, run) for run in runs] for key, runs in (("works", works), ("excluded", excluded))
+        }
     with noting():  # what it would say of a file is not true of a plan in hand
         return in_full(instance, planner.load_plan(instance, plan))
 

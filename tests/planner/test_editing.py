@@ -111,8 +111,9 @@ def test_a_repair_keeps_the_locks_and_the_budget_and_changes_little(first, keeps
     run = first.works.query("work == 'tamping' and year == 2030").to_dict("records")[0]
     moved = planner.edit_plan(instance, first, remove=[run], add=[run | {"year": 2032, "locked": True}])
     assert moved.warm is first.warm is not None
-    plan = planner.solve(instance, start=moved if keeps_prices else moved.to_dict(), repair=True, gap=0.03, **effort)
-    assert plan.evaluation.valid and plan.gap <= 0.03 and plan.cost.total < moved.cost.total
+    gap = first.gap + 0.02
+    plan = planner.solve(instance, start=moved if keeps_prices else moved.to_dict(), repair=True, gap=gap, **effort)
+    assert plan.evaluation.valid and plan.gap <= gap and plan.cost.total < moved.cost.total
     assert plan.locked.keys() == moved.locked.keys() == {(5, "tamping")}
     assert 0 < planner.diff(instance, moved, plan).changes["km"].sum() < 0.1 * first.evaluation.payments["km"].sum()
 

@@ -31,11 +31,15 @@ async function unpack({ fields, bytes, ...others }) {
 
 const indices = (count) => Array.from({ length: count }, (_, at) => at);
 
+// Where packed lines come from. The workbench asks its server instead.
+const source = { line: (index) => readJson(`data-line-${index}`) };
+
+const runsOnLine = (runs, index) => indices(runs.line.length).filter((run) => runs.line[run] === index);
+
 async function loadLine(index, runs) {
-  const line = await unpack(readJson(`data-line-${index}`));
+  const line = await unpack(await source.line(index));
   const order = indices(line.x.length).sort((one, other) => line.x[one] - line.x[other]);
-  const own = indices(runs.line.length).filter((run) => runs.line[run] === index);
-  return { ...line, index, order, runs: own, extent: [line.x[order[0]], line.x[order.at(-1)] + lotLength] };
+  return { ...line, index, order, runs: runsOnLine(runs, index), extent: [line.x[order[0]], line.x[order.at(-1)] + lotLength] };
 }
 
 // The lot whose middle is nearest to this place on `axis`: the line's `x` or its `post`.

@@ -57,17 +57,48 @@ function shading(view) {
   return { key: view, bit, read: (value) => value, zmin: 0, zmax: top, legend };
 }
 
-// Rows are tall while they are few, and the whole stays inside one screen or page.
-const rowsHeight = () => Math.max(Math.min(40 * periods, 440), Math.min(17 * periods, 820));
+// Boxes of one row that lie closer than `gap` become one, so that a long line has no more of them than pixels.
+function joinBoxes(boxes, gap) {
+  const joined = [];
+  for (const box of boxes.sort((one, other) => one[2] - other[2] || one[0] - other[0])) {
+    const last = joined.at(-1);
+    if (last?.[2] === box[2] && box[0] - last[1] < gap) last[1] = Math.max(last[1], box[1]);
+    else joined.push(box);
+  }
+  return joined;
+}
 
 class Diagram {
   view = "works";
   hiddenWorks = new Set();
   plot = byId("diagram");
+  lanes = laneEdges();
   year; // counted from 0: the one that a map shows, if there is a map
 
   constructor(runs) {
     this.runs = runs;
+  }
+
+  // Rows are tall while they are few, and the whole stays inside one screen or page.
+  rowsHeight() {
+    return Math.max(Math.min(40 * periods, 440), Math.min(17 * periods, 820));
+  }
+
+  // The length of line under one pixel.
+  get pixel() {
+    return (this.range[1] - this.range[0]) / (this.plot.clientWidth - MARGIN.l - MARGIN.r);
+  }
+
+  // [left, right, top, bottom] of a work on these lots of the line.
+  boxOf(work, period, first, last) {
+    const [one, other, [top, bottom]] = [this.line.x[first], this.line.x[last], this.lanes.get(general.works[work].lane)];
+    return [Math.min(one, other), Math.max(one, other) + lotLength, timeOf(period + top), timeOf(period + bottom)];
+  }
+
+  // Whether a box is in view, or so near that a drag can bring it there.
+  isNear([left, right]) {
+    const [low, high] = this.range;
+    return right > 2 * low - high && left < 2 * high - low;
   }
 
   async showLine(index) {
@@ -98,7 +129,11 @@ class Diagram {
       await this.draw();
     } else await Plotly.relayout(this.plot, { "shapes[0].x0": x, "shapes[0].x1": x, ...this.yearChange() });
     this.announce();
-    await showLot(this.runs, this.line, this.lot);
+    await this.showLot();
+  }
+
+  showLot() {
+    return showLot(this.runs, this.line, this.lot);
   }
 
   // Tells the map that the plan, or what is shown of it, has changed.
@@ -152,11 +187,10 @@ class Diagram {
 
   worksLayer() {
     const { runs, line } = this;
-    const [lanes, boxes] = [laneEdges(), general.works.map(() => [])];
+    const boxes = general.works.map(() => []);
     for (const run of line.runs) {
-      const ends = [line.x[runs.first[run]], line.x[runs.first[run] + runs.lots[run] - 1]];
-      const rows = lanes.get(general.works[runs.work[run]].lane).map((edge) => timeOf(runs.period[run] + edge));
-      boxes[runs.work[run]].push([Math.min(...ends), Math.max(...ends) + lotLength, ...rows]);
+      const [work, first] = [runs.work[run], runs.first[run]];
+      boxes[work].push(this.boxOf(work, runs.period[run], first, first + runs.lots[run] - 1));
     }
     const present = indices(boxes.length).filter((work) => boxes[work].length);
     const toggle = (work) => () => {
@@ -165,7 +199,8 @@ class Diagram {
     };
     const trace = (work) => {
       const { colour, rare } = general.works[work]; // an outline keeps an improvement of one lot in sight
-      return rectangles(boxes[work], colour, rare ? { line: { width: 1, color: colour, simplify: false } } : {});
+      const shown = joinBoxes(boxes[work].filter((box) => this.isNear(box)), this.pixel / 2);
+      return rectangles(shown, colour, rare ? { line: { width: 1, color: colour, simplify: false } } : {});
     };
     return {
       traces: present.filter((work) => !this.hiddenWorks.has(work)).map(trace),
@@ -198,12 +233,12 @@ class Diagram {
 
   layout() {
     const { height, above } = this.band;
-    const split = 1 - height / (height + rowsHeight());
+    const split = 1 - height / (height + this.rowsHeight());
     const places = placeNames(this.line, this.range, this.plot.clientWidth - MARGIN.l - MARGIN.r);
     const x = this.line.x[this.lot] + lotLength / 2;
     const labelled = indices(general.years).filter((at) => general.years <= 54 || (firstYear + at) % 2 === 0);
     return {
-      height: MARGIN.t + above + height + rowsHeight() + MARGIN.b,
+      height: MARGIN.t + above + height + this.rowsHeight() + MARGIN.b,
       margin: { ...MARGIN, t: MARGIN.t + above },
       annotations: places.annotations,
       hovermode: false,
@@ -247,7 +282,7 @@ class Diagram {
   locate({ clientX, clientY }) {
     const frame = this.plot.getBoundingClientRect();
     const across = (clientX - frame.left - MARGIN.l) / (frame.width - MARGIN.l - MARGIN.r);
-    const down = (clientY - frame.top - MARGIN.t - this.band.above - this.band.height) / rowsHeight();
+    const down = (clientY - frame.top - MARGIN.t - this.band.above - this.band.height) / this.rowsHeight();
     const x = this.range[0] + across * (this.range[1] - this.range[0]);
     const lot = nearestLot(this.line.x, x);
     if (across < 0 || across > 1 || down >= 1 || Math.abs(this.line.x[lot] + lotLength / 2 - x) > lotLength) return null;
@@ -296,22 +331,29 @@ class Diagram {
     showTip(event, found && this.tipLines(found));
   }
 
+  click(event) {
+    const found = this.locate(event);
+    if (!found) return;
+    if (this.year !== undefined && found.period !== null) this.year = Math.floor(found.period / perYear);
+    this.select(found.lot);
+  }
+
+  // The reader has dragged the axes to these ranges.
+  dragged(range, years) {
+    Object.assign(this, { range, years });
+    this.draw();
+  }
+
   listen() {
     const { plot } = this;
     plot.addEventListener("mousemove", (event) => this.hover(event));
     plot.addEventListener("mouseleave", () => (byId("tip").hidden = true));
     addEventListener("scroll", () => (byId("tip").hidden = true));
-    plot.addEventListener("click", (event) => {
-      const found = this.locate(event);
-      if (!found) return;
-      if (this.year !== undefined && found.period !== null) this.year = Math.floor(found.period / perYear);
-      this.select(found.lot);
-    });
+    plot.addEventListener("click", (event) => this.click(event));
     plot.on("plotly_doubleclick", () => this.move(0, Infinity));
     plot.on("plotly_relayout", (change) => {
       if (!Object.keys(change).some((key) => key.includes("range"))) return;
-      [this.range, this.years] = [[...plot.layout.xaxis.range], [...plot.layout.yaxis.range]];
-      this.draw();
+      this.dragged([...plot.layout.xaxis.range], [...plot.layout.yaxis.range]);
     });
     byId("line").onchange = (event) => this.open(Number(event.target.value));
     for (const button of byId("views").children) {

@@ -65,7 +65,7 @@ const nextFrame = () => new Promise((resume) => requestAnimationFrame(() => setT
 function rectangles(boxes, colour, more = {}) {
   return {
     type: "scatter",
-    mode: "lines",
+    mode: more.line?.width ? "lines" : "none", // an outline is an element of its own for each box
     x: boxes.flatMap(([left, right]) => [left, right, right, left, left, null]),
     y: boxes.flatMap(([, , top, bottom]) => [top, top, bottom, bottom, top, null]),
     fill: "toself",

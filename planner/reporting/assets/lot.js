@@ -2,7 +2,7 @@
 
 const BAND_COLOUR = "#CBD5DF";
 const JUDGED_COLOUR = "#C98A00";
-const PANEL_HEIGHT = 190;
+const [PANEL_HEIGHT, COMPACT_HEIGHT] = [190, 118];
 const timeOf = (period) => firstYear + period / perYear;
 
 // Two points a period: after the works that open it, and at its end. A reset narrows the band to nothing.
@@ -82,7 +82,8 @@ function riskPanel(line, lot) {
   return { name: say("risk_in", { unit: unit.label }), traces: [bars] };
 }
 
-function showLot(runs, line, lot) {
+// `compact` fits it into a narrow panel.
+function showLot(runs, line, lot, compact = false) {
   const visits = runsOnLot(runs, line, lot).map((run) => ({
     period: runs.period[run],
     work: general.works[runs.work[run]],
@@ -94,12 +95,13 @@ function showLot(runs, line, lot) {
   });
   panels.push(riskPanel(line, lot));
   const plot = byId("lot-plot");
-  const columns = plot.clientWidth < 600 ? 1 : panels.length === 4 ? 2 : panels.length > 9 ? 4 : 3;
+  const columns = compact ? 2 : plot.clientWidth < 600 ? 1 : panels.length === 4 ? 2 : panels.length > 9 ? 4 : 3;
   const rows = Math.ceil(panels.length / columns);
   const layout = {
-    grid: { rows, columns, pattern: "independent", xgap: 0.18, ygap: 0.3 },
-    height: PANEL_HEIGHT * rows,
-    margin: { l: 40, t: 24, autoexpand: false },
+    grid: { rows, columns, pattern: "independent", xgap: 0.18, ygap: compact ? 0.42 : 0.3 },
+    height: (compact ? COMPACT_HEIGHT : PANEL_HEIGHT) * rows,
+    margin: { l: compact ? 30 : 40, t: 24, autoexpand: false },
+    ...(compact && { font: { size: 10.5 } }),
     hovermode: "x",
     hoverlabel: { bgcolor: "#fff" },
     annotations: [],
@@ -107,7 +109,7 @@ function showLot(runs, line, lot) {
   const data = panels.flatMap(({ name, traces }, at) => {
     const [id, visible] = [at ? at + 1 : "", traces.length > 0];
     const inPanel = { xref: `x${id} domain`, yref: `y${id} domain`, showarrow: false };
-    const dtick = general.years < 8 ? 1 : undefined;
+    const dtick = general.years < 8 ? 1 + compact : undefined;
     layout[`xaxis${id}`] = { range: [timeOf(0), timeOf(periods)], tickformat: "d", dtick, visible };
     layout[`yaxis${id}`] = { rangemode: "tozero", ticklabelstandoff: 6, visible };
     layout.annotations.push({

@@ -1,0 +1,1 @@
+"""Editing the plan on its chart, and planning the rest again."""
