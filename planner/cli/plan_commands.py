@@ -38,6 +38,7 @@ def solve(
         float | None, flag("MONEY", "The price of 100 m of work that is added to the start, or dropped from it.")
     ] = None,
     change_years: Annotated[int | None, flag("N", "The years in which changes have that price. Default: 3.")] = None,
+    repair: Annotated[bool, typer.Option("--repair", help="First try to reach the gap with few changes.")] = False,
 ) -> None:
     """Find the plan of least life-cycle cost, and prove how good it is."""
     from planner.cli.summary import print_summary

@@ -102,9 +102,12 @@ class Project:
         path = self.folder.root / self.plan_name
         return path.is_file() and glance(path) != self._plan_stamp
 
-    def set_plan(self, plan: Plan, action: str, detail: object = None) -> None:
-        """Make this the plan. If it is of other settings for the same lots, as a scenario's is, those come with it."""
-        self._push(Step(plan.instance, plan, action, detail))
+    def set_plan(self, plan: Plan, action: str, detail: object = None, *, amends: bool = False) -> None:
+        """Make this the plan. If it is of other settings for the same lots, as a scenario's is, those come with it.
+
+        A step that `amends` the present one takes its place in the history.
+        """
+        self._push(Step(plan.instance, plan, action, detail), amends)
 
     def set_settings(self, document: JsonObject) -> None:
         """`document` is as `instance.settings.given()`. The plan is priced afresh. Raises `InputError`."""
@@ -187,11 +190,11 @@ class Project:
             self._saved_plan, self._plan_stamp = self.plan, stamp(path)
         return saved_as(path)
 
-    def _push(self, step: Step) -> None:
+    def _push(self, step: Step, amends: bool = False) -> None:
         with self.lock:
             runs = len(step.plan.evaluation.works) if step.plan else 0
             kept = min(_MOST_STEPS, max(_MOST_RUNS_IN_HISTORY // max(runs, 1), 2))
-            steps = [*self._steps[: self._at + 1], step][-kept:]
+            steps = [*self._steps[: self._at + (not amends)], step][-kept:]
             self._become(steps, len(steps) - 1)
 
     def _move(self, by: int) -> None:

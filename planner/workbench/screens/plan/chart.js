@@ -211,7 +211,7 @@ export class PlanChart extends Diagram {
     const step = Math.ceil(11 / (this.rowsHeight() / this.yearCount));
     const years = indices(general.years).map((at) => firstYear + at).filter((year) => year % step === 0 || over.has(year));
     const label = (year) => (over.has(year) ? `<b style="color:${colours.overdue}">▲ ${year}</b>` : String(year));
-    Object.assign(layout.yaxis, { fixedrange: !this.years, tickvals: years.map((year) => year + 0.5), ticktext: years.map(label) });
+    Object.assign(layout.yaxis, { fixedrange: !this.years, ticks: "", tickvals: years.map((year) => year + 0.5), ticktext: years.map(label) });
     return { ...layout, dragmode: "pan" };
   }
 }

@@ -60,7 +60,7 @@ export function listenToPointer(editor) {
     outline.style.background = colour;
     outline.hidden = false;
     const place = h("div", {}, swatch(colour), `${name} ${spanText(...postsOf(job, chart.line))}`);
-    chart.showTip(event, [h("b", {}, when(job.period)), place, ...limitLines(editor.view.limits, job)]);
+    showTip(event, [h("b", {}, when(job.period)), place, ...limitLines(editor.view.limits, job)]);
   }
 
   function release() {

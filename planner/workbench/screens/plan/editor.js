@@ -33,6 +33,7 @@ export class Editor {
   period = 0; // of the last click
   waiting = 0; // changes that the chart does not show yet
   reasons = new Reasons();
+  #steps = null; // of a job that the keys are changing: { gesture, before, after, chosen, revision }
   #queue = Promise.resolve();
 
   constructor(root) {
@@ -77,8 +78,23 @@ export class Editor {
       const placed = after && { ...after, locked: isInPlace ? after.locked : true };
       const view = await post("plan/edit", { before: before && asRun(before), after: placed && asRun(placed) });
       this.draft = null;
-      if (this.tab !== "lot") this.tab = "job";
+      if (!["lot", "map"].includes(this.tab)) this.tab = "job";
       await this.#take(view, after ?? before);
+    });
+  }
+
+  // Steps of one gesture make one edit, from the job as it was before the first.
+  step(gesture, shape) {
+    return this.#inTurn(async () => {
+      const [{ job }, last] = [this.chart, this.#steps];
+      if (this.isSolving || !job || job.excluded) return;
+      const amends = last?.gesture === gesture && last.revision === state.revision && isSamePlace(last.chosen, job);
+      const [before, present] = amends ? [last.before, last.after] : [job, job];
+      const after = { ...shape(present), locked: true };
+      if (isSamePlace(present, after)) return;
+      if (isSamePlace(before, after)) return post("undo");
+      await this.#take(await post("plan/edit", { before: asRun(before), after: asRun(after) }, { amends }), after);
+      this.#steps = { gesture, before, after, chosen: this.chart.job ?? after, revision: state.revision };
     });
   }
 
@@ -91,6 +107,7 @@ export class Editor {
   }
 
   replan(lockUntil) {
+    this.isReplanning = true;
     return post("plan/replan", { lock_until: lockUntil });
   }
 
@@ -100,7 +117,8 @@ export class Editor {
     if (view?.instance !== this.view.instance) return location.reload();
     const edit = { undo: this.view.effect, redo: view.effect }[cause];
     const run = cause === "undo" ? edit?.before : (edit?.after ?? edit?.before);
-    if (!cause.endsWith("do") && view.effect?.kind === "replan") [this.tab, this.chart.showsMoved] = ["moved", true];
+    const isRepaired = view.effect?.kind === "replan" && this.isReplanning;
+    if (isRepaired) [this.tab, this.chart.showsMoved, this.isReplanning] = ["moved", true, false];
     await this.#take(view, run ? asJob(run) : this.chart.job, Boolean(run));
   }
 
@@ -195,6 +213,12 @@ export class Editor {
     byId("panel-job").querySelector("select, button")?.focus();
   }
 
+  turnYears(by) {
+    const { chart } = this;
+    chart.showYears(chart.yearCount, (chart.years?.[1] ?? firstYear) + by * Math.ceil(chart.yearCount / 2));
+    return chart.draw();
+  }
+
   showYears(count) {
     this.chart.showYears(count);
     if (this.chart.job) this.chart.reveal(this.chart.job);
@@ -204,12 +228,15 @@ export class Editor {
   showTab(tab) {
     this.tab = tab;
     this.#showPanels();
+    if (tab === "map") this.map ??= mountMap(byId("panel-map"), this.chart, general.shapes);
   }
 
   // The chart calls this as it draws.
   drawn() {
     const { chart } = this;
-    for (const button of byId("year-counts").children) button.ariaPressed = Number(button.dataset.years) === chart.yearCount;
+    for (const button of document.querySelectorAll("[data-years]")) button.ariaPressed = Number(button.dataset.years) === chart.yearCount;
+    byId("earlier_years").disabled = !(chart.years?.[1] > firstYear);
+    byId("later_years").disabled = !(chart.years?.[0] < firstYear + general.years);
     if (![chart.job, this.draft].some((job) => job && job.line !== chart.line.index)) return;
     chart.job = this.draft = null;
     this.#showPanels();
@@ -230,6 +257,7 @@ export class Editor {
       byId(`tab-${name}`).lastChild.textContent = counts[name] ? figure(counts[name]) : "";
       byId(`panel-${name}`).hidden = name !== this.tab;
     }
+    byId("editor").dataset.tab = this.tab;
     byId("replan").disabled = byId("add").disabled = this.isSolving;
     byId("add").ariaPressed = Boolean(this.draft);
     byId("chosen").textContent = chart.job ? jobText(chart.job, chart.line) : "";

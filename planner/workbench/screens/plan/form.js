@@ -54,7 +54,11 @@ function form(editor, job, isNew) {
       ];
   const submit = h("button", { id: "job-apply", class: isNew ? "primary" : null }, phrase(isNew ? "job.add" : "job.apply"));
   const fields = [field(reportWord("columns", "work"), work), field(reportWord("columns", "year"), period), place.fields];
-  const onkeydown = ({ key }) => key === "Escape" && (isNew && editor.choose(null), editor.chart.plot.focus());
+  const onkeydown = ({ key }) => {
+    if (key !== "Escape") return;
+    editor.chart.plot.focus();
+    if (isNew) editor.choose(null);
+  };
   return h("form", { onsubmit, onkeydown, noValidate: true }, h("fieldset", { disabled: editor.isSolving }, fields, h("div", { class: "row" }, submit, others)));
 }
 

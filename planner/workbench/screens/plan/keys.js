@@ -37,14 +37,13 @@ export function listenToKeys(editor) {
     return job;
   }
 
-  const reshape = (shape) => () => editor.change((job) => job && !job.excluded && [job, shape(job)]);
-
   function actionOf({ key, shiftKey, ctrlKey, metaKey, altKey }) {
     const [across, down] = [ACROSS[key], DOWN[key]];
     if (altKey) return null;
-    if (across && shiftKey) return reshape((job) => stretched(job, ctrlKey || metaKey ? 0 : 1, across));
+    const side = ctrlKey || metaKey ? 0 : 1;
+    if (across && shiftKey) return () => editor.step(side, (job) => stretched(job, side, across));
     if (ctrlKey || metaKey) return null;
-    if (down && shiftKey) return reshape((job) => ({ ...job, period: clamp(job.period + down, 0, periods - 1) }));
+    if (down && shiftKey) return () => editor.step("year", (job) => ({ ...job, period: clamp(job.period + down, 0, periods - 1) }));
     if (across || down) return () => editor.choose(neighbour(across, down) ?? chart.job);
     return {
       delete: () => editor.remove(),

@@ -5,7 +5,7 @@ import { say as phrase } from "../frame/words.js";
 import { help } from "./form.js";
 import { reportWord } from "./jobs.js";
 
-export const TABS = ["job", "lot", "rules", "moved"];
+export const TABS = ["job", "lot", "rules", "moved", ...(general.shapes ? ["map"] : [])];
 const YEAR_COUNTS = [5, 10];
 
 const signButton = (id, sign) => h("button", { id, title: reportWord("page", id), "aria-label": reportWord("page", id) }, sign);
@@ -16,6 +16,8 @@ function toolbar(editor) {
   const counts = [...YEAR_COUNTS.filter((count) => count < general.years), general.years];
   const label = (count) => phrase(count < general.years ? "chart.years" : "chart.all_years", { count });
   const countButton = (count) => h("button", { "data-years": count, onclick: () => editor.showYears(count) }, label(count));
+  const turnButton = (id, sign, by) =>
+    h("button", { id, title: phrase(`chart.${id}`), "aria-label": phrase(`chart.${id}`), onclick: () => editor.turnYears(by) }, sign);
   const lines = select(general.lines.map((id, at) => [at, id]), 0, { id: "line" });
   return [
     h(
@@ -29,7 +31,7 @@ function toolbar(editor) {
       { class: "row" },
       h("button", { id: "add", onclick: () => (editor.draft ? editor.choose(null) : editor.beginAdding()) }, `+ ${phrase("chart.add")}`),
       h("button", { class: "quiet", id: "show-help", onclick: () => byId("help").showModal() }, phrase("chart.help")),
-      h("span", { class: "buttons last", id: "year-counts", role: "group", "aria-label": phrase("chart.years_shown"), hidden: counts.length === 1 }, counts.map(countButton)),
+      h("span", { class: "buttons last", id: "year-counts", role: "group", "aria-label": phrase("chart.years_shown"), hidden: counts.length === 1 }, turnButton("earlier_years", "↑", -1), turnButton("later_years", "↓", 1), counts.map(countButton)),
       h(
         "span",
         { class: `buttons ${counts.length === 1 ? "last" : ""}` },
@@ -59,7 +61,12 @@ const lotPanel = (editor) => [
     h("input", { id: "lot-km", type: "number", step: "any", "aria-label": reportWord("page", "lot_at"), title: reportWord("page", "lot_at") }),
     h("span", { class: "buttons" }, signButton("previous_lot", "←"), signButton("next_lot", "→")),
   ),
-  h("p", { class: "note", id: "lot-facts" }),
+  h(
+    "div",
+    { class: "lot-head" },
+    h("p", { class: "note", id: "lot-facts" }),
+    h("button", { class: "quiet", onclick: () => byId("reasons").scrollIntoView({ block: "nearest" }) }, `${phrase("reasons.title")} ↓`),
+  ),
   h("div", { class: "plot", id: "lot-plot", role: "img", "aria-labelledby": "lot-title" }),
   h("ul", { class: "legend minor", id: "lot-legend" }),
   editor.reasons.node,

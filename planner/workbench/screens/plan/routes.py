@@ -60,8 +60,12 @@ def line(project: Reading, lang: Lang, line: str) -> JsonObject:
 
 
 @router.post("/edit")
-def edit(project: Changing, lang: Lang, edit: Edit) -> JSONResponse:
-    project.set_plan(edit.applied_to(project.require_plan()), "edit", replace(detail_of(project.step), edit=edit))
+def edit(project: Changing, lang: Lang, edit: Edit, amends: bool = False) -> JSONResponse:
+    """An edit that `amends` the last takes its place. A job moved in steps then leaves alone those that it passes."""
+    detail, base = detail_of(project.step), project.previous if amends else project.step
+    if base is None or base.plan is None or (amends and detail.edit is None):
+        raise RefusedError("refused.out_of_date" if amends else "refused.no_plan")
+    project.set_plan(edit.applied_to(base.plan), "edit", replace(detail, edit=edit), amends=amends)
     return shown(project, lang)
 
 

@@ -13,9 +13,11 @@ from planner.plan import Plan
 from planner.reporting import payload
 from planner.reporting.contents import Contents
 from planner.reporting.language import Words
+from planner.reporting.map_payload import packed_shapes
 from planner.reporting.plan_tables import limit_name
 from planner.workbench.project import Step
 from planner.workbench.screens.plan.changes import detail_of
+from solvers.problem.works import useful_works
 
 _LISTED_VIOLATIONS = 200
 
@@ -31,11 +33,12 @@ class Editable(Contents):
 def general(contents: Editable) -> JsonObject:
     """The report's, with what an editor needs besides."""
     instance, say, shared = contents.instance, contents.words, payload.general(contents)
+    useful = useful_works(instance, {name: instance.permitted(name) for name in contents.works})
     for name, work in zip(contents.works, shared["works"], strict=True):
         work |= {"key": name, "minLots": instance.min_lots(name), "wholeBlocks": instance.catalogue[name].whole_blocks}
-        work["offered"] = bool(instance.permitted(name).any())
+        work |= {"offered": True} if name in useful else {"offered": False, "lane": 0}  # which spares an empty lane
     sections = {name: say.sections[name] for name in ("page", "views", "rules", "parts", "columns")}
-    return shared | {"reportWords": sections, "distanceUnit": say.distance.label, "shortUnit": say.distance.short}
+    return shared | {"shapes": packed_shapes(instance), "reportWords": sections, "distanceUnit": say.distance.label, "shortUnit": say.distance.short}
 
 
 def view(contents: Editable, step: Step, previous: Step | None) -> JsonObject:
