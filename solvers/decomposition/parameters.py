@@ -117,7 +117,7 @@ class Parameters(NamedTuple):
     edits: EditParameters = EditParameters()
 
     # Repairing the start. Each attempt has a price on a change, as a fraction of a mean lot's cost, and its rounds.
-    repair_attempts: tuple[tuple[float, int], ...] = ((0.02, 4), (0.008, 5), (0.003, 8))
+    repair_attempts: tuple[tuple[float, int], ...] = ((0.02, 4), (0.003, 10), (0.001, 12), (0.0003, 16))
     repair_urgency: float = 2  # of its rounds with an exact penalty
     repair_ascents: int = 50  # subgradient iterations after an attempt that leaves too wide a gap
     repair_steps: Pair = (0.01, 0.004)  # their first and last step; a larger one first lowers the bound

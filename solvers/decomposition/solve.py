@@ -20,7 +20,7 @@ from solvers.decomposition.context import Context
 from solvers.decomposition.parameters import DEFAULTS, Pair, Parameters, geometric
 from solvers.decomposition.search.elite_pool import PLANS, SAMPLES
 from solvers.decomposition.search.improver import Improver
-from solvers.decomposition.search.repair import repaired
+from solvers.decomposition.search.repair import Repair
 from solvers.decomposition.simd.cache import is_compiled
 from solvers.heuristics.triggers import untuned_threshold
 from solvers.interface import COMPILING, NoPlanError, Options, Outcome, Progress, relative_gap
@@ -93,15 +93,14 @@ class _Search:
 
     def _repair(self, start: Programme) -> None:
         """Changes get cheaper with each attempt. The first is always made, as an edit leaves gains near it."""
-        p, options = self._parameters, self._options
+        p, repair = self._parameters, Repair(self._context, self._prices, start, lambda: self._options.must_stop)
         if self._ascents:
             self._take_bound()
         else:
             self._raise_bound(p.cold_ascents, p.bound_time[0])
         for fraction, rounds in p.repair_attempts:
             self._report("improving the plan")
-            change_cost = fraction * self._bound / self._problem.size
-            plan = repaired(self._context, self._prices, start, change_cost, rounds, lambda: options.must_stop)
+            plan = repair.attempt(fraction * self._bound / self._problem.size, rounds, self._improver.best)
             if plan is not None:
                 self._improver.start(plan, self._prices.mean_limit)
             if not self._finished:
