@@ -38,7 +38,8 @@ def general(contents: Editable) -> JsonObject:
         work |= {"key": name, "minLots": instance.min_lots(name), "wholeBlocks": instance.catalogue[name].whole_blocks}
         work |= {"offered": True} if name in useful else {"offered": False, "lane": 0}  # which spares an empty lane
     sections = {name: say.sections[name] for name in ("page", "views", "rules", "parts", "columns")}
-    return shared | {"shapes": packed_shapes(instance), "reportWords": sections, "distanceUnit": say.distance.label, "shortUnit": say.distance.short}
+    units = {"distanceUnit": say.distance.label, "shortUnit": say.distance.short}
+    return shared | units | {"shapes": packed_shapes(instance), "reportWords": sections}
 
 
 def view(contents: Editable, step: Step, previous: Step | None) -> JsonObject:
