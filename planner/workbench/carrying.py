@@ -1,6 +1,5 @@
 """A plan carried over to an instance that has changed."""
 
-import warnings
 from dataclasses import replace
 
 import planner
@@ -9,7 +8,7 @@ from instances.resolving.instance import Instance, Programme
 from instances.resolving.plan_file import PlannedWork, by_km_if_they_differ
 from planner.evaluation.pricing import evaluate_programme
 from planner.plan import Plan, in_all_years
-from planner.workbench.messages import noting
+from planner.workbench.messages import noting, warn
 
 
 def in_full(instance: Instance, plan: Plan) -> Plan:
@@ -33,7 +32,7 @@ def repriced(instance: Instance, plan: Plan) -> Plan:
 
     evaluation = evaluate_programme(instance, moved(plan.evaluation.programme))
     _warn_of_dropped(len(plan.evaluation.works) - len(evaluation.works))
-    return Plan(instance, evaluation, locked=moved(plan.locked), warm=plan.warm)
+    return Plan(instance, evaluation, locked=moved(plan.locked), excluded=moved(plan.excluded), warm=plan.warm)
 
 
 def carried(instance: Instance, plan: JsonObject) -> Plan:
@@ -52,7 +51,7 @@ def carried(instance: Instance, plan: JsonObject) -> Plan:
 
 def _warn_of_dropped(runs: int) -> None:
     if runs > 0:
-        warnings.warn(f"Jobs whose year, line or work is gone are left out of the plan: {runs:,}.", stacklevel=3)
+        warn("notice.dropped", count=f"{runs:,}")
 
 
 def _has_place(instance: Instance, run: JsonObject) -> bool:

@@ -9,7 +9,7 @@ from pathlib import Path, PureWindowsPath
 
 from instances.files.access import StrPath, make_folder
 from instances.files.backups import keep_copy, lots_files
-from planner.workbench.messages import ConfirmFirstError, RefusedError
+from planner.workbench.messages import ConfirmFirstError, RefusedError, noting, warn
 
 PRIVATE = ".workbench"  # the folder of autosaves
 
@@ -58,7 +58,10 @@ class Folder:
         """Of a file that is about to be replaced, with the files of lots that it names."""
         for file in (path, *lots_files(path)):
             self.inside(file)
-        keep_copy(path)
+        with noting():
+            copies = keep_copy(path)
+        if copies:
+            warn("notice.copy_kept", name=path.name, folder=self.name_of(copies))
 
     def name_of(self, path: Path) -> str:
         return path.relative_to(self.root).as_posix()

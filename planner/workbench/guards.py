@@ -55,7 +55,7 @@ class Guards:
                     headers["X-Notes"] = json.dumps([note[:_LONGEST_NOTE] for note in notes[:_LISTED_NOTES]])
             await send(message)
 
-        with noting() as notes:
+        with noting(Headers(scope=scope).get("X-Lang")) as notes:
             if reason := self._refusal(scope):
                 await PlainTextResponse(reason, HTTPStatus.FORBIDDEN)(scope, receive, send_with_headers)
             else:

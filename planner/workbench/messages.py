@@ -6,6 +6,9 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from http import HTTPStatus
 
+from planner.workbench.words import LANGUAGES, phrases
+
+_lang = ContextVar("lang", default=LANGUAGES[0])
 _notes: ContextVar[list[str] | None] = ContextVar("notes", default=None)
 _show_elsewhere = warnings.showwarning
 
@@ -23,16 +26,22 @@ class ConfirmFirstError(RefusedError):
 
 
 @contextmanager
-def noting() -> Iterator[list[str]]:
+def noting(lang: str | None = None) -> Iterator[list[str]]:
     """Collects the warnings of this request or thread alone, which `warnings.catch_warnings` cannot do."""
     warnings.showwarning = _note
     warnings.filterwarnings("always", category=UserWarning)
     notes: list[str] = []
-    token = _notes.set(notes)
+    tokens = _notes.set(notes), _lang.set(lang if lang in LANGUAGES else _lang.get())
     try:
         yield notes
     finally:
-        _notes.reset(token)
+        _notes.reset(tokens[0])
+        _lang.reset(tokens[1])
+
+
+def warn(key: str, **values: object) -> None:
+    """With a phrase of the frame, in the language of the page that asked."""
+    warnings.warn(phrases(_lang.get())[key].format(**values), stacklevel=2)
 
 
 def _note(

@@ -99,6 +99,7 @@ def _project(project: Project, lang: str) -> JsonObject:
         "unsavedPlan": project.has_unsaved_plan,
         "changedOnDisk": project.changed_on_disk,
         "planChangedOnDisk": project.plan_changed_on_disk,
+        "hasWrongMoney": bool(instance.money_warnings),
         "notices": project.notices,
     }
 

@@ -4,7 +4,7 @@ import { confirm, toast } from "./widgets.js";
 import { boot, hasPhrase, lang, say } from "./words.js";
 
 const ROOT = new URL("../../", import.meta.url); // it holds the token
-const POLL_MS = { running: 300, idle: 2000 };
+const POLL_MS = { running: 500, idle: 2000 };
 
 export const address = (path) => new URL(path, ROOT).href;
 

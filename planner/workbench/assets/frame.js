@@ -29,10 +29,9 @@ function drawBar({ project, search }) {
   const isRunning = search?.status === "running";
   const [name, scope] = byId("project-title").children;
   name.textContent = name.title = project.name;
-  scope.textContent = say(`frame.scope_${project.distanceUnit}`, {
-    ...project,
-    length: project.length.toLocaleString("en", { maximumFractionDigits: 1 }),
-  });
+  const length = project.length.toLocaleString("en", { maximumFractionDigits: 1 });
+  const file = project.file === project.name ? "" : ` · ${project.file}`;
+  scope.textContent = say(`frame.scope_${project.distanceUnit}`, { ...project, length }) + file;
   redraw(byId("project-figures"), isRunning || project.plan, () => (isRunning ? searching : planFigures(project.plan)));
   if (isRunning) {
     const { costText, gap } = search;
@@ -51,12 +50,13 @@ function drawBar({ project, search }) {
 }
 
 function drawNotices({ project, isOffline }) {
-  const { changedOnDisk, planChangedOnDisk, notices = [], file, planFile } = project ?? {};
-  redraw(byId("notices"), [isOffline, changedOnDisk, planChangedOnDisk, notices], () => {
+  const { changedOnDisk, planChangedOnDisk, hasWrongMoney, notices = [], file, planFile } = project ?? {};
+  redraw(byId("notices"), [isOffline, changedOnDisk, planChangedOnDisk, hasWrongMoney, notices], () => {
     if (isOffline) return notice("alert", say("refused.offline"));
     const texts = notices.map(([key, values]) => h("p", {}, say(key, values)));
     const changed = (key, name, path) => notice("caution", say(key, { name }), button(say("frame.reload"), () => post(path)));
     return [
+      hasWrongMoney && notice("alert", say("notice.wrong_money")),
       changedOnDisk && changed("notice.changed", file, "reload"),
       planChangedOnDisk && changed("notice.plan_changed", planFile, "reload-plan"),
       texts.length > 0 && notice("", texts, button(say("frame.close"), () => post("dismiss"))),

@@ -61,10 +61,12 @@ def test_edits_and_settings_are_undone_in_turn(folder):
 
 def test_new_settings_price_the_same_jobs_in_the_same_years(folder):
     add_job(project := opened(folder))
+    project.set_plan(planner.edit_plan(project.instance, project.plan, exclude=[work("grinding", 2029)]), "edit")
     change(project, start_year=2028, periods_per_year=2, works={"tamping": {"cost_per_100m": 7}})
     expected = planner.load_plan(project.instance, {"works": [*WORKS, LOCKED]})
     assert project.plan.works.equals(expected.works)
     assert (project.plan.cost, project.plan.lower_bound) == (expected.cost, None)
+    assert project.plan.excluded_works["year"].tolist() == [2029]
 
 
 def test_save_writes_what_the_commands_read_and_leaves_the_rest_of_the_file(tmp_path, cli):

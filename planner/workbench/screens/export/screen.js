@@ -72,7 +72,7 @@ function projectFiles({ folder, project }) {
 export async function mount(root) {
   const exports = KINDS.map((kind) => new Export(kind));
   const [files, warning] = [h("dl"), h("div")];
-  const plans = h("select", { id: "plan-file" });
+  const plans = h("select", { id: "plan-file", onchange: () => (open.disabled = !plans.value) });
   const open = button(say("open.open"), async () => {
     await post("export/open", { name: plans.value });
     toast(say("open.opened"), "good");
@@ -96,8 +96,8 @@ export async function mount(root) {
     const offers = await get("export");
     if (hasChanged) for (const one of exports) one.show(offers);
     const names = offers.plans.map((name) => [name, name]);
-    fillSelect(plans, names.length ? names : [["", say("open.none")]], plans.value);
-    plans.disabled = open.disabled = !names.length;
+    fillSelect(plans, [["", say(names.length ? "open.choose" : "open.none")], ...names], plans.value);
+    open.disabled = !plans.value;
   }
 
   await drawOffers(true);

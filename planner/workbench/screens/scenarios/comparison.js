@@ -3,7 +3,7 @@
 import { state } from "../frame/api.js";
 import { plot } from "../frame/plot.js";
 import { card, fill, h, notice, stat, table } from "../frame/widgets.js";
-import { figure, say } from "../frame/words.js";
+import { say } from "../frame/words.js";
 
 const COLOURS = ["#9aa7b4", "#0b68a8"];
 const LINE_COLOURS = ["#5b6875", "#0b68a8"];
@@ -15,7 +15,7 @@ const key = (kind, colour, name) => h("li", {}, h("i", { class: kind, style: `co
 
 function headline({ cost, cash, overdue }) {
   const tone = (sign) => (sign > 0 ? "alert" : sign < 0 ? "good" : "");
-  const length = (value) => `${figure(value, 2)} ${distanceUnit()}`;
+  const length = (value) => `${value.toLocaleString("en")} ${distanceUnit()}`;
   const more = overdue[1] - overdue[0];
   const [before, after] = overdue.map(length);
   return [

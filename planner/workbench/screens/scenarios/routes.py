@@ -122,7 +122,7 @@ def _figures(plan: Plan, present: Plan | None, lang: str) -> JsonObject:
     return plan_figures(plan, lang) | {
         "budget": _budget_text(plan, say),
         "change": base and signed_money(say, plan.cost.total - base.cost.total),
-        "overdue": say.distance.cell(years["overdue_km"].max()),
+        "overdue": say.distance.figure(years["overdue_km"].max()),
     }
 
 

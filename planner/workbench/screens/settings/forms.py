@@ -52,7 +52,7 @@ class Forms:
             rows = []
             for name in entries:
                 known = presets[section].get(name, {})
-                cells = [self._field(Place((section, name, t)), [known[t]] if t in known else []) for t in terms]
+                cells = [self._field(Place((section, name, t)), [known.get(t, 0)] if known else []) for t in terms]
                 rows.append({"label": label((name,), self._lang), "fields": cells})
             if rows:
                 columns = [(label((t,), self._lang), one["unit"]) for t, one in zip(terms, cells, strict=True)]

@@ -39,7 +39,7 @@ class NewMachine(BaseModel):
 def form(project: Reading, lang: Lang, section: Section = "general", line: str | None = None) -> JsonObject:
     instance = project.instance
     groups = getattr(Forms(instance, line if line in instance.line_rows else None, lang), section)()
-    return {"groups": groups, "lines": list(instance.line_rows), "warnings": instance.warnings}
+    return {"groups": groups, "lines": list(instance.line_rows), "warnings": instance.warnings * (section == "general")}
 
 
 @router.post("")

@@ -5,6 +5,7 @@ import { figure, gapText, hasPhrase, say } from "../frame/words.js";
 
 const GAPS = [0.02, 0.01, 0.005, 0.001, 0.0001];
 const MOST_SECONDS = 86_400;
+const CHART_MS = 1500; // drawing takes time from the search
 
 class Form {
   constructor(timeLimit) {
@@ -100,6 +101,7 @@ export async function mount(root) {
   const results = h("div", { class: "stack" }, messages, figures, progress, empty);
   root.append(pageHead(say("screens.solve"), say("page.lead"), next), h("div", { class: "sidebar" }, form.node, results));
   const plotly = loadScripts("plotly.js");
+  let nextChart = 0;
 
   function drawResult() {
     const { search } = state;
@@ -131,6 +133,8 @@ export async function mount(root) {
       ? say("live.running", { stage: stageOf(search), seconds, limit: figure(search.timeLimit ?? 0) })
       : say(search.stopping ? "live.stopped" : "live.ended", { seconds: figure(search.seconds, 1) });
     Object.assign(bar, { hidden: !isRunning, max: search.timeLimit ?? 1, value: search.seconds });
+    if (isRunning && performance.now() < nextChart) return;
+    nextChart = performance.now() + CHART_MS;
     await plotly;
     await drawChart(chart, unit, search);
   }
