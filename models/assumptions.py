@@ -73,3 +73,7 @@ PARALLEL_SLACK = 1.1  # tracks between the same stations share the traffic, if a
 # Simulation. These move the spread of a plan's cost, and never its mean.
 LOT_CORRELATION = 0.3
 RESET_CORRELATION = 0.5
+
+# Replay: how a policy learns each lot's growth.
+KNOWN_GROWTH_YEARS = 4.0  # the instance's rate counts as so many years of readings
+LEAST_RATE_SHARE = 0.5  # one reading cuts a rate to no less than this share

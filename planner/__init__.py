@@ -39,6 +39,7 @@ if TYPE_CHECKING:
     from planner.studies.explanation import explain as explain
     from planner.studies.differences import diff as diff
     from planner.studies.simulation import simulate as simulate
+    from planner.studies.replaying.study import replay as replay
 
     # The papers' analyses
     from planner.analyses.cycle import optimal_cycle as optimal_cycle

@@ -24,9 +24,12 @@ _MOST_VALUE = 1000  # of a measure in an instance file
 _DECIMALS = 9
 
 
-def advance(instance: Instance, programme: Programme, years: int, *, carry_over: bool = True) -> Instance:
-    """The instance as it will be after the programme's first `years` years. Its horizon is as long as before.
+def advance(
+    instance: Instance, programme: Programme, years: int, *, carry_over: bool = True, same_end: bool = False
+) -> Instance:
+    """The instance as it will be after the programme's first `years` years.
 
+    Its horizon is as long as before. With `same_end`, it ends when it did, and `whole_horizon` loses what was spent.
     With `carry_over`, a budget that carries over gains what the programme left unspent. A warning names each
     commitment whose last year passes without its work.
     """
@@ -37,7 +40,10 @@ def advance(instance: Instance, programme: Programme, years: int, *, carry_over:
     done = {key: programme[key] for key in sorted(programme) if key[0] < periods and len(programme[key])}
     now = next(islice(conditions(instance, done), periods - 1, None))
     values = pd.DataFrame(_condition(instance, now) | _years_of_works(instance, done))
-    settings = InstanceFile.model_validate(_later_settings(instance, done, years, carry_over))
+    document = _later_settings(instance, done, years, carry_over)
+    if same_end:
+        _keep_the_end(instance, done, years, document)
+    settings = InstanceFile.model_validate(document)
     later = resolve(settings, merged_values(instance.given, values), instance.source)
     lives = _lives(now, later)
     return with_lot_values(later, lives) if lives.notna().any(axis=None) else later
@@ -108,6 +114,15 @@ def _later_settings(instance: Instance, done: Programme, years: int, carry_over:
     if "commitments" in document:
         document["commitments"] = list(_open_commitments(instance, done, document))
     return document
+
+
+def _keep_the_end(instance: Instance, done: Programme, years: int, document: JsonObject) -> None:
+    shown = max(len(instance.horizon) - years, 1)
+    document |= {"horizon_years": shown, "look_ahead_years": len(instance.years) - years - shown}
+    for owner in (document, *document["lines"]):
+        if (whole := owner.get("budget", {}).get("whole_horizon")) is not None:
+            spent = _spent(instance, done, "total", owner.get("id")).iloc[:years].sum()
+            owner["budget"]["whole_horizon"] = max(whole - float(spent), 0.0)
 
 
 def _later_amounts(amounts: float | list[float | None] | None, years: int, left: float = 0.0) -> Json:

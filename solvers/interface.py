@@ -3,7 +3,7 @@
 import math
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -43,6 +43,14 @@ class WarmPrices(NamedTuple):
     limit: Floats
 
 
+class TunedRule(NamedTuple):
+    """A heuristic as it was tuned, and as it stands after its plan's first year. It can go on from there."""
+
+    settings: Mapping[str, float]
+    lost: Mapping[str, Floats]  # by work, for each group of lines: what was lost for want of a visit
+    periods_past: int  # since it was first used, from when its visits are counted
+
+
 @dataclass(frozen=True)
 class Options:
     """When to stop, where to start, and whom to tell."""
@@ -55,6 +63,7 @@ class Options:
     solver: str = "highs"  # the Pyomo solver for the whole MIP
     start: Programme | None = None  # a plan to improve on; it may exceed this problem's limits
     warm: WarmPrices | None = None  # `Outcome.warm` of a problem with the same lots, works and periods
+    rule: TunedRule | None = None  # last year's `Outcome.rule`, which a heuristic then keeps in place of tuning
     progress: Callable[[Progress], None] = lambda _: None
     stop: threading.Event = field(default_factory=threading.Event)
     repair: bool = False  # the decomposition first tries to reach the gap with few changes to the start
@@ -79,6 +88,7 @@ class Outcome:
     limit_prices: Floats | None = None
     warm: WarmPrices | None = None
     others: tuple[Programme, ...] = ()  # further plans, of which the evaluator may find one cheaper
+    rule: TunedRule | None = None
 
     @property
     def programmes(self) -> tuple[Programme, ...]:

@@ -119,6 +119,12 @@ CONSTANTS: list[tuple[str, str, str, str]] = [
         "LOT_CORRELATION RESET_CORRELATION",
         "they move the spread alone",
     ),
+    (
+        "`replay`: learning a lot's growth",
+        "its first rate counts as {} years; one reading leaves at least {} of it",
+        "KNOWN_GROWTH_YEARS LEAST_RATE_SHARE",
+        "about what an import of a few yearly runs knows",
+    ),
     ("`yard`: tyre pressure", "{} MPa", "TYRE_PRESSURE_MPA", "a heavy forklift's"),
     ("`yard`: Poisson's ratios of asphalt / base / subgrade", "{}", "POISSON_RATIOS", "usual design values"),
     (

@@ -15,8 +15,18 @@ def lognormal_sigma(cv: Numbers) -> Floats:
 
 def lognormal_quantile(share: Numbers, cv: Numbers) -> Floats:
     """The value under which Z stays with this probability, for Z lognormal of mean 1."""
+    return lognormal_factor(ndtri(share), cv)
+
+
+def lognormal_factor(score: Numbers, cv: Numbers) -> Floats:
+    """The Z of mean 1 that has this standard normal score."""
     sigma = lognormal_sigma(cv)
-    return np.asarray(np.exp(sigma * ndtri(share) - sigma**2 / 2))
+    return np.asarray(np.exp(sigma * score - sigma**2 / 2))
+
+
+def mixed_scores(shared: Floats, own: Floats, correlation: float) -> Floats:
+    """Standard normal scores, of which any two with the same shared part have this correlation."""
+    return np.asarray(np.sqrt(correlation) * shared + np.sqrt(1 - correlation) * own)
 
 
 def lognormal_exceedance(margin: Numbers, mean_growth: Numbers, cv: Numbers) -> Floats:

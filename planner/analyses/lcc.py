@@ -177,6 +177,7 @@ def _compare(track: Instance, shift: float, count_ballast: bool) -> tuple[pd.Dat
     options = pd.DataFrame(rows).astype({"payback_years": "Int64", "shifted_payback_years": "Int64"})
     options.insert(0, "improvement", pd.Series(names, dtype=object))
     options.insert(2, "saving", options["total"].iloc[0] - options["total"])
+    options["cash_saving"] = [series[0]["cash"][-1] - one["cash"][-1] for one in series]
     cumulative = pd.concat(map(pd.DataFrame, series), ignore_index=True)
     cumulative.insert(0, "improvement", pd.Series(np.repeat(np.array(names), len(discounts)), dtype=object))
     return options.sort_values("total", kind="stable", ignore_index=True), cumulative

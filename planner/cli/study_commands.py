@@ -1,4 +1,4 @@
-"""Studies of an instance: `compare` and `budget`."""
+"""Studies of an instance: `compare`, `budget` and `replay`."""
 
 import re
 from functools import partial
@@ -12,7 +12,7 @@ from instances.faults import InputError, refusal, shown
 from instances.files.json_types import Json
 from planner.arguments import PLAN, TABLE
 from planner.cli import options
-from planner.cli.delivery import check_outputs, check_shapes, command, finish, open_instance, search
+from planner.cli.delivery import call, check_outputs, check_shapes, command, finish, open_instance, search
 from planner.cli.options import ExitStatus, flag, numbers, output_flag, parsed
 from planner.cli.output import warn
 
@@ -81,6 +81,37 @@ def budget(
     proved = all(scenario.status == "infeasible" for scenario in result.scenarios)
     status = 0 if result.base else ExitStatus.INFEASIBLE if proved else ExitStatus.NO_PLAN
     finish(result, print_study, {output: result.to_csv, prices: partial(write_csv, frame=result.prices)}, status)
+
+
+@command(app)
+def replay(
+    instance_path: options.InstancePath,
+    years: Annotated[int | None, flag("N", "Years to live through. Default: 20, or the horizon.")] = None,
+    runs: Annotated[int | None, flag("N", "Futures to draw. Default: 6.")] = None,
+    methods: Annotated[str | None, flag("A,B,...", "The policies. Default: auto,threshold,greedy,fixed.")] = None,
+    growth: Annotated[float | None, flag("FACTOR", "True growth, against the instance's. Default: 1.")] = None,
+    memory: Annotated[float | None, flag("SHARE", "The true tamping_memory. Default: the instance's.")] = None,
+    lot_correlation: Annotated[float | None, flag("R", "Of growth between a line's lots. Default: 0.3.")] = None,
+    reset_correlation: Annotated[float | None, flag("R", "At 1, a fast lot stays fast. Default: 0.5.")] = None,
+    noise_mm: Annotated[float | None, flag("MM", "Of a reading of a peak. Default: 0.3.", "--noise")] = None,
+    iterations: Annotated[int | None, flag("N", "The optimiser's effort in each year. Default: 100.")] = None,
+    seed: options.Seed = 0,
+    threads: Annotated[int | None, flag("N", "Default: all cores.")] = None,
+    scheduler: Annotated[str | None, flag("ADDRESS", "Run on this Dask cluster, not on local cores.")] = None,
+    output: Table = None,
+) -> None:
+    """Live through the years, planning again from noisy readings, and see what the optimiser really saves."""
+    from planner.cli.progress import live_progress
+    from planner.cli.replay_tables import print_replay
+
+    instance = open_instance(instance_path)
+    check_outputs(instance.files, (output, TABLE))
+    policies = None if methods is None else [name.strip() for name in methods.split(",")]
+    with live_progress(instance.settings.currency) as progress:
+        result = call(planner.replay, instance=instance, methods=policies, progress=progress)
+    if (done := result.history["run"].nunique()) < result.runs_asked:
+        warn(f"The replay was stopped after {done} of {result.runs_asked} runs.")
+    finish(result, print_replay, {output: result.to_csv})
 
 
 def _default_folder(instance_path: Path) -> Path | None:

@@ -34,11 +34,12 @@ def print_comparison(comparison: Comparison) -> None:
     currency = best.instance.settings.currency
     unit, length = money_unit(best.cost.total / 10, currency), length_unit(best.instance)
     print_heading(best.instance)
-    table.loc[0, ["method", "saving", "saving_share"]] = ["optimiser", None, None]
+    table.loc[0, ["method", "saving", "saving_share", "cash_saving"]] = ["optimiser", None, None, None]
     early = table["last_year"] < best.instance.years[-1]
     table.loc[early, "method"] += " (to " + table.loc[early, "last_year"].astype(str) + ")"
     columns: Columns = {"method": ("plan", ""), **_cost_columns(unit, best.instance)}
     columns |= {"saving": ("saving", unit.figure), "saving_share": ("", ".1%")}
+    columns |= {"cash_saving": ("of it\ncash", unit.figure)}
     columns |= _target_columns(length) | {"seconds": ("seconds", ".1f")}
     print_table(f"Life-cycle cost in {unit.label}; lengths in {length.label}, in the worst year", table, columns)
     _print_meanings(best.instance)
@@ -72,10 +73,11 @@ def print_study(study: BudgetStudy) -> None:
             "scenario": (study.varied, ""),
             **_cost_columns(unit, *(one.instance for one in study.scenarios)),
         }
-        columns |= {"change": (f"on {base.label}", unit.signed)}
+        columns |= {"change": (f"on {base.label}", unit.signed), "cash_change": ("of it\ncash", unit.signed)}
         columns |= {"lower_bound": ("bound", unit.figure), "gap": ("gap", ".2%"), **_target_columns(length)}
         title = f"Life-cycle cost in {unit.label}; lengths in {length.label}, in the worst year"
-        print_table(title, table.assign(change=table["total"] - base.plan.cost.total), columns)
+        more_cash = table["improvement"] + table["maintenance"] - base.plan.cost.cash
+        print_table(title, table.assign(change=table["total"] - base.plan.cost.total, cash_change=more_cash), columns)
         _print_meanings(*(one.instance for one in study.scenarios))
         _print_years_counted(base.instance)
         works = {f"{work}_km" for one in study.scenarios for work in one.instance.catalogue.names}

@@ -52,6 +52,7 @@ def _comparison(contents: Contents, study: Comparison) -> StudySection:
         *_cost_columns(contents, rows),
         column(say("study.saving"), "money", rows["saving"]),
         column(say("study.saving_share"), "share", rows["saving_share"].where(rows["saving"] != 0)),
+        column(say("study.cash_saving"), "money", rows["cash_saving"]),
         *_target_columns(say, rows),
     ]
     if rows["violations"].any():

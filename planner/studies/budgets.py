@@ -5,6 +5,7 @@ import threading
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing
 from dataclasses import replace
+from functools import partial
 from itertools import pairwise
 from typing import Annotated
 
@@ -24,14 +25,21 @@ from planner.studies import variants
 from planner.studies.archive import Archive
 from planner.studies.clock import Clock
 from planner.studies.results import BudgetStudy, Scenario
-from planner.studies.runners import ClusterRunner, LocalRunner, Runner
-from planner.studies.scenario import Answer, Effort, Task
+from planner.studies.runners import ClusterRunner, Job, LocalRunner, Runner
+from planner.studies.scenario import Answer, Effort, Task, solve_scenario
 from planner.studies.variants import MOST_SCENARIOS, Variant
 from solvers.interface import COMPILING, OPTIMAL_GAP, Progress
 from solvers.problem.problem import build_problem
 
 DEFAULT_SCALES = (0.8, 0.9, 1.0, 1.1, 1.2)
 _NOT_RUN = Answer(reason="The study was stopped before this scenario was solved.")
+_CORES_PER_SCENARIO = 2
+_JOB = Job(
+    "scenario",
+    solve_scenario,
+    "Run the study again: it resumes from the saved scenarios",
+    Answer(reason="Every worker that tried this scenario died. Give the workers more memory."),
+)
 
 
 def budget_study(
@@ -93,14 +101,15 @@ def budget_study(
     stop = threading.Event()
     with stop_on_signals(stop):
         if study.waiting:
-            runner: Runner
+            runner: Runner[Task, Answer]
             if scheduler is None:
                 study.report(Progress("computing the risk tables"))
                 only_limits_differ = all(case.instance.lots is instance.lots for case in cases)
                 tables = build_problem(instance, threads) if only_limits_differ else None
-                runner = LocalRunner(stop, threads, len(study.waiting), tables, study.report)
+                job = replace(_JOB, run=partial(solve_scenario, tables=tables, progress=study.report))
+                runner = LocalRunner(stop, threads, len(study.waiting), job, _CORES_PER_SCENARIO)
             else:
-                runner = ClusterRunner(stop, scheduler)
+                runner = ClusterRunner(stop, scheduler, _JOB)
             with closing(runner):
                 study.run(runner)
         study.share()
@@ -131,7 +140,7 @@ class _Study:
             stage = f"{len(self._finished)} of {len(self._cases)} scenarios done; {state.stage}"
             self._progress(state if state.stage == COMPILING else replace(state, stage=stage))
 
-    def run(self, runner: Runner) -> None:
+    def run(self, runner: Runner[Task, Answer]) -> None:
         while runner.running or (self.waiting and not runner.stop.is_set()):
             slots = runner.slots
             while self.waiting and runner.running < slots and not runner.stop.is_set():

@@ -1,4 +1,4 @@
-"""Where scenarios are solved: on this machine's cores, or on a Dask cluster."""
+"""Where the tasks of a study are done: on this machine's cores, or on a Dask cluster."""
 
 import queue
 import re
@@ -7,27 +7,40 @@ import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
-from dataclasses import replace
-from typing import cast
+from dataclasses import dataclass
+from functools import partial
+from typing import Generic, TypeVar, cast
 
 from instances.faults import refusal, shown
-from planner.studies.scenario import Answer, Task, solve_scenario
+from planner.studies.worker import call_in_process
 from planner.version import __version__
-from solvers.interface import NoPlanError, Progress
-from solvers.problem.problem import Problem
+from solvers.interface import NoPlanError
 from solvers.threads import available_cores
 
 _POLL_SECONDS = 0.1
-_CORES_PER_SCENARIO = 2
 CONNECT_SECONDS = 10.0
 WORKERLESS_SECONDS = 60.0  # how long a cluster may be without workers
 
 
-class Runner(ABC):
-    """Scenarios are submitted under a number, and come back as they finish."""
+Task = TypeVar("Task")
+Answer = TypeVar("Answer")
 
-    def __init__(self, stop: threading.Event) -> None:
-        self.stop = stop
+
+@dataclass(frozen=True)
+class Job(Generic[Task, Answer]):
+    """What is done with each task."""
+
+    noun: str  # for a task, in messages
+    run: Callable[[Task, int, threading.Event | None], Answer]  # with so many threads, until it is told to stop
+    remedy: str  # for a lost cluster
+    if_killed: Answer | None = None  # of a task that kills every worker. None: the study ends
+
+
+class Runner(ABC, Generic[Task, Answer]):
+    """Tasks are submitted under a number, and come back as they finish."""
+
+    def __init__(self, stop: threading.Event, job: Job[Task, Answer]) -> None:
+        self.stop, self._job = stop, job
         self._futures: dict[int, Future[Answer]] = {}
         self._done: queue.Queue[int] = queue.Queue()
 
@@ -38,14 +51,14 @@ class Runner(ABC):
     @property
     @abstractmethod
     def slots(self) -> int:
-        """How many scenarios can run at once."""
+        """How many tasks can run at once."""
 
     def submit(self, number: int, task: Task) -> None:
         self._futures[number] = future = self._start(task)
         future.add_done_callback(lambda _: self._done.put(number))
 
     def finished(self) -> tuple[int, Answer] | None:
-        """The next scenario to finish, or `None` after a short wait."""
+        """The next task to finish, or `None` after a short wait."""
         try:
             number = self._done.get(timeout=_POLL_SECONDS)
         except queue.Empty:
@@ -62,22 +75,16 @@ class Runner(ABC):
         return future.result()
 
 
-class LocalRunner(Runner):
-    """Threads, which share the risk tables. The kernels release the interpreter's lock."""
+class LocalRunner(Runner[Task, Answer]):
+    """Threads, which can share tables. The kernels release the interpreter's lock."""
 
     def __init__(
-        self,
-        stop: threading.Event,
-        threads: int | None,
-        scenarios: int,
-        tables: Problem | None,
-        progress: Callable[[Progress], None],
+        self, stop: threading.Event, threads: int | None, tasks: int, job: Job[Task, Answer], cores_each: int = 1
     ) -> None:
-        super().__init__(stop)
+        super().__init__(stop, job)
         cores = threads or available_cores()
-        self._slots = max(1, min(scenarios, cores // _CORES_PER_SCENARIO))
-        self._threads, self._tables, self._progress = cores // self._slots, tables, progress
-        self._pool = ThreadPoolExecutor(self._slots)
+        self._slots = max(1, min(tasks, cores // cores_each))
+        self._threads, self._pool = cores // self._slots, ThreadPoolExecutor(self._slots)
 
     @property
     def slots(self) -> int:
@@ -88,15 +95,23 @@ class LocalRunner(Runner):
         self._pool.shutdown()
 
     def _start(self, task: Task) -> Future[Answer]:
-        task = replace(task, effort=replace(task.effort, threads=self._threads))
-        return self._pool.submit(solve_scenario, task, self._tables, self.stop, self._progress)
+        return self._pool.submit(self._job.run, task, self._threads, self.stop)
 
 
-class ClusterRunner(Runner):
-    """A scenario to each worker. The scheduler gives a lost worker's scenario to another."""
+class ProcessRunner(LocalRunner[Task, Answer]):
+    """A process for each task, if several run at once."""
 
-    def __init__(self, stop: threading.Event, address: str) -> None:
-        super().__init__(stop)
+    def _start(self, task: Task) -> Future[Answer]:
+        if self.slots == 1:
+            return super()._start(task)
+        return self._pool.submit(call_in_process, partial(self._job.run, task, self._threads, None), self.stop)
+
+
+class ClusterRunner(Runner[Task, Answer]):
+    """A task to each worker. The scheduler gives a lost worker's task to another."""
+
+    def __init__(self, stop: threading.Event, address: str, job: Job[Task, Answer]) -> None:
+        super().__init__(stop, job)
         self._place, self._staffed = f"scheduler {address}", time.monotonic()
         remedy = "Give the address that 'dask scheduler' printed, as tcp://HOST:PORT"
         if not re.fullmatch(r"(\w+://)?[^\s/]+:\d{1,5}", address):  # Dask would guess, or start a cluster of its own
@@ -132,7 +147,7 @@ class ClusterRunner(Runner):
         self._client.close()
 
     def _start(self, task: Task) -> Future[Answer]:
-        return cast(Future[Answer], self._client.submit(_solve_on_worker, task, __version__, pure=False))
+        return cast(Future[Answer], self._client.submit(_run_on_worker, self._job.run, task, __version__, pure=False))
 
     def _result(self, future: Future[Answer]) -> Answer:
         from distributed import KilledWorker
@@ -140,21 +155,24 @@ class ClusterRunner(Runner):
         try:
             return super()._result(future)
         except KilledWorker:
-            return Answer(reason="Every worker that tried this scenario died. Give the workers more memory.")
+            if self._job.if_killed is None:
+                raise self._lost(
+                    f"lost every worker that tried a {self._job.noun}, perhaps for want of memory"
+                ) from None
+            return self._job.if_killed
         except (CancelledError, OSError) as error:
-            raise self._lost(f"dropped a scenario ({error})") from None
+            raise self._lost(f"dropped a {self._job.noun} ({error})") from None
         except ImportError as error:
             remedy = f"Install track-planner {__version__} on the scheduler and on every worker"
-            raise refusal(self._place, f"a worker cannot run the scenario ({error})", remedy) from None
+            raise refusal(self._place, f"a worker cannot do the {self._job.noun} ({error})", remedy) from None
 
     def _lost(self, problem: str) -> NoPlanError:
-        return NoPlanError(f"The {self._place} {problem}. Run the study again: it resumes from the saved scenarios.")
+        return NoPlanError(f"The {self._place} {problem}. {self._job.remedy}.")
 
 
-def _solve_on_worker(task: Task, version: str) -> Answer:
+def _run_on_worker(run: Callable[[Task, int, None], Answer], task: Task, version: str) -> Answer:
     from distributed import get_worker
 
     if version != __version__:
         raise ImportError(f"it has track-planner {__version__}")
-    threads = task.effort.threads or get_worker().state.nthreads
-    return solve_scenario(replace(task, effort=replace(task.effort, threads=threads)))
+    return run(task, get_worker().state.nthreads, None)

@@ -50,15 +50,17 @@ class Answer:
 
 def solve_scenario(
     task: Task,
-    tables: Problem | None = None,
+    threads: int,
     stop: threading.Event | None = None,
+    tables: Problem | None = None,
     progress: Callable[[Progress], None] | None = None,
 ) -> Answer:
     """`tables` are those of an instance that differs in its limits alone."""
     began, instance, effort = time.monotonic(), task.instance, task.effort
-    options = Options(began + effort.seconds, effort.gap, effort.seed, effort.iterations, effort.threads)
+    threads = min(threads, effort.threads or threads)
+    options = Options(began + effort.seconds, effort.gap, effort.seed, effort.iterations, threads)
     options = replace(options, warm=task.warm, stop=stop or options.stop, progress=progress or options.progress)
-    problem = under_limits(tables, instance) if tables else build_problem(instance, effort.threads)
+    problem = under_limits(tables, instance) if tables else build_problem(instance, threads)
     start = None if task.start is None else evaluate_programme(instance, task.start)
     try:
         plan, outcome = solve_problem(instance, problem, effort.method, options, start)

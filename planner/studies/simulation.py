@@ -18,7 +18,7 @@ from models.arrays import Bools, Floats, Ints, LotArrays
 from models.assumptions import LOT_CORRELATION, RESET_CORRELATION
 from models.track import gauge, geometry
 from models.track.component import State
-from models.track.exceedance import lognormal_sigma
+from models.track.exceedance import lognormal_factor, mixed_scores
 from planner.arguments import Seed, Within, check_arguments
 from planner.evaluation.condition import Condition, conditions
 from planner.horizon import in_horizon
@@ -172,9 +172,8 @@ class _Line:
             irregular, widened = (_by_trial(now.states[one.name]) for one in _DRAWN)
             reset = np.flatnonzero(irregular.is_fresh(self._per_year))
             scores = self._scores(self._by_reset[now.period], len(reset))
-            scores = _mixed(lasting[reset], scores, self._reset_correlation)
-            sigma = lognormal_sigma(lots["growth_cv"][reset])
-            factor[reset] = np.exp(sigma * scores - sigma**2 / 2)
+            scores = mixed_scores(lasting[reset], scores, self._reset_correlation)
+            factor[reset] = lognormal_factor(scores, lots["growth_cv"][reset])
             widening[widened.is_fresh(self._per_year)[:, 0]] = 0
             widening[widened.active[:, 0]] += self._widening(now, widened.active[:, 0])
             year = tally[:, now.period // self._per_year]
@@ -195,7 +194,7 @@ class _Line:
                 year[_PAST_TARGET] += past.sum(axis=0)
 
     def _scores(self, shared: Floats, lots: int) -> Floats:
-        return _mixed(shared, self._random.standard_normal((lots, self._trials)), self._lot_correlation)
+        return mixed_scores(shared, self._random.standard_normal((lots, self._trials)), self._lot_correlation)
 
     def _widening(self, now: Condition, widens: Bools) -> Floats:
         """One period's step of the gamma process, on the lots that widen."""
@@ -203,11 +202,6 @@ class _Line:
         own_shape = np.maximum(shape / self._per_year - self._shared_shape, 0)
         own = self._random.standard_gamma(own_shape, (len(shape), self._trials))
         return np.asarray((own + self._shared_widening[now.period]) * (scale * (shape > 0)))
-
-
-def _mixed(shared: Floats, own: Floats, correlation: float) -> Floats:
-    """Standard normal scores, of which any two with the same shared part have this correlation."""
-    return np.asarray(np.sqrt(correlation) * shared + np.sqrt(1 - correlation) * own)
 
 
 def _by_trial(state: State) -> State:

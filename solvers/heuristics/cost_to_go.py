@@ -35,8 +35,8 @@ class CostToGo:
         periods, regimes, counts = problem.cells.periods, problem.shape.regimes, padded(problem.shape.counts)
         needed = 4.0 * problem.size * periods * (regimes * counts + 2 * len(problem.cells.works))
         require_memory(needed, problem.shape.source, "the greedy method", "Reduce the lots or allowed_improvements")
-        self.money_price = money_price
-        self.price = self._prices(money_price, run_lots, intervals)  # [work, period, lot]; infinite where forbidden
+        self.money_price, past = money_price, options.rule.periods_past if options.rule else 0
+        self.price = self._prices(money_price, run_lots, intervals, past)  # [work, period, lot]; infinite if forbidden
         # For each other component that can be reset again, by [period, lot]: the least price of its own works,
         # and its cost from just after one.
         works = problem.works
@@ -59,7 +59,7 @@ class CostToGo:
         with ThreadPool(options.threads, most=1 + problem.size // step) as pool:
             pool.run(job)
 
-    def _prices(self, money_price: Floats, run_lots: Floats, intervals: dict[int, Ints]) -> Floats:
+    def _prices(self, money_price: Floats, run_lots: Floats, intervals: dict[int, Ints], past: int) -> Floats:
         problem, cells = self._problem, self._problem.cells
         typical = np.minimum(run_lots, np.diff(problem.lots.stretch_start).max())
         price = np.empty((len(cells.works), cells.periods, problem.size), np.float32)
@@ -67,7 +67,7 @@ class CostToGo:
             own, setup, visit = money_price[period] * problem.lot_prices(work, period)
             price[work, period] = own + setup / typical[work]
             if work in intervals:
-                price[work, period] += (period % intervals[work] > 0) * visit / problem.works.min_lots[work]
+                price[work, period] += ((past + period) % intervals[work] > 0) * visit / problem.works.min_lots[work]
         forbidden = cells.unpack(problem.lots.forbidden).T.reshape(-1, cells.stride, problem.size)
         price[forbidden[:, : cells.periods]] = np.inf
         return np.asarray(price)

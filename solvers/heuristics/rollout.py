@@ -5,7 +5,7 @@ The word is that of Bertsekas, Tsitsiklis and Wu (1997, doi:10.1023/A:1009635226
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -35,6 +35,7 @@ class Attempt:
     programme: Programme
     cost: float
     violations: float  # missed hard targets; infinite if a commitment found no place
+    lost: dict[str, Floats] = field(default_factory=dict)  # `Visits.lost` as the second year begins
 
 
 class Policy(ABC):
@@ -110,9 +111,13 @@ def roll_out(policy: Policy, options: Options) -> Attempt:
     commitments = Commitments(policy.problem, calendar)
     if not commitments.book(late=not policy.settings.get("early_commitments")):
         return Attempt({}, np.inf, np.inf)
+    lost = {}
+    policy.visits.resume(options.rule.lost if options.rule else {})
     for period in range(periods):
         if options.must_stop:
             raise OutOfTimeError
+        if period == first_year_periods(policy.problem):
+            lost = policy.visits.lost(policy.problem.risk.discount[period] / policy.problem.risk.discount[0])
         if policy.settings.get("paced"):
             calendar.ledger.hold_back(1 - (period + 1) / periods)
         if len(policy.problem.lots.commitment_cells):
@@ -121,7 +126,11 @@ def roll_out(policy: Policy, options: Options) -> Attempt:
             policy.note(int(runs.work[0]), runs.lots)
         _plan_period(policy)
         track.end_period()
-    return Attempt(calendar.programme(), track.cost + calendar.cost(), track.violations)
+    return Attempt(calendar.programme(), track.cost + calendar.cost(), track.violations, lost)
+
+
+def first_year_periods(problem: Problem) -> int:
+    return int(np.count_nonzero(problem.years == problem.years[0]))
 
 
 def _plan_period(policy: Policy) -> None:

@@ -13,9 +13,9 @@ from models.arrays import Bools, Floats
 from solvers.heuristics.roles import Roles
 from solvers.heuristics.rollout import Policy, Settings
 from solvers.heuristics.runs import NetBenefit, Runs
-from solvers.heuristics.savings import saving
+from solvers.heuristics.savings import put_off_share, saving
 from solvers.heuristics.tuning import Parameter, tune, visit_parameters
-from solvers.heuristics.visits import usual_cycles, visit_intervals
+from solvers.heuristics.visits import interest_rate, usual_cycles, visit_intervals
 from solvers.interface import Options, Outcome
 from solvers.problem.problem import Problem
 from solvers.problem.rates import PER_EFFORT
@@ -210,7 +210,7 @@ class Threshold(Policy):
             price = price + setup / works.min_lots[work] + works.tampings[work] * risk.tamping_cost
             prices[work] = np.where(self.calendar.is_open(work, now), price, np.inf)
         due_in = (self.track.ahead[:, now:] <= self._trigger[:, None]).sum(axis=1)
-        used = np.maximum(1 - due_in / self._cycles, 0) * (now + due_in < works.periods)
+        used = put_off_share(due_in, self._cycles, interest_rate(self.problem)) * (now + due_in < works.periods)
         for work, lots in due.items():
             own, *lent = self.roles.serves[work]
             share = used[own] if works.kept[work] else np.minimum(self.track.tampings / risk.life, 1)

@@ -2,12 +2,12 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from itertools import count
+from itertools import chain, count
 from typing import NamedTuple
 
-from solvers.heuristics.rollout import Attempt, OutOfTimeError, Policy, Settings, roll_out
+from solvers.heuristics.rollout import Attempt, OutOfTimeError, Policy, Settings, first_year_periods, roll_out
 from solvers.heuristics.visits import INTERVALS
-from solvers.interface import NoPlanError, Options, Outcome, Progress
+from solvers.interface import NoPlanError, Options, Outcome, Progress, TunedRule
 from solvers.problem.problem import Problem
 
 # The effort follows from the size and not from the clock, so that a plan is the same on every machine.
@@ -40,19 +40,23 @@ def tune(
     """The cheapest valid plan over the settings tried before the effort or the time ran out.
 
     The tuning begins from the best of the parameters' starting values and of `starts`, which are changes to those.
+    A rule in the options is kept, unless it has no valid plan or the problem now has other parameters.
     """
     if len(problem.lots.commitment_cells):
         parameters = {"early_commitments": Parameter((0, 1), 0)} | parameters
     if len(problem.limits.amount):
         parameters = {"routine_first": Parameter((0, 1), 1), "paced": Parameter((0, 1), 0)} | parameters
     search = _Search(parameters)
+    kept = [dict(options.rule.settings)] if options.rule and options.rule.settings.keys() >= parameters.keys() else []
     affordable = _LOT_PERIODS // (problem.size * problem.cells.periods)
     rollouts = rollouts or min(max(affordable, _FEWEST_ROLLOUTS), MOST_ROLLOUTS)
     with suppress(OutOfTimeError):
-        for _, settings in zip(range(rollouts), search.settings(starts), strict=False):
+        for _, settings in zip(range(rollouts), chain(kept, search.settings(starts)), strict=False):
             search.record(settings, roll_out(make_policy(settings), options))
             if search.best and not search.best.violations:
                 options.progress(Progress("tuning the rule", search.best.cost * problem.unit))
+                if kept:
+                    break
     if search.best is None:
         raise NoPlanError("The search was stopped before its first plan. Allow more time.")
     if search.best.violations:
@@ -60,13 +64,15 @@ def tune(
             "This heuristic found no plan that meets the hard targets and commitments. One may exist: "
             "the method 'auto' looks further."
         )
-    return Outcome(search.best.programme, search.best.cost * problem.unit)
+    past = (options.rule.periods_past if options.rule else 0) + first_year_periods(problem)
+    rule = TunedRule(search.best_settings, search.best.lost, past)
+    return Outcome(search.best.programme, search.best.cost * problem.unit, rule=rule)
 
 
 class _Search:
     def __init__(self, parameters: Mapping[str, Parameter]) -> None:
         self._parameters = parameters
-        self._settings: Settings = {name: parameter.start for name, parameter in parameters.items()}
+        self.best_settings: Settings = {name: parameter.start for name, parameter in parameters.items()}
         self._tried: list[Settings] = []
         self.best: Attempt | None = None
 
@@ -74,15 +80,15 @@ class _Search:
         self._tried.append(settings)
         best = self.best
         if best is None or (attempt.violations, attempt.cost) < (best.violations, best.cost * (1 - 1e-9)):
-            self.best, self._settings = attempt, settings
+            self.best, self.best_settings = attempt, settings
 
     def settings(self, starts: Sequence[Settings]) -> Iterator[Settings]:
         """The settings to try, until a round of all parameters gains nothing. The first round gives up sooner."""
-        yield from [{**self._settings, **changes} for changes in ({}, *starts)]
+        yield from [{**self.best_settings, **changes} for changes in ({}, *starts)]
         for number in count():
             before, patience = self.best, _PATIENCE if number else 1
             for name, parameter in self._parameters.items():
-                at = parameter.values.index(self._settings[name])
+                at = parameter.values.index(self.best_settings[name])
                 yield from self._vary(name, parameter.values[at + 1 :], patience)
                 yield from self._vary(name, parameter.values[:at][::-1], patience)
             if number and self.best is before:
@@ -91,8 +97,8 @@ class _Search:
     def _vary(self, name: str, values: Sequence[float], patience: int) -> Iterator[Settings]:
         failures = 0
         for value in values:
-            if (settings := {**self._settings, name: value}) not in self._tried:
+            if (settings := {**self.best_settings, name: value}) not in self._tried:
                 yield settings
-            failures = 0 if self._settings == settings else failures + 1
+            failures = 0 if self.best_settings == settings else failures + 1
             if failures == patience:
                 return

@@ -29,17 +29,21 @@ def usual_cycles(problem: Problem) -> Ints:
     return np.where(np.array(cycles) < works.periods, np.maximum(cycles, 1), 2 * works.periods)
 
 
+def interest_rate(problem: Problem) -> float:
+    """Continuous, for one period."""
+    return float(-np.log(problem.risk.discount[-1] / problem.risk.discount[0]) / problem.works.periods)
+
+
 def visit_intervals(problem: Problem, settings: Mapping[str, float]) -> dict[int, Ints]:
     """For each work with a mobilisation cost, by lot: the periods from one visit to the next.
 
     It is the economic order interval, at which visits cost as much as is lost by working early. It is scaled by a
     setting, and is never longer than the median lot's cycle.
     """
-    works, discount, intervals = problem.works, problem.risk.discount, {}
+    works, interest, intervals = problem.works, interest_rate(problem), {}
     if not len(works.mobilised):
         return {}
     cycles, district = usual_cycles(problem), problem.limits.lead[problem.limits.group]
-    interest = -np.log(discount[-1] / discount[0]) / works.periods
     for work in works.mobilised.tolist():
         cycle = cycles[works.component[work]] * (1 if works.kept[work] else problem.risk.life)
         early = np.bincount(district, price_with_ballast(problem, work) / cycle * (1 / cycle + interest))
@@ -57,8 +61,16 @@ class Visits:
     def __init__(self, problem: Problem, ledger: Ledger, settings: Mapping[str, float]) -> None:
         self._periods, self._ledger, self._factor = problem.cells.periods, ledger, settings.get("visit_worth", 1)
         self._district = problem.limits.lead[problem.limits.group]  # [lot]
-        shape = len(problem.cells.works), problem.groups
+        shape, self._names = (len(problem.cells.works), problem.groups), problem.cells.works
         self._lost, self._refused_in = np.zeros(shape), np.full(shape, -1)
+
+    def lost(self, discount: float) -> dict[str, Floats]:
+        """By work, as of a date with this discount factor."""
+        return dict(zip(self._names, self._lost / discount, strict=True))
+
+    def resume(self, lost: Mapping[str, Floats]) -> None:
+        for work, name in enumerate(self._names):
+            self._lost[work] = lost.get(name, 0.0)
 
     def is_open(self, work: int, period: int) -> Bools:
         """[lot]: whether the work's visit has not been refused."""

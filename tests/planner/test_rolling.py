@@ -101,3 +101,10 @@ def test_a_dated_life_stays_dated_and_an_undated_one_ages():
 def test_a_year_beyond_the_plan_is_refused():
     with pytest.raises(planner.InputError, match="Use a year from 2028 to 2032"):
         advance(still(), {}, 6)
+
+
+def test_with_the_same_end_the_horizon_and_its_budget_shrink():
+    instance = still(horizon_years=2, look_ahead_years=3, budget={"whole_horizon": 1e6})
+    later = advance(instance, {(0, "tamping"): np.arange(4), (3, "tamping"): np.arange(4)}, 3, same_end=True)
+    assert (later.horizon, later.years) == (range(2030, 2031), range(2030, 2032))
+    assert later.settings.budget.whole_horizon == 850_000

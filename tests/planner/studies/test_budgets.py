@@ -8,7 +8,7 @@ import pytest
 import planner
 from instances.resolving.limits import CASH, Limit, Resource
 from planner.prices import price_table
-from planner.studies import clock, runners, scenario, variants
+from planner.studies import budgets, clock, scenario, variants
 from planner.studies.archive import _price_key
 from planner.studies.budgets import budget_study
 from planner.studies.minimum import minimum_budget
@@ -27,7 +27,9 @@ def tasks(monkeypatch):
     """Every task that is solved."""
     seen = []
     solve = scenario.solve_scenario
-    monkeypatch.setattr(runners, "solve_scenario", lambda task, *more: seen.append(task) or solve(task, *more))
+    monkeypatch.setattr(
+        budgets, "solve_scenario", lambda task, *more, **named: seen.append(task) or solve(task, *more, **named)
+    )
     return seen
 
 

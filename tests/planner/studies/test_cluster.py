@@ -88,3 +88,9 @@ def test_a_cluster_without_workers_or_that_has_closed_is_reported(cluster, monke
     monkeypatch.setattr(runners, "CONNECT_SECONDS", 0.2)
     with pytest.raises(planner.InputError, match="cannot be reached"):
         budget_study(tiny(), amounts=[1], scheduler=address)
+
+
+def test_a_replay_on_a_cluster_is_the_same_as_on_one_core(cluster, workers):
+    arguments = {"years": 3, "runs": 3, "methods": ["threshold"]}
+    there = planner.replay(tiny(), scheduler=cluster.scheduler_address, **arguments)
+    assert there.to_dict() == planner.replay(tiny(), threads=1, **arguments).to_dict()
