@@ -16,7 +16,7 @@ _INTRODUCTION = """\
 # A GUESS is in force: correct it if it is wrong.
 # An OPEN question is not: remove the # before the line that is right.
 """
-_OF_ONE_TABLE = ("line", "track", "date", "defects", "skip")
+OF_ONE_TABLE = ("line", "track", "date", "defects", "skip")
 
 
 class UnsettledError(InputError):
@@ -55,16 +55,21 @@ def draft_text(settled: Mapping[str, Json], asked: list[Asked], tables: int) -> 
         askers = {(other.file, other.sheet) for other in asked if other.question.setting == setting}
         # A header or a word means the same in all of a railway's files. A form or a unit may not.
         by_name = setting[0] == "words" or (setting[0] == "columns" and not one.positional)
-        everywhere = by_name or (len(askers) == tables and not one.positional and setting[0] not in _OF_ONE_TABLE)
+        everywhere = by_name or (len(askers) == tables and not one.positional and setting[0] not in OF_ONE_TABLE)
         if everywhere and not any(_holds(entry, setting) for entry in entries):
             general = merged(general, nested(setting, one.question))
         else:
             start = {"name": one.file} | ({"sheet": one.sheet} if one.sheet else {})
             own[one.file, one.sheet] = merged(own.get((one.file, one.sheet), start), nested(setting, one.question))
-    lines = [*_lines({"format": 1} | general, "")]
-    for entry in [*entries, *own.values()]:
+    return _INTRODUCTION + mapping_text(general | {"files": [*entries, *own.values()]})
+
+
+def mapping_text(mapping: Mapping[str, Json]) -> str:
+    """A mapping as TOML."""
+    lines = [*_lines({"format": 1} | {key: value for key, value in mapping.items() if key != "files"}, "")]
+    for entry in mapping.get("files", ()):
         lines += ["", "[[files]]", *_lines(entry, "files.")]
-    return _INTRODUCTION + "\n".join(lines) + "\n"
+    return "\n".join(lines) + "\n"
 
 
 def _holds(document: Mapping[str, Json], keys: tuple[str, ...]) -> bool:

@@ -76,11 +76,8 @@ class Reader:
 
     def read_file(self, path: Path, data: bytes, kind: Kind[Result]) -> list[Result]:
         """Every sheet that is of this kind."""
-        entries = [self.mapping, *self.mapping.files]
-        everywhere = merged(*({"columns": entry.columns} for entry in entries), self.flags)
-        naming = Naming(kind.columns, FileSettings.model_validate(everywhere))
         wanted = []
-        for found in find_tables(path, data, lambda cell: naming.name_of(cell) is not None):
+        for found in self.find(path, data, kind):
             self._headers += found.head.names
             if self.settings(path, found.sheet).skip:
                 self.notes.dropped.append(f"{found.source}, as the mapping says")
@@ -96,6 +93,13 @@ class Reader:
             with collecting(self.faults):
                 results += self.read_table(found.read(), path, kind, found)
         return results
+
+    def find(self, path: Path, data: bytes, kind: Kind[Any]) -> list[Found]:
+        """The table on each sheet, whether or not it is of this kind."""
+        entries = [self.mapping, *self.mapping.files]
+        everywhere = merged(*({"columns": entry.columns} for entry in entries), self.flags)
+        naming = Naming(kind.columns, FileSettings.model_validate(everywhere))
+        return find_tables(path, data, lambda cell: naming.name_of(cell) is not None)
 
     def read_table(self, table: Table, path: Path, kind: Kind[Result], found: Found | None = None) -> list[Result]:
         """The table's result; or none, and then its faults and all its questions have been noted."""
