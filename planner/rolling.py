@@ -39,11 +39,27 @@ def advance(
     periods = years * instance.settings.periods_per_year
     done = {key: programme[key] for key in sorted(programme) if key[0] < periods and len(programme[key])}
     now = next(islice(conditions(instance, done), periods - 1, None))
-    values = pd.DataFrame(_condition(instance, now) | _years_of_works(instance, done))
     document = _later_settings(instance, done, years, carry_over)
     if same_end:
         _keep_the_end(instance, done, years, document)
     settings = InstanceFile.model_validate(document)
+    return _in_condition(instance, settings, now, done)
+
+
+def after_works(instance: Instance, programme: Programme) -> Instance:
+    """The instance with works that came just before its start. Their periods, 0 or less, give only their years."""
+    if not programme:
+        return instance
+    lots, components = instance.arrays, instance.components
+    states, done = {one.name: one.initial(lots) for one in components}, dict(sorted(programme.items()))
+    for (_, work), rows in done.items():
+        taking, effect = np.isin(np.arange(len(instance.lots)), rows), instance.catalogue[work].effect
+        states = {one.name: one.worked(lots, states[one.name], effect, taking) for one in components}
+    return _in_condition(instance, instance.settings, Condition(components, lots, 0, states), done)
+
+
+def _in_condition(instance: Instance, settings: InstanceFile, now: Condition, done: Programme) -> Instance:
+    values = pd.DataFrame(_condition(instance, now) | _years_of_works(instance, done))
     later = resolve(settings, merged_values(instance.given, values), instance.source)
     lives = _lives(now, later)
     return with_lot_values(later, lives) if lives.notna().any(axis=None) else later
@@ -84,7 +100,7 @@ def _years_of_works(instance: Instance, done: Programme) -> dict[str, Floats]:
         renewed = [f"year_renewed.{life}" for life in work.lives if instance.edition.lives]
         for key in [*renewed, *[f"{YEAR_BUILT}.{name}"] * work.once]:
             column = years.setdefault(key, np.full(len(instance.lots), np.nan))
-            column[rows] = instance.years[period // instance.settings.periods_per_year]
+            column[rows] = instance.years[0] + period // instance.settings.periods_per_year
     return years
 
 

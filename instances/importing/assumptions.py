@@ -13,6 +13,7 @@ LONGEST_OVERLAP_M = 2000.0  # a longer step back starts a second pass over the s
 MAX_SHIFT_M = 100.0
 MATCH_WINDOW_M = 200.0
 MATCH_CORRELATION = 0.6  # at which a window is taken to show the same track
+PROFILE_WINDOW_LOTS = 40  # the window in which a run is matched with an instance's lots
 LONGEST_ROW_KM = 300.0  # a table whose usual row is longer is probably in metres...
 LONGEST_SECTION_KM = 10.0  # ...and so is a table of measured sections that are longer than this
 LENGTH_TOLERANCE = 0.05  # by which a row's own length may differ from its chainage
@@ -45,3 +46,11 @@ NEIGHBOURHOOD_M = 400.0  # lots so near to each other are not independent
 
 # Ageing.
 LONG_AGEING_YEARS = 2.0  # a condition that is aged by more gets a warning
+
+# Updating. docs/yearly.md explains these.
+LATE_ENTRY_DAYS = 366  # a history may gain a work so long after it was done
+GROWTH_DRIFT = 0.1  # the standard deviation, as a share, by which a lot's mean growth changes in a year
+LEAST_GROWTH_SHARE = 0.25  # one update lowers a growth to no less than this share of it
+UNKNOWN_GROWTH_ERROR = 0.25  # the standard error, as a share, of a growth that no run is known to have given
+AFTER_WORK_ERROR = 0.2  # the same, of the value that a work leaves on one lot
+SURPRISE_SIGMAS = 3.0  # a reading so far from its forecast is not explained by chance

@@ -15,7 +15,7 @@ from instances.importing.calibrating.after_tamping import add_new_values, memory
 from instances.importing.calibrating.deviations import tie_deviations
 from instances.importing.calibrating.memory import Memory, estimate_memory
 from instances.importing.calibrating.start import add_start
-from instances.importing.extents import line_lots
+from instances.importing.extents import line_lots, register_lots
 from instances.importing.files import Files
 from instances.importing.history import lay_history
 from instances.importing.line_values import LineValues
@@ -25,6 +25,7 @@ from instances.importing.measuring.surveys import Surveys
 from instances.importing.notes import Notes, counted, some
 from instances.importing.past_works import add_past_works, add_tampings, add_years
 from instances.importing.ranges import Ranges, line_of
+from instances.importing.record import RECORD, digests, finite, first_record
 from instances.importing.recordings.defects import add_defects
 from instances.importing.recordings.runs import UNDATED, Recordings, as_day
 from instances.importing.register.curves import Slack, slack_along
@@ -94,6 +95,7 @@ def build(document: JsonObject, files: Files, *, ageing: bool = True) -> tuple[I
     welded = (lots["joints"].fillna(joints) if "joints" in lots else joints) == "welded"
     warnings = lot_warnings(lots, welded, document["lot_length_m"] / 1000, by_column=False)
     notes.warnings.extend(text.removesuffix(".") for text in warnings)
+    document, lots = _with_records(document, lots, lines, files)
     shifts = pd.DataFrame(log.shifts, columns=SHIFT_COLUMNS)
     return Imported(lots, runs, shifts, notes.table(), document, files.sources, memory), lines
 
@@ -110,7 +112,8 @@ def _measure_lines(document: JsonObject, files: Files, log: RecordingLog) -> Ite
         last_run, new_year = int(surveys.days[-1]) if surveys else UNDATED, as_day(datetime.date(max(year, 1), 1, 1))
         now = max(new_year, last_run + 1)
         works = lay_history(files.histories, line, km, lot_km, now, notes)
-        values = LineValues(line, km, assets, works, notes, edition, year, max(new_year, last_run))
+        values = LineValues(line, km, assets.copy(), works, notes, edition, year, max(new_year, last_run), now)
+        values.register, values.slack = assets, slack
         add_years(values)
         add_past_works(values, now, class_values(edition).loc[document["defaults"]["class"]]["tonnage_mgt"])
         if surveys:
@@ -153,7 +156,7 @@ def _resolved(
 def _assembled(document: JsonObject, lines: list[LineValues]) -> JsonObject:
     entries = []
     for line in lines:
-        defaults = {key: None if value == np.inf else value for key, value in line.defaults.items()}
+        defaults = finite(line.defaults)
         entries.append({"id": line.id} | ({"defaults": defaults} if defaults else {}) | line.features)
     visits = lines[0].edition.catalogue.has_visits
     return document | {"lines": _with_districts(entries, lines[0].notes) if visits else entries}
@@ -163,6 +166,18 @@ def _lots(lines: list[LineValues]) -> pd.DataFrame:
     tables = [line.lots.rename(columns={"slack_mm": "x_slack_mm"}).assign(line=line.id, km=line.km) for line in lines]
     lots = pd.concat(tables, ignore_index=True)
     return lots[sorted(lots.columns, key=lambda key: (key != "line", key != "km", key.startswith("x_")))]
+
+
+def _with_records(
+    document: JsonObject, lots: pd.DataFrame, lines: list[LineValues], files: Files
+) -> tuple[JsonObject, pd.DataFrame]:
+    lot_km = document["lot_length_m"] / 1000
+    packed = [first_record(one, register_lots(files.registers, one.id, lot_km), lot_km).packed() for one in lines]
+    entries = [entry | {RECORD: facts} for entry, (facts, _) in zip(document["lines"], packed, strict=True)]
+    registered = {RECORD: {"lines": digests(files.registered)}} if files.registered else {}
+    return document | registered | {"lines": entries}, lots.assign(
+        **{RECORD: [cell for _, own in packed for cell in own]}
+    )
 
 
 def _with_districts(lines: list[JsonObject], notes: Notes) -> list[JsonObject]:

@@ -12,7 +12,7 @@ def line_lots(
     recorded_km: Floats | None, registers: list[Ranges], defects: list[Ranges], line: str, lot_km: float, notes: Notes
 ) -> Floats:
     """The km of each lot."""
-    lots = _register_lots(registers, line, lot_km)
+    lots = register_lots(registers, line, lot_km)
     if recorded_km is not None:
         if len(left := np.setdiff1d(lots, (recorded_km / lot_km).round())):
             told = notes.warnings if len(left) > len(recorded_km) else notes.dropped
@@ -33,7 +33,7 @@ def line_lots(
     return (lots * lot_km).round(9)
 
 
-def _register_lots(registers: list[Ranges], line: str, lot_km: float) -> Ints:
+def register_lots(registers: list[Ranges], line: str, lot_km: float) -> Ints:
     """The numbers of the lots whose middle the register covers."""
     spans = [np.empty((0, 2))]
     for register in registers:

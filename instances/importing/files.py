@@ -1,6 +1,6 @@
 """Reading all the files of an import, and settling which line each row is of."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -35,6 +35,11 @@ class Files:
     sources: tuple[Path, ...]
     notes: Notes
 
+    @property
+    def registered(self) -> list[str]:
+        """The ids of all lines and tracks in the registers, whether or not they are built."""
+        return sorted({line for register in self.registers for line in register.by_line})
+
 
 def read_files(
     recordings: Paths,
@@ -46,14 +51,19 @@ def read_files(
     dates: Day | Iterable[Day],
     line: str | None,
     lot_length_m: float,
+    known: Collection[str] = (),
+    works: Collection[str] = (),
 ) -> Files:
-    """The arguments are those of `import_files`, with `flags` from `flag_settings`."""
+    """The arguments are those of `import_files`, with `flags` from `flag_settings`.
+
+    To update an instance, `known` are the ids of its lines, and `works` the names of its works.
+    """
     paths, notes, journeys = (
         [file_list(given) for given in (recordings, register, history, demand or ())],
         Notes(),
         None,
     )
-    if not paths[0] and not paths[1]:
+    if not paths[0] and not paths[1] and not known:
         raise refusal("import", "there is nothing to import", "Give a recording, or a register with --register")
     reader, recorded, registers, histories = Reader(read_mapping(mapping), flags, notes), Recordings(), [], []
     recording_reader = RecordingReader(reader, lot_length_m, [])
@@ -66,13 +76,15 @@ def read_files(
             registers += read_register(path, reader)
     for path in paths[2]:
         with collecting(reader.faults):
-            histories += read_history(path, reader)
+            histories += read_history(path, reader, works)
     for path in paths[3]:
         with collecting(reader.faults):
             kind = Kind("demand", DEMAND, lambda names: names >= DEMAND.keys(), _read_demand)
             journeys = [row for sheet in reader.read_file(path, content(path), kind) for row in sheet]
     reader.finish()
-    ids, recorded, registers, histories = name_lines(recorded, registers, histories, line, reader.title_lines, notes)
+    ids, recorded, registers, histories = name_lines(
+        recorded, registers, histories, line, reader.title_lines, notes, known
+    )
     compare_lengths(registers + recorded.sections, ids, notes)
     mapped = [] if mapping is None or isinstance(mapping, Mapping) else [Path(mapping)]
     sources = tuple(path for files in (*paths, mapped) for path in files)

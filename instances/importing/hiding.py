@@ -10,12 +10,12 @@ from instances.importing.files import Files
 from instances.importing.history import ONE_JOB_DAYS, lay_history
 from instances.importing.line_values import LineValues
 from instances.importing.measuring.steps import RecordingLog, survey_line
-from instances.importing.measuring.surveys import Surveys
+from instances.importing.measuring.surveys import Surveys, lot_positions
 from instances.importing.notes import Notes, counted
 from instances.importing.ranges import Ranges
 from instances.importing.recordings.runs import UNDATED, Recordings
 from instances.importing.register.curves import slack_along
-from models.arrays import Floats, Ints
+from models.arrays import Ints
 
 _HIDDEN_SHARE = 1 / 3  # of a line's runs, unless the user says how many
 
@@ -78,14 +78,8 @@ def outcome(files: Files, line: LineValues, split: Split, lot_m: float, notes: N
     slack = slack_along(files.recorded.assets + files.registers, line.id, notes)
     surveys = survey_line(files.recorded, line.id, lot_m, slack, RecordingLog(), notes, split.shown[-1])
     assert surveys is not None
-    lots = _places(line.km).get_indexer(_places(surveys.km))
+    lots = lot_positions(line.km, surveys.km)
     known = np.flatnonzero(lots >= 0)
     surveys = Surveys(surveys.days, surveys.km[known], {name: one.of(known) for name, one in surveys.channels.items()})
     works = lay_history(files.histories, line.id, line.km, lot_m / 1000, split.hidden[-1] + 1, notes)
     return Outcome(surveys, lots[known], works)
-
-
-def _places(km: Floats) -> pd.MultiIndex:
-    """Where the chainage overlaps, two lots have one km."""
-    rounded = pd.Series(km).round(6)
-    return pd.MultiIndex.from_arrays([rounded, rounded.groupby(rounded).cumcount()])

@@ -1,7 +1,8 @@
 """The work history: which lots were worked on when, and so how worn their ballast is."""
 
 import difflib
-from collections.abc import Set
+from collections.abc import Collection, Set
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -45,30 +46,33 @@ RAIL_WORKS = (GRINDING, RAIL_RENEWAL, TRACK_RENEWAL, *_improvements("renews_rail
 ONE_JOB_DAYS = 7  # entries so close together are one tamping, booked shift by shift
 
 
-def read_history(path: Path, reader: Reader) -> list[Ranges]:
-    """Each sheet's rows, with `day` (since 1970) and `work`."""
-    return reader.read_file(path, content(path), Kind("a work history", HISTORY, _fits, _read))
+def read_history(path: Path, reader: Reader, works: Collection[str] = ()) -> list[Ranges]:
+    """Each sheet's rows, with `day` (since 1970) and `work`. `works` are an instance's own, by their names."""
+    return reader.read_file(path, content(path), Kind("a work history", HISTORY, _fits, partial(_read, names=works)))
 
 
 def _fits(names: Set[str]) -> bool:
     return names >= {"from_km", "date", "work"}
 
 
-def _read(source: Source) -> Ranges:
+def _read(source: Source, names: Collection[str]) -> Ranges:
     table, notes = source.table, source.notes
     faults: list[Fault] = [missing_column(table, name) for name in ("date", "work") if name not in table]
     with collecting(faults):
         ends = read_ends(table, notes)
     raise_if_any(faults)
     days = table.dates("date", day_first=source.settings.day_first, partial=True).astype(np.int64)
-    history = read_ranges(table, pd.DataFrame({"day": days, "work": _works(table, notes)}), ends, notes)
+    history = read_ranges(table, pd.DataFrame({"day": days, "work": _works(table, names, notes)}), ends, notes)
     return Ranges(history.source, history.rows[history.rows["work"].notna()])
 
 
-def _works(table: Table, notes: Notes) -> list[str | None]:
+def _works(table: Table, names: Collection[str], notes: Notes) -> list[str | None]:
     """Each row's work; None for one that is not planned for."""
-    cells = table.cells["work"]
-    works = {cell: None if cell.startswith(USER_PREFIX) else WORKS.get(cell) for cell in cells.unique()}
+    cells, named = table.cells["work"], {name_key(name): name for name in names}
+    works = {
+        cell: None if cell.startswith(USER_PREFIX) else named.get(name_key(cell)) or WORKS.get(cell)
+        for cell in cells.unique()
+    }
     unknown = [cell for cell, work in works.items() if work is None and not cell.startswith(USER_PREFIX)]
     raise_if_any([fault for cell in unknown if (fault := _slip(table, cell))])
     if unknown:

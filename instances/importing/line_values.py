@@ -9,6 +9,7 @@ from instances.files.json_types import JsonObject
 from instances.importing.history import GAUGE_WORKS, GEOMETRY_WORKS
 from instances.importing.notes import Notes
 from instances.importing.recordings.runs import UNDATED
+from instances.importing.register.curves import Slack
 from instances.presets.edition import Edition
 from instances.presets.lot_presets import common_values, unmeasured_tampings
 from instances.presets.service_lives import year_new
@@ -28,9 +29,15 @@ class LineValues:
     edition: Edition
     start_year: int
     start_day: int  # 1 January of that year, or the day of the last run if that is later
+    until: int  # the first day whose works are left out
+    register: pd.DataFrame = field(default_factory=pd.DataFrame)  # as `lay_register` gives it
+    slack: Slack | None = None
     features: JsonObject = field(default_factory=dict)  # the line's other keys in the instance file
     defaults: dict[str, float] = field(default_factory=dict)  # infinity is no target
     read_on: dict[str, Floats] = field(default_factory=dict)  # by measure, the day of each lot's value; NaN if none
+    readings: dict[str, Floats] = field(default_factory=dict)  # those values, where a later run can be compared
+    growth_errors: dict[str, Floats] = field(default_factory=dict)  # the standard error of each measured growth
+    tamped_lots: dict[str, int] = field(default_factory=dict)  # on which each after-tamping value rests
     noise_mm: dict[str, float] = field(default_factory=dict)  # of one reading, where the runs show it
     grown: set[str] = field(default_factory=set)  # the measures whose growth the runs show
     tamped: dict[str, pd.DataFrame] = field(default_factory=dict)  # by measure, as `around_tampings` gives them

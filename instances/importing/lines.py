@@ -1,7 +1,7 @@
 """Which line each run and row is of, where files name many lines, one, or none."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import replace
 
 from instances.faults import refusal, suggest
@@ -21,15 +21,19 @@ def name_lines(
     chosen: str | None,
     titled: dict[str, str],
     notes: Notes,
+    known: Collection[str] = (),
 ) -> tuple[list[str], Recordings, list[Ranges], list[Ranges]]:
     """The ids of the lines to build, and the same input with a line in every row.
 
-    `titled` gives, by source, the lines that only a heading names.
+    `titled` gives, by source, the lines that only a heading names. `known` are those of an instance to update.
     """
-    if renamed := _renamed_titles(_measured(recorded) + _ids(registers) + _ids(histories), chosen, titled, notes):
+    kept = [("", line) for line in known]
+    if renamed := _renamed_titles(
+        _measured(recorded) + _ids(registers) + _ids(histories) + kept, chosen, titled, notes
+    ):
         recorded, registers, histories = _relabelled(recorded, registers, histories, renamed)
     measured = _measured(recorded)
-    everything = measured + _ids(registers) + _ids(histories)
+    everything = measured + _ids(registers) + _ids(histories) + kept
     named = sorted({line_of(line) for _, line in everything} - {""})
     _refuse_lookalikes(named)
     nameless = [source for source, line in everything if not line_of(line)]
@@ -43,20 +47,22 @@ def name_lines(
     def full(line: str) -> str:
         return line if line_of(line) else default + line
 
-    found = {full(line) for _, line in measured + _ids(registers)}
-    found -= {line_of(line) for line in found if line != line_of(line)} - {full(line) for _, line in measured}
+    found = {full(line) for _, line in measured + _ids(registers) + kept}
+    found -= {line_of(line) for line in found if line != line_of(line)} - {full(line) for _, line in measured + kept}
     ids = sorted(line for line in found if chosen in (None, line, line_of(line)))
     if chosen is not None and not ids:
         raise refusal("line", f"no file has the line '{chosen}'", suggest(chosen, sorted(found)))
     if len(ids) < len(found):
-        notes.dropped.append(f"{counted(len(found) - len(ids), 'line')} other than {chosen}")
+        notes.dropped.append(
+            f"{'What the files say of ' * bool(known)}{counted(len(found) - len(ids), 'line')} other than {chosen}"
+        )
     built = {*ids, *map(line_of, ids)}
     for history in histories if chosen is None else ():
         if strangers := [line for line in map(full, history.by_line) if line not in built]:
             told = notes.warnings if len(strangers) == len(history.by_line) else notes.dropped
             told.append(f"{history.source}: rows of lines that no other file has ({some(strangers)})")
     recorded, registers, histories = _relabelled(recorded, registers, histories, full)
-    if registers and (absent := [line for line in ids if all(one.on(line).empty for one in registers)]):
+    if registers and not known and (absent := [line for line in ids if all(one.on(line).empty for one in registers)]):
         notes.assumed.append(f"The register has nothing on line {some(absent)}")
     return ids, recorded, registers, histories
 

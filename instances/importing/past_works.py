@@ -7,14 +7,15 @@ from instances.importing.history import RAIL_WORKS, tampings_since_renewal
 from instances.importing.line_values import LineValues
 from instances.importing.measuring.growth import DAYS_A_YEAR
 from instances.importing.notes import counted
+from instances.presets.catalogue import TRACK_RENEWAL
 from instances.presets.lot_presets import WELDINGS, roughness_growth
 from instances.presets.service_lives import year_new
-from instances.schema.lot_values import is_year
+from instances.schema.lot_values import YEAR_BUILT, is_year
 from models.arrays import Floats
 from models.track.geometry import BALLAST
 
 # Works after which a lot has another structure, whatever an older register says.
-_CONVERSIONS = {
+CONVERSIONS = {
     ("sleeper", "concrete"): ("concrete_sleepers",),
     ("joints", "welded"): WELDINGS,
 }
@@ -40,7 +41,7 @@ def add_tampings(line: LineValues, unrecorded: pd.DataFrame | None = None) -> No
 
 
 def add_years(line: LineValues) -> None:
-    """Tell of the register's years, and date each life by its last renewal in the history, if that is later."""
+    """Tell of the register's years, and date each life and each improvement by the history."""
     keys, catalogue = [key for key in line.lots.columns if is_year(key)], line.edition.catalogue
     if keys and not line.edition.lives:
         line.notes.dropped.append(f"{', '.join(keys)}, which these presets do not use")
@@ -54,6 +55,12 @@ def add_years(line: LineValues) -> None:
         if not np.isnan(renewed).all():
             line.put(f"year_renewed.{life}", renewed)
             _note_years(line, f"year_renewed.{life}", renewed, "the history")
+    for name in sorted(catalogue.improvements.keys() & set(line.works["work"])) if line.edition.lives else ():
+        day = line.last_day((name,))
+        built = np.minimum(_years(np.where(day < line.last_day((TRACK_RENEWAL,)), np.nan, day)), line.start_year)
+        if not np.isnan(built).all():
+            line.put(f"{YEAR_BUILT}.{name}", built)
+            _note_years(line, f"{YEAR_BUILT}.{name}", built, "the history")
 
 
 def _years(days: Floats) -> Floats:
@@ -78,7 +85,7 @@ def add_past_works(line: LineValues, now: int, tonnage_mgt: float) -> None:
         line.notes.assumed.append(
             f"Line {line.id}: roughness of {counted(known, 'lot')} has grown from 0 since their rail was ground or laid"
         )
-    for (key, word), works in _CONVERSIONS.items():
+    for (key, word), works in CONVERSIONS.items():
         given = line.lots.get(key, pd.Series(np.nan, index=line.lots.index, dtype=object))
         if (changed := ~np.isnan(line.last_day(works)) & (given != word)).any():
             line.lots[key] = given.mask(changed, word)

@@ -17,7 +17,7 @@ from instances.importing.calibrating.memory import Memory
 from instances.resolving.instance import Instance, resolve
 from instances.resolving.updating import given_document, names_workbook, write_instance
 from instances.schema.instance_file import InstanceFile
-from instances.schema.lot_values import LIST_KEYS, WHOLE_KEYS, is_year
+from instances.schema.lot_values import LIST_KEYS, TEXT_KEYS, WHOLE_KEYS, YEAR_BUILT, is_year, map_of
 from instances.tables.lot_tables import NONE_WORD
 from instances.tables.table import write_csv
 from models.arrays import LotArrays
@@ -53,26 +53,48 @@ class Imported:
         A name that ends in .xlsx gives one workbook in the language `lang`, and the notes beside it. With `force`, a
         copy of the earlier instance is kept.
         """
-        path, lines = Path(path), self.document["lines"]
         if names_workbook(path):
-            check_destination(path, self.sources, force=force)
-            keep_copy(path, [_notes_file(path)])
-            document = {key: value for key, value in given_document(self.instance).items() if value != ""}
-            write_instance(path, document, lang, self.instance)
-            write_csv(_notes_file(path), self.notes)
-            return [saved_as(path), saved_as(_notes_file(path))]
-        folder = lots_folder(path)
-        files = [folder / name for name in _file_names(line["id"] for line in lines)]
-        check_destination(path, self.sources, force=force, others=files)
-        keep_copy(path, [*files, _notes_file(path)])
-        make_folder(folder)
-        for file, (_, lots) in zip(files, self.lots.groupby("line", sort=False), strict=True):
-            write_csv(file, _as_cells(lots.drop(columns="line").dropna(axis="columns", how="all")))
-        write_csv(folder / _SUMMARY, self.notes)
-        files = [saved_as(file) for file in files]
-        named = [line | {"lots": f"{folder.name}/{file.name}"} for line, file in zip(lines, files, strict=True)]
-        write_json(path, self.document | {"lines": named})
-        return [saved_as(path), *files, saved_as(folder / _SUMMARY)]
+            return save_with_notes(Path(path), self.instance, self.notes, self.sources, force, lang, False)
+        return _save_with_lots_files(Path(path), self.document, self.lots, self.notes, self.sources, force)
+
+
+def save_with_notes(
+    path: Path,
+    instance: Instance,
+    notes: pd.DataFrame,
+    sources: Collection[Path],
+    force: bool,
+    lang: str,
+    lots_files: bool,
+) -> list[Path]:
+    """One file with the notes beside it or, for JSON with `lots_files`, the form that an import writes."""
+    if lots_files and not names_workbook(path):
+        document = instance.settings.given()
+        document["lines"] = [{key: line[key] for key in line if key != "length_km"} for line in document["lines"]]
+        return _save_with_lots_files(path, document, instance.given.drop(columns="lot"), notes, sources, force)
+    check_destination(path, sources, force=force, others=[beside := _notes_beside(path)])
+    keep_copy(path, [beside])
+    document = {key: value for key, value in given_document(instance).items() if (key, value) != ("name", "")}
+    write_instance(path, document, lang, instance)
+    write_csv(beside, notes)
+    return [saved_as(path), saved_as(beside)]
+
+
+def _save_with_lots_files(
+    path: Path, document: JsonObject, lots: pd.DataFrame, notes: pd.DataFrame, sources: Collection[Path], force: bool
+) -> list[Path]:
+    folder, lines = lots_folder(path), document["lines"]
+    files = [folder / name for name in _file_names(line["id"] for line in lines)]
+    check_destination(path, sources, force=force, others=files)
+    keep_copy(path, [*files, _notes_file(path)])
+    make_folder(folder)
+    for file, (_, own) in zip(files, lots.groupby("line", sort=False), strict=True):
+        write_csv(file, _as_cells(own.drop(columns="line").dropna(axis="columns", how="all")))
+    write_csv(folder / _SUMMARY, notes)
+    files = [saved_as(file) for file in files]
+    named = [line | {"lots": f"{folder.name}/{file.name}"} for line, file in zip(lines, files, strict=True)]
+    write_json(path, document | {"lines": named})
+    return [saved_as(path), *files, saved_as(folder / _SUMMARY)]
 
 
 def numbered(lots: pd.DataFrame) -> pd.DataFrame:
@@ -92,7 +114,11 @@ def lots_folder(path: Path) -> Path:
 
 
 def _notes_file(path: Path) -> Path:
-    return path.with_name(f"{path.stem}-{_SUMMARY}") if names_workbook(path) else lots_folder(path) / _SUMMARY
+    return _notes_beside(path) if names_workbook(path) else lots_folder(path) / _SUMMARY
+
+
+def _notes_beside(path: Path) -> Path:
+    return path.with_name(f"{path.stem}-{_SUMMARY}")
 
 
 def check_destination(path: Path, sources: Collection[Path], *, force: bool, others: Iterable[Path] = ()) -> None:
@@ -114,10 +140,14 @@ def _file_names(ids: Iterable[str]) -> list[str]:
 
 
 def _as_cells(lots: pd.DataFrame) -> pd.DataFrame:
-    cells = lots.astype({key: "Int64" for key in lots.columns if key in WHOLE_KEYS or is_year(key)})
+    cells = lots.astype(
+        {key: "Int64" for key in lots.columns if key in WHOLE_KEYS or is_year(key) or map_of(key) == YEAR_BUILT}
+    )
     for key in map(str, lots):
         if key in LIST_KEYS:
             cells[key] = lots[key].map(lambda names: "|".join(names) or NONE_WORD, na_action="ignore")
+        elif key in TEXT_KEYS:
+            cells[key] = lots[key].mask(lots[key] == "", NONE_WORD)
         elif lots[key].dtype == float and np.isinf(lots[key]).any():
             cells[key] = lots[key].astype(object).where(lots[key] != np.inf, NONE_WORD)
     return cells

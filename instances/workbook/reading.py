@@ -3,8 +3,10 @@
 import re
 from collections import defaultdict
 from dataclasses import replace
+from io import BytesIO
 from itertools import pairwise
 from pathlib import Path
+from zipfile import ZipFile
 
 from instances.faults import Fault, collecting, raise_if_any, refusal, shown, suggest
 from instances.files.access import read_bytes
@@ -23,6 +25,7 @@ _KEY, _VALUE, _LINE, _EVERY_YEAR = ("key",), ("value",), ("line",), (layout.EVER
 _PAIRS = Node("section", {"key": TEXT, "value": ANY})
 _LIMITS = Node("section", {"key": TEXT, "line": TEXT, layout.EVERY_YEAR: ANY})
 _ABOUT_NAMES = [words(lang)["sheets"][layout.ABOUT] for lang in LANGUAGES]
+_FORMULA = re.compile(rb"<(?:\w+:)?f[ >]")
 _YEAR = re.compile(rf"({layout.NTH_YEAR}(?=[1-9]))?([0-9]{{1,5}})(?:年度?)?")
 
 
@@ -43,6 +46,18 @@ def language_of(path: Path) -> str | None:
     return next((lang for lang, name in zip(LANGUAGES, _ABOUT_NAMES, strict=True) if name_key(name) in names), None)
 
 
+def own_parts(path: Path) -> list[str]:
+    """What a user has added to an instance's workbook, and a new workbook of that instance would not have."""
+    reader = _Reader(book := Book(path, data := read_bytes(path)))
+    ours = {_about_sheet(book), *reader.contents().values()}
+    parts = [f"the sheet '{title}'" for title in book.names.values() if title not in ours and title[0] != layout.UNREAD]
+    with ZipFile(BytesIO(data)) as archive:
+        names = archive.namelist()
+        sheets = (archive.read(name) for name in names if name.startswith("xl/worksheets/sheet"))
+        parts += ["formulas, but for their results"] * any(map(_FORMULA.search, sheets))
+    return parts + ["comments"] * any("comment" in name.lower() for name in names)
+
+
 def _about_sheet(book: Book) -> str | None:
     return next(filter(None, (book.names.get(name_key(name)) for name in _ABOUT_NAMES)), None)
 
@@ -59,7 +74,7 @@ class _Reader:
         self.lines: dict[str, int] = {}
 
     def read(self) -> None:
-        titles, listings = self._contents(), layout.listings()
+        titles, listings = self.contents(), layout.listings()
         # What other sheets add to comes first: the start year, the lines and the machines.
         late = [key for key, one in listings.items() if one.form == "by_line"] + [layout.POINTS, layout.BUDGETS]
         for key in sorted(titles, key=lambda key: (key != layout.SETTINGS, key in late)):
@@ -76,7 +91,7 @@ class _Reader:
                     raise refusal(self.book.path, f"has a sheet for {shown(key)}", "Upgrade track-planner to read it")
         raise_if_any(self.faults)
 
-    def _contents(self) -> dict[str, str]:
+    def contents(self) -> dict[str, str]:
         """The first sheet gives the version and names the others, so that a lost sheet is missed."""
         if not (about := _about_sheet(book := self.book)):
             problem = f"is a workbook, but not an instance: it has no sheet {' or '.join(map(repr, _ABOUT_NAMES))}"

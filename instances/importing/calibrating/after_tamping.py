@@ -36,6 +36,7 @@ def add_new_values(line: LineValues, lots: LotArrays) -> None:
         if usable.sum() >= FEWEST_LOTS:
             value = max(round(float(np.median(left[usable] / share[usable])), 2), LEAST_NEW_MM)
             line.defaults[f"{name}_new_mm"] = min(value, 1000)
+            line.tamped_lots[name] = int(usable.sum())
             line.notes.measured.append(f"Line {line.id}: {name}_new_mm {value:g}, from {usable.sum():,} lot tampings")
 
 

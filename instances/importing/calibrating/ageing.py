@@ -1,5 +1,7 @@
 """Carrying a condition forward in time, through the works that were done meanwhile, by the model's own arithmetic."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
 
@@ -7,11 +9,12 @@ from instances.importing.history import jobs
 from instances.importing.measuring.growth import DAYS_A_YEAR
 from instances.presets.editions import EDITIONS, NEWEST_EDITION
 from models.arrays import Bools, Floats, LotArrays, Numbers
-from models.track.component import Component, State
+from models.track.component import Component, Effect, State
 from models.track.gauge import GAUGE
 from models.track.geometry import GEOMETRY
 
 _CATALOGUE = EDITIONS[NEWEST_EDITION].catalogue  # it knows every work that a history can hold
+EFFECTS = {name: _CATALOGUE[name].effect for name in _CATALOGUE.names}
 
 
 def component_of(measure: str) -> Component:
@@ -19,7 +22,12 @@ def component_of(measure: str) -> Component:
 
 
 def aged(
-    component: Component, lots: LotArrays, works: pd.DataFrame, since: Floats, until: Numbers
+    component: Component,
+    lots: LotArrays,
+    works: pd.DataFrame,
+    since: Floats,
+    until: Numbers,
+    effects: Mapping[str, Effect] = EFFECTS,
 ) -> tuple[State, Bools]:
     """The state on the day `until` of lots whose values hold on the days `since`, and which lots were reset between.
 
@@ -29,7 +37,7 @@ def aged(
     state, since, reset = component.initial(lots), np.array(since, dtype=float), np.zeros(len(since), dtype=bool)
     works = works_between(works, since, until)
     for _, turn in works.groupby([works.groupby("lot").cumcount(), "work"]):
-        effect = _CATALOGUE[turn["work"].iloc[0]].effect
+        effect = effects[turn["work"].iloc[0]]
         effect = effect._replace(resets=effect.resets | effect.holds)  # sleepers that hold the gauge are laid to gauge
         if component.name in effect.resets:
             day = since.copy()

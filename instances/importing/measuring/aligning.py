@@ -1,5 +1,6 @@
 """Moving runs onto the latest run's chainage, by cross-correlation in windows, so that drift is followed."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
@@ -12,8 +13,8 @@ from instances.importing.measuring.cleaning import piecewise, resampled
 from instances.importing.recordings.runs import Recording, channel_of
 from models.arrays import Floats, Ints
 
-_STEP_M = 0.5
-_WINDOW, _REACH = round(MATCH_WINDOW_M / _STEP_M), round(MAX_SHIFT_M / _STEP_M)
+STEP_M = 0.5
+_WINDOW, _REACH = round(MATCH_WINDOW_M / STEP_M), round(MAX_SHIFT_M / STEP_M)
 _FFT_SIZE = 1 << (_WINDOW + 2 * _REACH).bit_length()
 _LONGEST_WAVE_M = 30.0
 _CHANGE_COST = 0.02  # of moving the shift by a step between windows, in squared correlation
@@ -31,17 +32,23 @@ class Shift:
     windows: int  # that shared track with a later run
 
 
-def aligned(runs: list[Recording], last_day: float = np.inf) -> list[tuple[Recording, Shift]]:
+Anchor = Callable[[Recording], Shift]
+
+
+def aligned(
+    runs: list[Recording], last_day: float = np.inf, anchor: Anchor | None = None
+) -> list[tuple[Recording, Shift]]:
     """Latest first. Each run is matched with the next later one at each place, which is most like it.
 
     Runs after `last_day` have no say in where the others lie. They follow, each matched with the one before it.
+    A run that matches no other keeps its chainage, unless an `anchor` places it.
     """
     low = min(run.metres[0] for run in runs) - MATCH_WINDOW_M - MAX_SHIFT_M
     high = max(run.metres[-1] for run in runs) + MATCH_WINDOW_M + MAX_SHIFT_M
-    require_memory((high - low) / _STEP_M * 150, runs[0].source, "aligning the runs", "Check the runs' km")
-    grid = np.arange(low, high, _STEP_M)
+    require_memory((high - low) / STEP_M * 150, runs[0].source, "aligning the runs", "Check the runs' km")
+    grid = np.arange(low, high, STEP_M)
     runs = sorted(runs, key=lambda run: (-run.day, -len(run.metres), run.source))
-    result = _in_turn([run for run in runs if run.day <= last_day], {}, grid)
+    result = _in_turn([run for run in runs if run.day <= last_day], {}, grid, anchor)
     if following := [run for run in reversed(runs) if run.day > last_day]:
         reference: dict[str, Floats] = {}
         for run, shift in reversed(result):
@@ -50,10 +57,14 @@ def aligned(runs: list[Recording], last_day: float = np.inf) -> list[tuple[Recor
     return result
 
 
-def _in_turn(runs: list[Recording], reference: dict[str, Floats], grid: Floats) -> list[tuple[Recording, Shift]]:
+def _in_turn(
+    runs: list[Recording], reference: dict[str, Floats], grid: Floats, anchor: Anchor | None = None
+) -> list[tuple[Recording, Shift]]:
     result = []
     for run in runs:
         shift = _shift(_waves(run, grid), reference, grid) if reference else Shift(np.empty(0), np.empty(0), 0)
+        if anchor and not len(shift.at_m):
+            shift = anchor(run)
         if len(shift.at_m):
             run = replace(run, metres=np.maximum.accumulate(run.metres + np.interp(run.metres, shift.at_m, shift.by_m)))
         _refer_to(run, shift, reference, grid)
@@ -62,7 +73,7 @@ def _in_turn(runs: list[Recording], reference: dict[str, Floats], grid: Floats) 
 
 
 def _refer_to(run: Recording, shift: Shift, reference: dict[str, Floats], grid: Floats) -> None:
-    if len(shift.at_m) or not shift.windows:  # a run that matches nothing must not lead others astray
+    if len(shift.at_m) or not shift.windows or not reference:  # a run that matches nothing must not lead others astray
         for channel, wave in _waves(run, grid).items():
             reference[channel] = np.where(np.isnan(wave), reference.get(channel, wave), wave)
 
@@ -73,7 +84,7 @@ def _waves(run: Recording, grid: Floats) -> dict[str, Floats]:
     for name, values in run.signals.items():
         rails.setdefault(channel_of(name), []).append(resampled(run.metres, values, grid))
     waves = {channel: np.mean(signals, axis=0) for channel, signals in rails.items()}
-    size = round(_LONGEST_WAVE_M / _STEP_M)
+    size = round(_LONGEST_WAVE_M / STEP_M)
     return {key: wave - piecewise(grid, wave, lambda part: uniform_filter1d(part, size)) for key, wave in waves.items()}
 
 
@@ -96,11 +107,11 @@ def _shift(waves: dict[str, Floats], later: dict[str, Floats], grid: Floats) -> 
         )
         scores[at], best[at] = squares.sum(axis=0), squares.max(axis=0)
     at_m, by_m = [], []
-    for start, score, peak, lag in zip(starts, scores, best, _smoothest_path(scores), strict=True):
+    for start, score, peak, lag in zip(starts, scores, best, smoothest_path(scores), strict=True):
         if peak[lag] >= MATCH_CORRELATION**2 and (summit := _summit(score, lag)) is not None:
             window = slice(start, start + _WINDOW)
             at_m.append(grid[window][both[window]].mean())
-            by_m.append(round((summit - _REACH) * _STEP_M, 1))  # finer would be noise
+            by_m.append(round((summit - _REACH) * STEP_M, 1))  # finer would be noise
     if len(at_m) < _FEWEST_MATCHES * len(starts):
         return Shift(np.empty(0), np.empty(0), len(starts))
     steady = np.abs(by_m - median_filter(by_m, 5, mode="nearest")) <= _OUTLIER_M
@@ -116,7 +127,7 @@ def _correlations(window: Floats, around: Floats) -> Floats:
     return np.asarray(products / np.sqrt(scale + 1e-6))
 
 
-def _smoothest_path(scores: Floats) -> Ints:
+def smoothest_path(scores: Floats) -> Ints:
     """A lag for each window, with the highest total score less the cost of its changes (Viterbi)."""
     lags = np.arange(scores.shape[1])
     ramp, totals = _CHANGE_COST * lags, scores - _SHIFT_COST * np.abs(lags - _REACH)

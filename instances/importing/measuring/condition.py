@@ -34,7 +34,7 @@ def add_measurements(line: LineValues, surveys: Surveys) -> None:
     if recorded.sum() < unrecorded.sum():  # beside a full history, many detected tampings are noise
         resets = pd.concat([resets, guessed])
     for name in sorted(channels, key=lambda name: not name.startswith("level")):
-        _add_condition(line, name, readings := channels[name], days)
+        add_condition(line, name, readings := channels[name], days)
         if readings.stand_in == DEVIATION and f"{name}_sd" in channels:
             line.from_deviation.add(name)
         elif name == "gauge":
@@ -62,7 +62,7 @@ def _detected(surveys: Surveys, recorded: Bools) -> Bools:
     return fell & (beside(fell) | recorded)
 
 
-def _add_condition(line: LineValues, name: str, readings: Readings, days: Ints) -> None:
+def add_condition(line: LineValues, name: str, readings: Readings, days: Ints) -> None:
     """From each lot's latest reading."""
     seen = ~np.isnan(readings.peak)
     latest, lots = len(days) - 1 - seen[::-1].argmax(axis=0), np.arange(len(line.lots))
@@ -74,6 +74,7 @@ def _add_condition(line: LineValues, name: str, readings: Readings, days: Ints) 
     if name == "cross_level":
         return
     line.read_on[name] = np.where(read, days[latest], np.nan)
+    line.readings[name] = np.where(readings.comparable[latest, lots], peak, np.nan)
     if readings.stand_in == DEVIATION and f"{name}_sd" in DEVIATIONS:
         return
     newest = "the one run" if days[0] == UNDATED else as_date(days[latest[read].max()])
@@ -89,6 +90,7 @@ def _growth(line: LineValues, name: str, readings: Readings, days: Ints, maintai
         what = "growth" if len(days) == 1 else f"growth of {name}"
         line.notes.assumed.append(f"Line {line.id}: {what} is the preset's or the register's, as {reason}")
         return None
+    line.growth_errors[name] = growth.errors
     line.noise_mm[name] = reading_noise_mm(readings, days, maintained, growth)
     if not growth.shown:
         own = growth.fitted.sum()

@@ -17,7 +17,7 @@ from models.arrays import Bools, Floats, Ints
 from models.track.geometry import DEVIATIONS
 
 DAYS_A_YEAR = 365.25
-_MAD_TO_SIGMA = 1.4826
+MAD_TO_SIGMA = 1.4826
 _SIGMAS = 3.0  # a fall within this many times the noise is not maintenance
 _SHOWN_SIGMAS = 2.0  # a mean rate within this many standard errors of 0 is not a rate
 _ALONE_SIGMAS = 4.0  # the same for one lot among many
@@ -31,6 +31,9 @@ class Growth:
     shown: bool  # whether the line's mean rate stands clear of the noise
     cv: float | None  # between the intervals of one lot, if the data shows it
     noise_mm: float  # the standard deviation of one reading about its trend
+    errors: Floats  # the standard error of each rate
+    slopes: Floats  # what each lot's own readings give, before shrinking; NaN without an interval
+    slope_errors: Floats
 
 
 def previous(seen: Bools) -> Ints:
@@ -53,7 +56,7 @@ def falls(readings: Readings, days: Ints, *, gauge: bool = False) -> Bools:
         usual = pd.DataFrame(step / years).median().to_numpy() * years
         surprises = np.abs(step - usual)[:, (~np.isnan(step)).sum(axis=0) >= 3]
         surprises = surprises[surprises > 1e-9]  # the median's own interval has none
-        noise = _MAD_TO_SIGMA * np.median(surprises) if len(surprises) else 0.0
+        noise = MAD_TO_SIGMA * np.median(surprises) if len(surprises) else 0.0
         least = np.maximum(max(least_mm, _SIGMAS * noise), share * np.abs(earlier))
         return (step < -least) | ((step < 0) & (step - usual < -least)), step < np.maximum(usual, 0) / 2
 
@@ -81,8 +84,13 @@ def on_record(works: pd.DataFrame, days: Ints, lots: int) -> Bools:
     return worked[:-1]
 
 
-def fit_growth(name: str, readings: Readings, days: Ints, maintained: Bools) -> Growth | None:
-    """None if no lot was seen twice, long enough apart, without maintenance between. A section is fitted once."""
+def fit_growth(
+    name: str, readings: Readings, days: Ints, maintained: Bools, noise_mm: float | None = None
+) -> Growth | None:
+    """None if no lot was seen twice, long enough apart, without maintenance between. A section is fitted once.
+
+    `noise_mm` is that of earlier runs. It serves if these are too few to show theirs.
+    """
     gauge, sections = name == "gauge", readings.sections
     readings, maintained = readings.of(readings.firsts), maintained[:, readings.firsts]
     guide = readings.mean if gauge else _peak_from_sigma(readings)
@@ -93,20 +101,29 @@ def fit_growth(name: str, readings: Readings, days: Ints, maintained: Bools) -> 
         return None
     freedom = (intervals["readings"] - 2).sum()
     residual = (intervals["syy"] - intervals["sxy"] ** 2 / intervals["sxx"]).sum()
-    noise = max(residual / freedom, 1e-6) if freedom >= assumptions.FEWEST_LOTS else assumed_noise_mm(name) ** 2
+    noise = (
+        max(residual / freedom, 1e-6)
+        if freedom >= assumptions.FEWEST_LOTS
+        else (noise_mm or assumed_noise_mm(name)) ** 2
+    )
     cv = _interval_cv(intervals, noise)
     lots = intervals.assign(sxx2=intervals["sxx"] ** 2).groupby("lot")[["sxx", "sxy", "sxz", "sxx2"]].sum(skipna=False)
     sxx, sxy, sxz, sxx2 = lots.to_numpy().T
     slopes, errors = _steadied(sxy / sxx, noise / sxx, sxz / sxx)
     errors += ((cv or 0) * np.average(slopes, weights=sxx)) ** 2 * sxx2 / sxx**2
-    shrunk, _, mean = _shrunk(slopes, errors)
-    shown = mean > _SHOWN_SIGMAS * _error_of_mean(name, sxx, noise)
+    shrunk, trust, mean = _shrunk(slopes, errors)
+    shown = mean > _SHOWN_SIGMAS * (of_mean := _error_of_mean(name, sxx, noise))
     # Gauge may well hold, but no ballasted track stays as it is for ever. And on a line that shows no rate, a few
     # lots may still grow beyond all doubt.
     own = ((shrunk > 0) | gauge) & (shown | (sxy / sxx > _ALONE_SIGMAS * np.sqrt(noise / sxx)))
     rates, fitted = np.full(maintained.shape[1], mean if shown else np.nan), np.zeros(maintained.shape[1], dtype=bool)
     rates[lots.index[own]], fitted[lots.index[own]] = shrunk[own], True
-    return Growth(np.clip(rates, 0, 1000)[sections], fitted[sections], shown, cv if shown else None, noise**0.5)
+    by_lot = np.full((3, len(rates)), np.nan)
+    by_lot[:, lots.index] = np.sqrt(trust * errors + of_mean**2), slopes, np.sqrt(errors)
+    spread = np.sqrt(shrunk.var() + np.mean(trust * errors) + of_mean**2)  # of the lots about the line's mean
+    by_lot[0] = np.where(np.isnan(rates), np.nan, np.where(fitted, by_lot[0], spread))
+    rates, cv = np.clip(rates, 0, 1000), cv if shown else None
+    return Growth(rates[sections], fitted[sections], shown, cv, noise**0.5, *by_lot[:, sections])
 
 
 def assumed_noise_mm(name: str) -> float:

@@ -64,8 +64,11 @@ class Readings:
         """For each lot, whether any lot of its section has the flag."""
         return np.asarray(np.logical_or.reduceat(flags, self.firsts, axis=-1)[..., self.sections])
 
+    def tables(self) -> dict[str, Floats]:
+        return {key: getattr(self, key) for key in _STATISTICS}
+
     def of(self, lots: Ints) -> "Readings":
-        return replace(self, **{key: getattr(self, key)[:, lots] for key in _STATISTICS})
+        return Readings(**{key: values[:, lots] for key, values in self.tables().items()}, stand_in=self.stand_in)
 
 
 @dataclass(frozen=True)
@@ -73,6 +76,13 @@ class Surveys:
     days: Ints  # ascending
     km: Floats  # of each lot, in order along the track
     channels: dict[str, Readings]
+
+
+def lot_positions(known_km: Floats, km: Floats) -> Ints:
+    """Each lot's position among the known ones, or -1. Where the chainage overlaps, two lots have one km."""
+    known, wanted = (pd.Series(one).round(6) for one in (known_km, km))
+    places = [pd.MultiIndex.from_arrays([one, one.groupby(one).cumcount()]) for one in (known, wanted)]
+    return np.asarray(places[0].get_indexer(places[1]))
 
 
 def covered_lots(run: Recording, lot_m: float) -> Ints:

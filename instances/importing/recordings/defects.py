@@ -80,6 +80,7 @@ def add_defects(
         line.put(key, np.where(worse, np.maximum(size, -100), np.nan))
         if name != "cross_level":
             line.read_on[name] = np.where(worse, day, line.read_on.get(name, np.nan))
+            line.readings[name] = np.where(worse, np.nan, line.readings.get(name, np.nan))
         if not np.isnan(size).all():
             line.with_defects.add(name)
         line.notes.measured.append(f"Line {line.id}: {name} defects on {counted((~np.isnan(size)).sum(), 'lot')}")

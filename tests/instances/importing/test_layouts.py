@@ -118,7 +118,7 @@ def test_remarks_are_kept_or_told_and_several_columns_can_be_set_aside(imported_
     assert imported_text(register="from,to,備考\n0,0.05,wet\n").lots["x_remarks"].tolist() == ["wet", "wet"]
     assert "It holds 'wet'" in told(imported_text(register=workbook({"a": "from,to\n0,0.05,wet"})), "dropped")
     aside = imported_text(register="from,to,laenge,Meters\n0,0.1,100,5\n", columns={"x_skip": ["laenge", "Meters"]})
-    assert (list(aside.lots), len(aside.lots)) == (["line", "km"], 4)
+    assert (list(aside.lots), len(aside.lots)) == (["line", "km", "x_imported"], 4)
 
 
 @pytest.mark.parametrize(
