@@ -28,6 +28,7 @@ if TYPE_CHECKING:
 
     # Making instances
     from instances.importing.importer import import_files as import_files
+    from planner.yearly.updating import update as update
     from planner.analyses.backtesting import backtest as backtest
     from instances.synthetic.samples import write_samples as write_samples
     from instances.resolving.updating import save_instance as save_instance

@@ -68,7 +68,7 @@ def check_outputs(
     from planner.reporting.language import LANGUAGES
 
     flags = _flags.get()
-    if "lang" in flags:
+    if flags.get("lang") is not None:
         raise_if_any(OneOf(LANGUAGES).faults("lang", flags["lang"]))
     outputs += (flags.get("plot"), PLOT), (flags.get("report"), REPORT)
     named = [(path, kind) for path, kind in outputs if path]

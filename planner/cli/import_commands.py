@@ -1,4 +1,4 @@
-"""From a railway's own files to an instance, and how well it forecasts them: `import` and `backtest`."""
+"""From a railway's own files to an instance, and how well it forecasts them: `import`, `update` and `backtest`."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -9,9 +9,9 @@ import typer
 
 import planner
 from instances.faults import refusal
-from planner.arguments import TABLE
+from planner.arguments import INSTANCE, TABLE
 from planner.cli import options
-from planner.cli.delivery import call, check_outputs, command, finish
+from planner.cli.delivery import call, check_outputs, command, finish, open_instance
 from planner.cli.options import flag, output_flag
 from planner.cli.output import Columns, print_table, say, warn
 
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 app = typer.Typer()
 _NOTES_SHOWN = 15  # of each kind; the summary file has them all
 
-# How files are read, which both commands share.
+# How files are read, which these commands share.
 Register = Annotated[
     list[Path] | None, flag("FILE", "Values by km range, in CSV, xlsx, GeoJSON or LandXML. May be repeated.")
 ]
@@ -95,6 +95,45 @@ def import_(
     facts = {"lots": lots, "lines": lines, "km": km, "files": files, "runs": imported.runs}
     facts["tamping_memory"] = imported.tamping_memory
     finish(facts | told, lambda _: _print_import(told, files, km, lots, lines))
+
+
+@command(app)
+def update(
+    instance_path: options.InstancePath,
+    output: Annotated[Path, output_flag("The instance to write: .json or .xlsx. It may be INSTANCE; a copy is kept.")],
+    start_year: Annotated[int, flag("YEAR", "The new first year.")],
+    recordings: Annotated[
+        list[Path] | None, typer.Argument(metavar="[RUN]...", help="New recordings with their dates, as for import.")
+    ] = None,
+    register: Register = None,
+    history: History = None,
+    done: Annotated[Path | None, flag("PLAN", "A plan or work list whose past years were carried out.")] = None,
+    replace: Annotated[
+        list[str] | None, flag("KEY", "Let the files overrule your own values of it. May hold *.")
+    ] = None,
+    mapping: MappingFile = None,
+    chainage: Chainage = None,
+    column: Column = None,
+    date: Dates = None,
+    day_first: DayFirst = None,
+    line: Annotated[str | None, flag("ID", "The one line that the files are read for.")] = None,
+    nominal_gauge_mm: NominalGauge = None,
+    force: options.Force = False,
+    lang: Annotated[str | None, flag("LANG", "A workbook's language: en or ja. Default: that of INSTANCE.")] = None,
+) -> None:
+    """Carry an instance to a later year with new runs, works and register rows, and keep your own values."""
+    from instances.importing.result import check_destination
+    from planner.cli.update_summary import print_update
+    from planner.yearly.result import is_same_file
+
+    instance, in_place = open_instance(instance_path), is_same_file(output, instance_path)
+    inputs = [*(recordings or ()), *(register or ()), *(history or ()), *filter(None, [done, mapping])]
+    check_outputs(inputs, (output, INSTANCE))
+    check_destination(output, inputs if in_place else inputs + instance.files, force=force or in_place)
+    with _drafting(output):
+        result = call(planner.update, instance=instance, columns=_columns(column or []), dates=date)
+    files = result.save(output, force=force, lang=lang)
+    finish(result.to_dict() | {"files": files}, lambda _: print_update(result, files, done))
 
 
 @command(app, options.Plot)

@@ -1,0 +1,1 @@
+"""The yearly round: new readings, works and register rows, laid on an instance that keeps its settings."""
