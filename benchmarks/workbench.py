@@ -99,7 +99,9 @@ def spread(values, digits=2):
 def time_edits():
     for name, source in (("40 km", INSTANCES / "line-40km.json"), ("1,000 km", INSTANCES / "network-1000km")):
         with project(source) as client:
-            client.project.set_plan(plan := planner.solve(client.project.instance, method="threshold"), "solve")
+            client.project.set_plan(
+                plan := planner.solve(client.project.instance, method="threshold", iterations=1), "solve"
+            )
             seconds = []
             for edit in (edit for seed in SEEDS for edit in edits(plan, seed).values()):
                 seconds.append(timed_post(client, "plan/edit", edit))
@@ -144,7 +146,7 @@ def time_panning():
     cases = {"25 lines of 40 km": INSTANCES / "network-1000km", "one line": synthetic_document(km=1000)}
     for name, source in cases.items():
         with project(source) as client, chromium() as browser:
-            client.project.set_plan(planner.solve(client.project.instance, method="threshold"), "solve")
+            client.project.set_plan(planner.solve(client.project.instance, method="threshold", iterations=1), "solve")
             page = browser.new_page(viewport={"width": 1280, "height": 720})
             page.goto(client.root + "plan")
             page.wait_for_selector("body[data-ready]", timeout=120_000)

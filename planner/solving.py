@@ -62,8 +62,8 @@ def solve(
         threads: Default: all cores.
         solver: The Pyomo solver of the MIP.
         start: A plan to go on from, which may be last year's. Its locked runs are kept, its excluded runs stay out,
-            and the result is never worse than a valid start. If it comes from `solve`, edited or not, the search
-            begins at that solve's prices.
+            and the result is never worse than a valid start. If it comes from a solve of this instance, edited or
+            not, the search begins at that solve's prices.
         progress: Called with each new state of the search.
         lock_until: Up to the end of this year, the plan has exactly the works of `start`.
         change_cost: The price of 100 m of a work that is added to `start` or dropped from it; a move is both. It steers
@@ -87,7 +87,7 @@ def solve(
     if time_limit is None:
         time_limit = default_time_limit(instance, iterations)
     options = Options(began + time_limit, gap, int(seed), iterations, threads, solver)
-    warm = start.warm if isinstance(start, Plan) else None
+    warm = start.warm if isinstance(start, Plan) and start.instance is instance else None
     options = replace(
         options, warm=warm, progress=progress or options.progress, stop=stop or options.stop, repair=repair
     )

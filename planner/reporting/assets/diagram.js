@@ -4,6 +4,8 @@ const MARGIN = { l: 74, r: 18, t: 4, b: 44, autoexpand: false };
 const COLUMN_PIXELS = 2; // at least, so that no bad lot falls between pixels: a column shows the worst of its lots
 const RAMP = ["#F7F9FB", "#C9DCEA", "#7FA8C9", "#3D6591", "#14264A"]; // darker is worse, for every eye
 const RISK_DECADES = 4;
+const DRAG_REACH = 0.6; // of the view: so much is drawn on each side of it
+const MANY_RUNS = 4000; // of one work near the view. With more, gaps under COLUMN_PIXELS are not drawn
 
 // Where each lane lies in a period's row. Ballast work and improvements get the broad one.
 function laneEdges() {
@@ -96,16 +98,16 @@ class Diagram {
   }
 
   // Whether a box is in view, or so near that a drag can bring it there.
-  isNear([left, right]) {
-    const [low, high] = this.range;
-    return right > 2 * low - high && left < 2 * high - low;
+  isNear([left, right, top, bottom]) {
+    const meets = (from, to, low, high) => to > low - DRAG_REACH * (high - low) && from < high + DRAG_REACH * (high - low);
+    return meets(left, right, this.range[0], this.range[1]) && (!this.years || meets(top, bottom, this.years[1], this.years[0]));
   }
 
   async showLine(index) {
     byId("line").value = index;
     const line = await loadLine(index, this.runs);
     if (Number(byId("line").value) !== index) return; // another line was chosen meanwhile
-    Object.assign(this, { line, band: structureBand(line), range: line.extent, years: undefined });
+    Object.assign(this, { line, band: structureBand(line), range: line.extent });
     this.lot = this.riskiestLot();
     await this.draw();
   }
@@ -199,7 +201,8 @@ class Diagram {
     };
     const trace = (work) => {
       const { colour, rare } = general.works[work]; // an outline keeps an improvement of one lot in sight
-      const shown = joinBoxes(boxes[work].filter((box) => this.isNear(box)), this.pixel / 2);
+      const near = boxes[work].filter((box) => this.isNear(box));
+      const shown = joinBoxes(near, this.pixel * (near.length > MANY_RUNS ? COLUMN_PIXELS : 0.5));
       return rectangles(shown, colour, rare ? { line: { width: 1, color: colour, simplify: false } } : {});
     };
     return {

@@ -41,9 +41,13 @@ const CONFIG = {
   doubleClick: false,
 };
 
-function draw(plot, data, layout) {
+async function draw(plot, data, layout) {
   if (layout.height) plot.style.height = `${layout.height}px`;
-  return Plotly.react(plot, data, { ...layout, height: undefined, template: TEMPLATE }, CONFIG);
+  await Plotly.react(plot, data, { ...layout, height: undefined, template: TEMPLATE }, CONFIG);
+  // Plotly measures its element only at first, and when the window changes.
+  const { width, height } = plot.querySelector(".main-svg").attributes;
+  const misfit = Math.max(Math.abs(width.value - plot.clientWidth), Math.abs(height.value - plot.clientHeight));
+  if (plot.clientWidth && misfit > 1) await Plotly.relayout(plot, { autosize: true });
 }
 
 // Beside the pointer, and inside the window. Without lines, the tip is hidden.

@@ -130,6 +130,8 @@ def test_a_lot_gives_its_forecast_and_reasons_on_any_line(serve, visit, tmp_path
 def test_a_job_keeps_to_whole_blocks_and_shows_its_hours(serve, visit, tmp_path):
     with serve(project_of(tmp_path, built_document(), [work("tamping", 2028, 4, 9)]), "line.json") as client:
         page = visit(client, "plan")
+        page.evaluate("document.getElementById('band-legend').style.height = '90px'")  # as when a legend wraps
+        page.wait_for_function("() => diagram.querySelector('svg').clientHeight === diagram.parentNode.clientHeight")
         page.focus("#diagram")
         press(page, "ArrowRight", "Shift+ArrowRight")
         assert runs(client) == [("tamping", 2028, 4, 11, True)]
@@ -137,6 +139,16 @@ def test_a_job_keeps_to_whole_blocks_and_shows_its_hours(serve, visit, tmp_path)
         press(page, "Shift+ArrowLeft")
         expect(page.locator("#job-to")).to_have_value("0.250")
         assert client.project.previous is None
+
+
+def test_the_map_follows_an_edit(serve, visit, tmp_path):
+    line = {"shape": {"paths": [[[0, 0, 0], [0.2, 0.0018, 0]]]}}
+    with serve(write_project(tmp_path / "p", line=line), "line.json") as client:
+        page = visit(client, "plan")
+        page.click("#tab-map")
+        page.focus("#diagram")
+        press(page, "ArrowRight", "Shift+ArrowDown", "Shift+ArrowLeft")
+        expect(page.locator(".map-heading")).to_contain_text(re.compile("2029.*Runs: 1. Length: 0.175 km"))
 
 
 def test_without_a_plan_it_leads_to_solve(serve, visit, tmp_path):

@@ -5,6 +5,7 @@ import { clamp, jobOf, periodOf, workNumber } from "./jobs.js";
 
 const ACCENT = "#0B68A8";
 const MOVED = "#C2189B";
+const OPENING_YEARS = 10; // so that rows are tall enough to take hold of a job
 const LEAST_ROW = 7; // pixels
 const MARK_WIDTH = 5; // pixels at least, so that a mark on one lot can be seen on a whole line
 const REACH = 3; // pixels around a job that still pick it
@@ -17,11 +18,25 @@ const outlineItem = (colour, name, kind = "") => legendItem(colour, name, `outli
 export class PlanChart extends Diagram {
   job = null; // the chosen one
   showsMoved = true;
+  #listed; // the jobs of `line`, which is replaced whenever the plan changes
 
   // `editor` has the plan's `view`, and shows the chosen lot.
   constructor(editor) {
     super(editor.view.runs);
     this.editor = editor;
+    this.showYears(OPENING_YEARS);
+  }
+
+  setRuns(runs) {
+    this.runs = runs;
+    this.line = { ...this.line, runs: runsOnLine(runs, this.line.index) };
+  }
+
+  // Loading a line takes a while, and the plan may have changed meanwhile.
+  async showLine(index) {
+    const { runs } = this;
+    await super.showLine(index);
+    if (this.runs !== runs && this.line.index === index) await this.showLine(index);
   }
 
   rowsHeight() {
@@ -86,12 +101,12 @@ export class PlanChart extends Diagram {
   // The jobs that can be picked on this line: those that are drawn, and the deleted ones.
   jobs() {
     if (this.view !== "works") return [];
-    const { excluded } = this.editor.view;
-    const all = [
-      ...this.line.runs.map((run) => jobOf(this.runs, run)),
-      ...runsOnLine(excluded, this.line.index).map((run) => jobOf(excluded, run, true)),
-    ];
-    return all.filter(({ work }) => !this.hiddenWorks.has(work));
+    const [{ line, runs }, { excluded }] = [this, this.editor.view];
+    if (this.#listed?.line !== line) {
+      const deleted = runsOnLine(excluded, line.index).map((run) => jobOf(excluded, run, true));
+      this.#listed = { line, jobs: line.runs.map((run) => jobOf(runs, run)).concat(deleted) };
+    }
+    return this.#listed.jobs.filter(({ work }) => !this.hiddenWorks.has(work));
   }
 
   // Between the page's pixels and the chart's axes.

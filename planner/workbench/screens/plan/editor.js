@@ -13,8 +13,6 @@ import { layout, TABS } from "./layout.js";
 import { changeList, ruleList } from "./lists.js";
 import { Reasons } from "./reasons.js";
 
-const OPENING_YEARS = 10; // so that rows are tall enough to take hold of a job
-
 async function unpacked({ runs, excluded, moved, ...others }) {
   const rows = moved && moved.line.map((_, at) => Object.fromEntries(Object.entries(moved).map(([key, cells]) => [key, cells[at]])));
   return { ...others, runs: await unpack(runs), excluded: await unpack(excluded), moved: rows };
@@ -50,7 +48,6 @@ export class Editor {
     this.view = await unpacked(view);
     const chart = (this.chart = byId("diagram").chart = new PlanChart(this));
     await chart.showLine(0);
-    this.showYears(OPENING_YEARS);
     chart.listen();
     listenToPointer(this);
     listenToKeys(this);
@@ -58,7 +55,6 @@ export class Editor {
     onChange((now, cause) => cause === "plan/edit" || this.#inTurn(() => this.#refresh(now, cause)));
     onState((now, before) => now.search?.status !== before.search?.status && this.#showPanels());
     this.#showPanels();
-    await chart.draw();
   }
 
   // Edits take turns, and each is worked out from what the one before has left.
@@ -126,8 +122,7 @@ export class Editor {
   async #take(view, wanted, reveals = true) {
     const { chart } = this;
     this.view = await unpacked(view);
-    const runs = (chart.runs = this.view.runs);
-    chart.line = { ...chart.line, runs: runsOnLine(runs, chart.line.index) };
+    chart.setRuns(this.view.runs);
     chart.job = wanted?.line === chart.line.index ? this.#find(wanted) : null;
     if (chart.job && reveals) this.#follow(chart.job);
     this.#showPanels();
@@ -138,7 +133,8 @@ export class Editor {
   async #loadForecast() {
     const { chart, view } = this;
     await nextFrame();
-    if (this.waiting > 0) return; // it would be out of date at once
+    await this.#queue;
+    if (this.view !== view) return;
     const line = await loadLine(chart.line.index, view.runs);
     if (this.view !== view || chart.line.index !== line.index) return;
     chart.line = line;

@@ -26,15 +26,17 @@ export function limitsOf(limits, { line, period }) {
 export function limitRow(limit, showsChange = false) {
   const { amount, used, change, isOver, unit } = limit;
   const text = amountText(unit);
+  const changed = h("small", {}, showsChange && signed(change, text));
+  if (amount === null) return h("div", { class: "limit" }, h("span", {}, nameOf(limit)), h("b", {}, text(used), showsChange && changed));
   const share = amount ? Math.min(used / amount, 1) : Number(used > 0);
   return h(
     "div",
     { class: `limit ${isOver ? "over" : ""}` },
     h("span", {}, nameOf(limit)),
-    h("b", {}, amount === null ? text(used) : roomText(limit)),
-    amount !== null && h("span", { class: "bar" }, h("span", { style: `width: ${100 * share}%` })),
-    h("small", {}, amount === null ? phrase("limit.none") : phrase("limit.used", { used: text(used), amount: text(amount) })),
-    h("small", {}, showsChange && signed(change, text)),
+    h("b", {}, roomText(limit)),
+    h("span", { class: "bar" }, h("span", { style: `width: ${100 * share}%` })),
+    h("small", {}, phrase("limit.used", { used: text(used), amount: text(amount) })),
+    changed,
   );
 }
 

@@ -16,7 +16,7 @@ function overdueNote({ part, first_year: first, last_year: last, cause, reason }
 
 function row({ alternative, work, year, period, total, estimated, rule, breaks }) {
   const { colour, name } = general.works[workNumber(work)];
-  const what = [swatch(colour), `${name} ${when(periodOf(year, period))}: ${phrase(`alternative.${keyOf(alternative)}`)}`];
+  const what = [swatch(colour), phrase("reasons.row", { work: name, when: when(periodOf(year, period)), instead: phrase(`alternative.${keyOf(alternative)}`) })];
   const amount = estimated ? say("about", { amount: signed(total, roughMoney) }) : signed(total);
   return [[what, rule && h("small", { class: "alert", title: breaks }, reportWord("rules", rule))], h("span", { class: total < -0.005 ? "better" : null }, amount)];
 }
