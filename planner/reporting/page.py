@@ -14,7 +14,7 @@ from planner.reporting.map_payload import packed_shapes
 from planner.reporting.studies import study_section
 from planner.reporting.tables import cell_text
 
-_SCRIPTS = ("data.js", "drawing.js", "lot.js", "band.js", "diagram.js", "map.js", "worklist.js", "main.js")
+_SCRIPTS = ("data", "drawing", "lot", "band", "diagram", "map_canvas", "map", "worklist", "main")
 _LISTED_VIOLATIONS = 20
 _LISTED_OVERDUE = 6
 
@@ -47,7 +47,7 @@ def render_page(contents: Contents) -> str:
         shapes=packed_shapes(instance),
         style=_asset("page.css") + _asset("map.css"),
         plotly=Markup(get_plotlyjs()),
-        script=Markup("\n").join(map(_asset, _SCRIPTS)),
+        script=Markup("\n").join(_asset(f"{name}.js") for name in _SCRIPTS),
     )
 
 

@@ -75,7 +75,9 @@ def test_answers_become_a_mapping_file_that_gives_the_same_instance(start):
     for name in ("assets.csv", "jobs.csv"):
         start.answer(name, "columns", "Begins", value="from_km")
         start.answer(name, "columns", "Ends", value="to_km")
-        start.answer(name, "chainage", value="miles.yards")
+    start.answer("assets.csv", "chainage", value="miles.yards")
+    assert start.questions("jobs.csv")[("chainage",)] == ["miles.yards", "km"]
+    start.answer("jobs.csv", "chainage", value="miles.yards")
     start.answer("assets.csv", "words", "sleeper", "Steel", value="concrete")
     start.answer("assets.csv", "columns", "Permitted", value="speed_kmh")
     start.answer("assets.csv", "units", "Permitted", value="mph")
@@ -102,8 +104,7 @@ def test_answers_become_a_mapping_file_that_gives_the_same_instance(start):
     saved = tomllib.loads((start.root / "支線-mapping.toml").read_text(encoding="utf-8"))
     assert saved["units"] == {"Permitted": "mph"}  # for any file, and so for next year's
 
-    start.post("clear")
-    start.post("add", names=["jobs.csv", "支線-mapping.toml"])
+    assert len(start.post("add", names=["jobs.csv", "支線-mapping.toml"], afresh=True)["files"]) == 1
     assert (start.questions("jobs.csv"), start.file("jobs.csv")["warnings"]) == ({}, [])
 
 
@@ -148,12 +149,28 @@ def test_a_file_that_cannot_be_read_has_its_fault_and_can_be_left_out(start, dat
     assert start.post("use", name="a.csv", role=None)["files"] == []
 
 
+def test_a_corrected_file_is_guessed_again_unless_the_user_has_said_what_it_holds(start):
+    assert start.drop({"a.csv": b""})["files"][0]["role"] == "register"
+    (start.root / "a.csv").write_text(JOBS, encoding="utf-8")
+    assert start.post("add", names=["a.csv"])["files"][0]["role"] == "history"
+    start.post("use", name="a.csv", role="recording")
+    assert start.post("add", names=["a.csv"])["files"][0]["role"] == "recording"
+
+
 def test_a_sample_takes_a_free_name_and_is_listed(start):
     (start.root / "sample-plan.json").write_text('{"works": []}', encoding="utf-8")
     start.post("sample", region="us", line_class="high")
     assert (start.client.project.name, start.client.project.instance.settings.currency) == ("sample-2.json", "USD")
     assert [one["name"] for one in start.client.get("start").json()["instances"]] == ["sample-2.json"]
     assert start.post("add", names=["sample-2.json"])["instances"] == ["sample-2.json"]
+
+
+def test_a_table_of_plain_numbers_is_asked_once_another_is_in_miles(start):
+    start.drop({"a.csv": "from,to,radius\n1,2,0\n", "b.csv": "from,to\n1,2\n", "c.csv": "km from,km to\n1,2\n"})
+    assert start.questions("b.csv") == {}
+    start.answer("a.csv", "chainage", value="miles")
+    assert (start.questions("b.csv"), start.questions("c.csv")) == ({("chainage",): ["miles", "km"]}, {})
+    assert start.client.post("start/clear").json()["confirm"]
 
 
 def test_a_message_loses_its_advice_on_flags_and_nothing_else(start):

@@ -4,7 +4,7 @@ import { get, go, loadScripts, onChange, state } from "../frame/api.js";
 import { button, card, emptyState, h } from "../frame/widgets.js";
 import { say } from "../frame/words.js";
 
-const REPORT_SCRIPTS = ["data", "drawing", "lot", "band", "diagram", "map"].map((name) => `report/${name}.js`);
+const REPORT_SCRIPTS = ["data", "drawing", "lot", "band", "diagram", "map_canvas", "map"].map((name) => `report/${name}.js`);
 
 export async function mount(root) {
   if (!state.project.plan) {

@@ -6,12 +6,14 @@ from typing import Literal, TypeAlias
 
 from pydantic import BaseModel, Field, ValidationError
 
+from instances.faults import InputError
 from instances.files.access import write_text
 from instances.files.json_types import Json, JsonObject
 from instances.importing.mapping.draft import OF_ONE_TABLE
 from instances.importing.mapping.naming import header_key, word_key
 from instances.importing.mapping.settings import merged, nested, read_mapping
 from planner.workbench.folder import Folder
+from planner.workbench.messages import RefusedError
 from planner.workbench.screens.start.preview import Sheet
 
 Role: TypeAlias = Literal["recording", "register", "history", "register_and_history"]
@@ -30,14 +32,20 @@ class Options(BaseModel):
 
 class Draft(BaseModel):
     files: dict[str, Role] = Field(default_factory=dict)
+    confirmed: set[str] = Field(default_factory=set)  # the files whose role the user chose
     mapping: JsonObject = Field(default_factory=dict)
     options: Options = Field(default_factory=Options)
     is_imported: bool = False
 
     @classmethod
     def read(cls, folder: Folder) -> "Draft":
-        with suppress(OSError, ValidationError):
-            return cls.model_validate_json(folder.private(_FILE).read_bytes())
+        """One that cannot be used must not block the screen, so an empty one takes its place."""
+        with suppress(OSError, ValidationError, InputError, RefusedError):
+            draft = cls.model_validate_json(folder.private(_FILE).read_bytes())
+            read_mapping(draft.mapping)
+            for name in draft.files:
+                folder.file(name)
+            return draft
         return cls()
 
     def keep(self, folder: Folder) -> None:

@@ -46,6 +46,7 @@ class Sample(BaseModel):
 
 class Chosen(BaseModel):
     names: list[str]
+    afresh: bool = False  # in place of an import that is done, whose answers are in its mapping file
 
 
 class Use(Named):
@@ -111,9 +112,12 @@ def show(session: TheSession) -> JsonObject:
 @router.post("/add")
 def add(session: TheSession, chosen: Chosen) -> JsonObject:
     """Files of the folder join the import. A mapping file is laid over the answers so far, and an instance is named."""
-    folder, instances = session.folder, []
+    folder = session.folder
     with _changing(folder) as draft:
         paths = {name: folder.file(name) for name in chosen.names}
+        instances = [name for name, path in paths.items() if _is_instance(path, glance(path))]
+        if chosen.afresh and draft.is_imported and len(instances) < len(paths):
+            draft.files, draft.confirmed, draft.mapping, draft.options = {}, set(), {}, Options()
         for name in [name for name, path in paths.items() if path.suffix.lower() == ".toml"]:
             with _named_plainly(folder):
                 given = read_mapping(paths.pop(name)).given()
@@ -121,9 +125,7 @@ def add(session: TheSession, chosen: Chosen) -> JsonObject:
             entries += given.get("files", ())
             draft.mapping = merged(draft.mapping, given, {"files": entries} if entries else {})
         for name, path in paths.items():
-            if holds_instance(path):
-                instances.append(name)
-            elif name not in draft.files:
+            if name not in (*instances, *draft.confirmed):  # a corrected file gets a new guess
                 draft.files[name] = likely_role(path, read_mapping(draft.mapping))
     return view.draft_view(folder, draft) | {"instances": instances}
 
@@ -133,6 +135,7 @@ def use(session: TheSession, chosen: Use) -> JsonObject:
     session.folder.file(chosen.name)
     with _changing(session.folder) as draft:
         draft.files = {name: role for name, role in (draft.files | {chosen.name: chosen.role}).items() if role}
+        draft.confirmed = (draft.confirmed | {chosen.name}) & draft.files.keys()
     return view.draft_view(session.folder, draft)
 
 
@@ -207,7 +210,7 @@ def finish(session: TheSession, confirmed: bool = False) -> JsonObject:
 def _imported(folder: Folder, draft: Draft) -> Imported:
     if not (draft.options.line_class and draft.options.region):
         raise RefusedError("import.choose_first")
-    wanted = draft.model_dump_json(exclude={"is_imported": True, "options": {"name"}})
+    wanted = draft.model_dump_json(exclude={"is_imported": True, "confirmed": True, "options": {"name"}})
     imported = _import(folder, wanted, glance(*map(folder.file, draft.files)))
     return replace(imported, document=imported.document | {"name": draft.options.name.strip().removesuffix(".json")})
 

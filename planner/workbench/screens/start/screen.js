@@ -54,16 +54,19 @@ class Start {
   }
 
   async add(names) {
-    const draft = await post("start/add", { names });
+    const afresh = !this.isImporting && this.importing.draft.isImported;
+    const draft = await post("start/add", { names, afresh });
     if (names.length === 1 && draft.instances.length) return openInstance(names[0]);
     for (const name of draft.instances) toast(say("files.is_instance", { name }));
     if (!draft.files.length && draft.hasMapping) toast(say("files.mapping_read"), "good");
     this.overview = await get("start");
+    if (afresh) this.importing = new Importing(this.overview, draft, this);
     this.importing.take(draft, names);
     this.show(draft.files.length > 0);
   }
 
   show(isImporting) {
+    this.isImporting = isImporting;
     fill(this.node, isImporting ? this.importing.show() : this.home());
   }
 
@@ -73,7 +76,7 @@ class Start {
 
   // The files that are in the project's folder already need no copying.
   folderChoice() {
-    const used = new Set(this.importing.draft.files.map(({ name }) => name));
+    const used = new Set(this.isImporting ? this.importing.draft.files.map(({ name }) => name) : []);
     const names = this.overview.inputs.filter((name) => !used.has(name));
     const options = [["", say("files.from_folder")], ...names.map((name) => [name, name])];
     const node = select(options, "", { id: "from-folder", "aria-label": say("files.from_folder") });
@@ -138,7 +141,7 @@ class Start {
         "div",
         { class: "stack" },
         h("p", { class: "muted" }, say("home.sample_text")),
-        h("div", { class: "two" }, field(say("options.region"), region), field(say("options.line_class"), lineClass)),
+        h("div", { class: "two" }, field(say("home.region"), region), field(say("options.line_class"), lineClass)),
         button(say("home.open_sample"), begin, { id: "open-sample", class: "large" }),
       ),
     );

@@ -2,27 +2,30 @@
 
 import os
 import re
-from dataclasses import asdict
+from dataclasses import asdict, replace
 
-from instances.faults import Fault
+from instances.faults import Fault, Question, shown
 from instances.files.json_types import JsonObject
 from instances.importing.mapping.vocabulary import CHANNELS, MEASURES
 from instances.importing.register.assets import OTHER_STRUCTURE
 from instances.importing.result import Imported
 from instances.tables import chainage
 from instances.tables.matching import SKIP
+from instances.tables.numbers import is_number
+from instances.tables.text import name_key
 from instances.tables.units import unit_of
 from instances.workbook.language import label, words
 from planner.distance import length_unit
 from planner.reporting.language import load_words
 from planner.workbench.folder import Folder
 from planner.workbench.screens.start.draft import Draft
-from planner.workbench.screens.start.preview import COLUMNS, WORDS, Preview, preview
+from planner.workbench.screens.start.preview import COLUMNS, WORDS, Preview, Sheet, preview
 from planner.workbench.words import phrases
 
 _MOST_FAULTS = 8  # of one file
 _QUICK_BYTES = 20_000_000  # up to here, the whole import is tried after every answer
 _FOR_THE_TERMINAL = re.compile(r"(?:^|(?<=\. ))(?:(?!\. ).)*(?:(?<![\w'])--[a-z]|mapping file)(?:(?!\. ).)*(?:\. |$)")
+_FLAG_IN_BRACKETS = re.compile(r" \(--[a-z][^()]*\)")
 _UNITS = {
     "mm": ("mm", "cm", "m", "in", "0.1 mm"),
     "m": ("m", "km", "ft", "yd", "chains"),
@@ -66,21 +69,38 @@ def previews(folder: Folder, draft: Draft) -> list[tuple[str, Preview]]:
 
 def draft_view(folder: Folder, draft: Draft) -> JsonObject:
     found, files = previews(folder, draft), []
+    forms = {sheet.settings["chainage"] for _, one in found for sheet in one.sheets if sheet.is_read} - {None, "km"}
     for name, role in draft.files.items():
         own = [one for file, one in found if file == name]
         faults, sheets = [fault for one in own for fault in one.faults], [sheet for one in own for sheet in one.sheets]
         read = {sheet.sheet for sheet in sheets if sheet.is_read}  # as one kind, and so not to be shown as the other
-        shown = [asdict(sheet) for sheet in sheets if sheet.is_read or sheet.sheet not in read]
-        for question in (question for sheet in shown for question in sheet["questions"]):
+        listed = [asdict(_with_form_asked(one, forms)) for one in sheets if one.is_read or one.sheet not in read]
+        for question in (question for sheet in listed for question in sheet["questions"]):
             question |= {"place": plain(folder, question["place"]), "remedy": ""}
         files.append(
-            {"name": name, "role": role, "sheets": shown, "faultCount": len(faults)}
+            {"name": name, "role": role, "sheets": listed, "faultCount": len(faults)}
             | {"faults": [fault_text(folder, fault) for fault in faults[:_MOST_FAULTS]]}
             | {"warnings": [plain(folder, text) for one in own for text in dict.fromkeys(one.warnings)]}
         )
     size = sum(path.stat().st_size for path in map(folder.file, draft.files) if path.is_file())
     facts = {"hasMapping": bool(draft.mapping), "isImported": draft.is_imported, "isQuick": size <= _QUICK_BYTES}
     return {"files": files, "options": draft.options.model_dump()} | facts
+
+
+def _with_form_asked(sheet: Sheet, forms: set[str]) -> Sheet:
+    """A few mileages can pass for km. Once the user has said that another table is not in km, it is worth asking."""
+    plain_numbers = [
+        column.header
+        for column in sheet.columns
+        if column.name in chainage.COLUMNS and not column.unit and "km" not in name_key(column.header)
+        if all(map(is_number, filter(None, column.cells)))
+    ]
+    is_settled = sheet.settings["chainage"] or any(one.setting == ("chainage",) for one in sheet.questions)
+    if is_settled or not (forms and plain_numbers and sheet.is_read):
+        return sheet
+    problem = f"{shown(plain_numbers[0])} states no unit, and another table is in {' or '.join(sorted(forms))}"
+    question = Question(sheet.file, problem, "", ("chainage",), (*sorted(forms), "km"))
+    return replace(sheet, questions=[*sheet.questions, question])
 
 
 def result_view(folder: Folder, imported: Imported) -> JsonObject:
@@ -107,5 +127,5 @@ def without_folder(folder: Folder, text: str) -> str:
 
 def plain(folder: Folder, text: str) -> str:
     """A sentence that tells of a flag or of the mapping file is left out, since the page has a control for that."""
-    first, stop, rest = without_folder(folder, text).partition(". ")
+    first, stop, rest = _FLAG_IN_BRACKETS.sub("", without_folder(folder, text)).partition(". ")
     return f"{first}{stop}{_FOR_THE_TERMINAL.sub('', rest)}".strip()
