@@ -66,7 +66,8 @@ class Record:
         """What the files last gave each lot, or its line."""
         own = self.values(key).astype(object)
         own = own.where(own.notna(), self.values(REGISTER + key))
-        return own.where(own.notna(), self.facts.defaults.get(key, np.nan))
+        default = self.facts.defaults.get(key, np.nan)
+        return own.where(own.notna(), np.inf if default is None else default)
 
     def put(self, key: str, values: "pd.Series[Json] | Floats | Ints | float", where: Bools) -> None:
         self.lots[key] = self.values(key).astype(object).mask(where, values)
@@ -133,7 +134,8 @@ def first_record(line: LineValues, numbers: Ints, lot_km: float) -> Record:
     facts.features = {
         key: digests(value if isinstance(value, list) else [value]) for key, value in line.features.items()
     }
-    record = Record(facts, line.register.add_prefix(REGISTER), everywhere := np.ones(len(line.km), dtype=bool))
+    register = line.register.rename(columns={"slack_mm": "x_slack_mm"})
+    record = Record(facts, register.add_prefix(REGISTER), everywhere := np.ones(len(line.km), dtype=bool))
     for key in filter(is_lot_value, map(str, line.lots)):
         record.put_derived(key, line.lots[key], everywhere)
     for name, days in line.read_on.items():

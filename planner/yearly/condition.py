@@ -29,11 +29,10 @@ def read_values(
     """Each lot's latest reading, as an import takes it."""
     instance, empty = track.instance, pd.DataFrame(index=range(len(track.km)))
     line = LineValues(track.id, track.km, empty, works, track.notes, instance.edition, instance.years[0], day, day)
-    for name, readings in surveys.channels.items() if surveys else ():
-        assert surveys is not None
-        add_condition(line, name, readings, surveys.days)
-        if is_derived(surveys, name):
-            line.from_deviation.add(name)
+    if surveys:
+        for name, readings in surveys.channels.items():
+            add_condition(line, name, readings, surveys.days)
+        line.from_deviation.update(name for name in surveys.channels if is_derived(surveys, name))
     add_defects(line, defects, track.km, track.lot_km, int(surveys.days[-1]) if surveys else UNDATED, slack)
     for name, days in line.read_on.items():  # a list of defects may repeat those of earlier years
         line.read_on[name] = np.where(days > track.known_until(name), days, np.nan)
@@ -68,7 +67,8 @@ def aged_values(
             values[f"x_{name}_read_mm"] = read[key]
         track.tell(key, value, ~np.isnan(days) & track.is_own(key), RUNS)
     now = {**later, **{key: _or(values[key], later[key]) for key in start}}
-    values[MEMORY] = _or(held_years(line, now).round(3), values.get(MEMORY, np.nan))
+    values[MEMORY] = _or(held := held_years(line, now).round(3), values.get(MEMORY, np.nan))
+    track.tell(MEMORY, held, ~np.isnan(held) & track.is_own(MEMORY), RUNS)
     _note(track, line, names)
     return values
 

@@ -68,10 +68,9 @@ class LineUpdate:
                 given[key] = new.where(lots, given.get(key, np.nan))
         merge_values(track, self.register, given, record)
         merge_features(track, self.registers, entry, record)
-        for key, value in (
-            () if self.compared is None else new_defaults(track, self.compared, self.works, later, record)
-        ):
-            entry.setdefault("defaults", {})[key] = value
+        if self.compared is not None:
+            for key, value in new_defaults(track, self.compared, self.works, later, record):
+                entry.setdefault("defaults", {})[key] = value
         return given
 
     def finished(self, entry: JsonObject, given: pd.DataFrame, later: LotArrays) -> pd.DataFrame:

@@ -81,6 +81,8 @@ def update(
     added = new_track.new_lines(instance, files)
     _check_lines(instance, files, added)
     past = None if done is None else past_programme(instance, done, start_year)
+    if past == {}:
+        files.notes.warnings.append(f"The plan has no work from {first} on and before {start_year}. Is it last year's?")
     log = RecordingLog()
     lines = [LineUpdate(track, files, past, start_year, log) for track in tracks_of(instance, patterns, files.notes)]
     with warnings.catch_warnings(record=True, action="always", category=UserWarning) as raised:

@@ -119,7 +119,7 @@ def _pairs(track: Track, planned: pd.DataFrame, history: pd.DataFrame) -> Iterat
         if work in catalogue.improvements:  # a lot takes only one
             covers = other in catalogue.improvements
         else:
-            covers = track.effects[work].resets <= track.effects[other].resets
+            covers = track.effects[work].resets <= track.effects[other].resets | track.effects[other].holds
         if covers and at not in met and (work, done) not in used:
             met.add(at)
             used.add((work, done))

@@ -71,11 +71,14 @@ def test_slack_is_remembered(write, update):
     def run(date):
         return "date,km,gauge\n" + "".join(f"{date},{metres / 1000},12\n" for metres in range(400))
 
-    register = write("curves.csv", "BTC,BCC,ECC,ETC,radius,slack,sleeper\n0.06,0.11,0.21,0.26,250,10,concrete\n")
+    curve = "BTC,BCC,ECC,ETC,radius,slack,sleeper\n0.06,0.11,0.21,0.26,250,10,concrete\n"
+    register = write("curves.csv", curve)
     first = planner.import_files(write("a.csv", run("2026-10-01")), register=register, start_year=2027, ageing=False)
     read = update(first.instance, run("2027-10-01")).instance.given["x_gauge_read_mm"]
     assert read.tolist() == pytest.approx(first.lots["gauge_mm"].tolist(), abs=0.01)
     assert read[[0, 3, 5]].tolist() == pytest.approx([12, 9, 2], abs=0.01)
+    changed = update(first.instance, run("2027-10-01"), register=curve.replace(",10,", ",5,")).instance.given
+    assert changed.loc[5, ["x_slack_mm", "x_gauge_read_mm"]].tolist() == [5, 7]
 
 
 def test_lots_that_descend_and_begin_between_the_usual_ones(update):

@@ -67,9 +67,10 @@ def test_works_that_are_booked_late_or_twice_in_a_year(line, update):
 
 def test_an_improvement_in_the_history_keeps_its_effect_and_its_upkeep(line, update):
     history = HISTORY + "2027-07-01,0,0.1,polymer_stabilisation\n2027-07-01,0.5,0.6,concrete_sleepers\n"
-    done = {"works": [work("polymer_stabilisation", 2027, 0, 3)]}
-    first = update(line, table("2027-10-01", [4.5] * 4), history=history, done=done).instance
-    later = update(first, start_year=2029, history=history).instance
+    done = {"works": [work("polymer_stabilisation", 2027, 0, 3), work("gauge_correction", 2027, 20, 23)]}
+    first = update(line, table("2027-10-01", [4.5] * 4), history=history, done=done)
+    assert first.works["status"].tolist() == ["as_planned"] * 2
+    later = update(first.instance, start_year=2029, history=history).instance
     assert later.lots["level_growth_mm"][[0, 20, 30]].tolist() == pytest.approx([0.4, 1.8, 2], abs=0.01)
     assert later.lots["level_mm"][0] == pytest.approx(4.5 + 0.4 * 1.25, abs=0.01)
     assert (later.lots["year_built.polymer_stabilisation"][0], later.lots["sleeper"][20]) == (2027, "concrete")
