@@ -11,6 +11,7 @@ import pandas as pd
 from instances.files.access import StrPath
 from instances.importing.files import Files
 from instances.importing.notes import Notes, counted, some
+from instances.importing.record import RECORD
 from instances.importing.result import save_with_notes
 from instances.resolving.instance import Instance
 from instances.resolving.updating import names_workbook
@@ -127,8 +128,10 @@ def _warn(
         if parts := own_parts(path):
             notes.warnings.append(f"The new instance does not take over these parts of {path}: {'; '.join(parts)}")
     if unknown := sum(int((~one.track.record.present).sum()) for one in lines):
-        notes.assumed.append(
-            f"{counted(unknown, 'lot')} have no record of an import, so every value that they give counts as your own"
+        # The record matters only to runs and registers.
+        (notes.warnings if recorded.runs or recorded.sections or files.registers else notes.assumed).append(
+            f"There is no record of an import ({RECORD}) on {counted(unknown, 'lot')}. Every value that they give "
+            "counts as your own, and no earlier reading is known"
         )
 
 

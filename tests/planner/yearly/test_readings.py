@@ -113,4 +113,4 @@ def test_a_damaged_record_counts_as_none(line, update):
     result = update(edited(line, {0: {"x_imported": "[1,"}}), table("2027-10-01", [12] * 40))
     assert result.instance.lots["level_growth_mm"][0] == line.lots["level_growth_mm"][0]
     assert result.instance.lots["level_growth_mm"][1] > 2.02
-    assert any("no record of an import" in text for text in result.notes["text"])
+    assert "no record of an import (x_imported) on 1 lot" in result.warnings[-1]
