@@ -49,8 +49,7 @@ def page(request: Request, session: TheSession, lang: Lang, screen: str = "") ->
 
 
 def _first_screen(session: Session) -> str:
-    wanted = "start" if session.project is None else "plan" if session.project.plan else "solve"
-    return wanted if wanted in SCREENS else "solve"
+    return "start" if session.project is None else "plan" if session.project.plan else "solve"
 
 
 @cache

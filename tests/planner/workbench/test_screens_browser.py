@@ -77,3 +77,17 @@ def test_users_text_is_text_on_every_screen(tmp_path, serve, visit):
             expect(page.locator("#project-title strong")).to_have_text(MARKUP)
             assert page.locator("u").count() == 0, screen
             page.close()
+
+
+def test_a_new_scenario_is_compared_at_once_and_can_be_used(client, visit):
+    page = visit(client, "scenarios")
+    page.fill("#value", "10")
+    page.select_option("#first-year", "2029")
+    page.click("#solve")
+    title = "Budget 10% from 2029 (B) against The present plan (A)"
+    expect(page.locator("#comparison > h2")).to_have_text(title, timeout=300_000)
+    budgets = page.wait_for_function("document.querySelector('.years').data?.[3].y").json_value()
+    assert budgets[1:3] == pytest.approx([10 * budgets[-1], budgets[-1]])
+    page.click("#scenarios button:text-is('Use')")
+    expect(page.locator("#comparison .stat strong").first).to_have_text("±0")
+    assert client.project.instance.settings.budget.total == [5e6, 5e6, 5e5]
