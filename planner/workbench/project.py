@@ -43,7 +43,8 @@ class Project:
         self.plan_name = Path(self.name).with_name(f"{path.stem}-plan.json").as_posix()
         self._plan_stamp = ""  # of that file, when it was last read or written
         self._saved_plan: Plan | None = None
-        self._steps, self._at = [self._restored()], 0
+        self._steps = [Step(self.saved.instance, self._read_plan(self.saved.instance)), *self._restored()]
+        self._at = len(self._steps) - 1
 
     @property
     def name(self) -> str:
@@ -214,22 +215,22 @@ class Project:
         self.autosave.write(unsaved)
         self._steps, self._at, self.revision = steps, at, self.revision + 1
 
-    def _restored(self) -> Step:
-        """Where the last session ended, or else the saved files."""
+    def _restored(self) -> list[Step]:
+        """The step to where the last session ended, if that was not saved. Undoing it gives the saved files."""
         try:
-            if (unsaved := self.autosave.read()) and (unsaved.changes or unsaved.plan):
-                instance = self.saved.with_changes(unsaved.changes)
-                plan = carried(instance, unsaved.plan) if unsaved.plan else self._read_plan(instance)
-                self._plan_stamp = unsaved.plan_stamp if unsaved.plan else self._plan_stamp
-                is_same = unsaved.instance_stamp == self.saved.stamp
-                self.notices.append(
-                    ("notice.restored" if is_same else "notice.restored_on_changed", {"name": self.name})
-                )
-                return Step(instance, plan)
+            if not (unsaved := self.autosave.read()) or not (unsaved.changes or unsaved.plan):
+                return []
+            instance = self.saved.with_changes(unsaved.changes)
+            plan = carried(instance, unsaved.plan) if unsaved.plan else self._read_plan(instance)
         except (InputError, KeyError) as error:
             kept = self.folder.name_of(self.autosave.set_aside())
             self.notices.append(("notice.not_restored", {"name": kept, "reason": str(error)}))
-        return Step(self.saved.instance, self._read_plan(self.saved.instance))
+            return []
+        if unsaved.plan:
+            self._plan_stamp = unsaved.plan_stamp
+        is_same = unsaved.instance_stamp == self.saved.stamp
+        self.notices.append(("notice.restored" if is_same else "notice.restored_on_changed", {"name": self.name}))
+        return [Step(instance, plan, "restore")]
 
     def _read_plan(self, instance: Instance) -> Plan | None:
         """A file of that name that is no plan of this instance keeps no stamp, so Save asks before replacing it."""

@@ -115,6 +115,15 @@ def test_bodies_are_limited_whether_or_not_they_state_their_length(client, monke
         assert (answer.status_code, answer.json()["key"]) == (413, "refused.too_large")
 
 
+def test_an_upload_over_the_limit_leaves_nothing(client, folder, monkeypatch):
+    monkeypatch.setattr(guards, "MAX_UPLOAD_BYTES", 1000)
+    before = set(folder.iterdir())
+    for content in (b"x" * 1001, iter([b"x" * 600] * 2)):
+        assert client.put("start/upload", params={"name": "a.csv"}, content=content).status_code == 413
+    assert set(folder.iterdir()) == before
+    assert client.put("start/upload", params={"name": "a.csv"}, content=b"x" * 1000).json() == {"name": "a.csv"}
+
+
 def test_a_change_from_a_page_that_is_out_of_date_is_refused(client):
     seen = {"X-Revision": client.state["revision"]}
     entries = [{"keys": ["name"], "text": "New"}]

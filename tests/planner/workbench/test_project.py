@@ -178,6 +178,8 @@ def test_a_killed_server_loses_no_edit_and_keeps_a_second_one_out_until_then(fol
     assert (project.instance.settings.discount_rate, project.plan.cost.total) == (0.02, cost)
     assert project.plan.works["locked"].tolist() == [False, False, True]
     assert planner.load(folder / "line.json").settings.discount_rate == 0.04
+    project.undo()
+    assert not (project.has_unsaved_plan or project.has_unsaved_settings)
 
 
 def test_open_refuses_a_missing_file_and_a_port_in_use(client, cli):
