@@ -110,11 +110,14 @@ def time_edits():
 
 
 def time_replanning(seeds):
-    """The first solve stops at 1%, as the Solve screen's does, which leaves an edit the least room."""
+    """The first solve stops at 1%, as the Solve screen's does, which leaves an edit the least room.
+
+    Its `iterations` are never used up. They only make it independent of the clock.
+    """
     rows = []
     with project(INSTANCES / "line-40km.json") as client:
         for seed in seeds:
-            first = planner.solve(client.project.instance, gap=0.01, seed=seed)
+            first = planner.solve(client.project.instance, gap=0.01, seed=seed, iterations=100_000)
             print(f"seed {seed}: the first solve took {first.seconds} s to a gap of {first.gap:.2%}")
             for name, edit in edits(first, seed).items():
                 client.project.set_plan(first, "solve")
