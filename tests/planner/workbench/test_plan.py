@@ -91,7 +91,8 @@ def test_planning_again_keeps_what_the_user_did_and_lists_what_moved(client):
 def test_locks_that_break_a_rule_are_refused_before_the_search(client):
     edit(client, FIRST, FIRST | {"last_lot": 0, "locked": True})
     refusal = client.post("plan/replan", json={}, params={"lang": "ja"}).json()
-    assert (refusal["key"], refusal["values"]) == ("replan.locks_break", {"rule": "最小施工延長未満", "year": 2028})
+    assert (refusal["key"], refusal["values"]["rule"]) == ("replan.locks_break", "最小施工延長未満")
+    assert refusal["values"]["place"].split() == ["2028年度", "·", "線区", "A", "0.000～0.025", "km"]
     assert client.session.search is None
 
 

@@ -10,10 +10,11 @@ from pydantic import BaseModel
 
 import planner
 from instances.files.json_types import JsonObject
+from planner.evaluation.rules import Violation
 from planner.plan import Plan
 from planner.reporting import payload
 from planner.reporting.histories import follow
-from planner.reporting.language import words_for
+from planner.reporting.language import Words, words_for
 from planner.results import records
 from planner.solving import default_time_limit
 from planner.stability import broken_by_locks
@@ -76,12 +77,20 @@ def reasons(project: Reading, line: str, lot: int, year: int | None = None, impr
     return {"alternatives": records(why.alternatives), "overdue": records(why.overdue)}
 
 
+def _place(say: Words, broken: Violation) -> str:
+    year = say("script.year", year=broken.year)
+    if broken.from_km is None or broken.to_km is None:
+        return year
+    ends = {"from": say.distance.place(broken.from_km), "to": say.distance.place(broken.to_km)}
+    return f"{year} · {say('script.place', line=broken.line, **ends)}"
+
+
 @router.post("/replan")
 def replan(session: TheSession, project: Changing, lang: Lang, request: Replanning) -> None:
     plan, reached = project.require_plan(), detail_of(project.step).solved_gap or 0.0
     instance, say = plan.instance, words_for(plan.instance, lang)
     for broken in broken_by_locks(instance, plan.evaluation, plan.locked, request.lock_until):
-        raise RefusedError("replan.locks_break", rule=say.name("rules", broken.rule), year=broken.year)
+        raise RefusedError("replan.locks_break", rule=say.name("rules", broken.rule), place=_place(say, broken))
     gap, seconds = _GAP if reached <= _GAP else min(reached + _GAP_ALLOWANCE, 0.5), default_time_limit(instance, None)
 
     def find(stop: threading.Event, progress: Callable[[Progress], None]) -> Plan:
