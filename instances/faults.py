@@ -30,6 +30,22 @@ class Question(Fault):
     guessed: bool = False  # whether the first choice is clearly the likeliest
 
 
+class Advice(str):
+    """A warning about valid input. It is its English text, and has its Japanese beside it."""
+
+    ja: str
+
+    def __new__(cls, en: str, ja: str = "") -> "Advice":
+        advice = super().__new__(cls, en)
+        advice.ja = ja
+        return advice
+
+
+def in_language(texts: Iterable[str], lang: str) -> list[str]:
+    """A text that has no translation stays in English."""
+    return [getattr(text, lang, text) for text in texts]
+
+
 class InputError(ValueError):
     """The input cannot be used. `faults` lists everything found wrong with it."""
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from instances.faults import Fault
+from instances.faults import Advice, Fault
 from instances.presets.catalogue import AMOUNTS, GUARD, Catalogue
 from instances.presets.lot_presets import MONEY_KEYS
 from instances.resolving.lots import permitted
@@ -45,8 +45,13 @@ def money_warnings(file: InstanceFile, catalogue: Catalogue, given: pd.DataFrame
     if region := next((region for region, money in REGION_CURRENCIES.items() if money == code), None):
         remedy += f", or set region to {region}" + " and presets to 2" * (file.presets == 1)
     return [
-        f"The currency is {file.currency}, but these keep built-in amounts in {_NAMES[own]}: {', '.join(kept)}. "
-        f"So the costs and the plan are wrong. {remedy}, or give each amount in {file.currency}."
+        Advice(
+            f"The currency is {file.currency}, but these keep built-in amounts in {_NAMES[own]}: {', '.join(kept)}. "
+            f"So the costs and the plan are wrong. {remedy}, or give each amount in {file.currency}.",
+            f"通貨は {file.currency} ですが、次の既定の金額は {own} のままです：{', '.join(kept)}。"
+            f"費用も計画も正しくありません。exchange_rate に 1 {own} 当たりの額を指定するか、"
+            "各金額を入力してください。",
+        )
     ]
 
 
@@ -54,9 +59,11 @@ def _doubtful_rate(rate: float, own: str, code: str) -> Iterator[str]:
     if code in _PER_EURO:
         usual = _PER_EURO[code] / _PER_EURO[own]
         if not 1 / _DOUBTFUL_FACTOR < rate / usual < _DOUBTFUL_FACTOR:
-            yield (
+            yield Advice(
                 f"exchange_rate is {rate:g}, but 1 {own} buys roughly {float(f'{usual:.2g}'):g} {code}, so every "
-                f"built-in amount is probably wrong. Set it to the {code} that 1 {own} buys."
+                f"built-in amount is probably wrong. Set it to the {code} that 1 {own} buys.",
+                f"exchange_rate は {rate:g} ですが、1 {own} はおよそ {float(f'{usual:.2g}'):g} {code} です。"
+                f"既定の金額がすべて誤っているおそれがあります。1 {own} 当たりの {code} の額を指定してください。",
             )
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from models.arrays import Bools, LotArrays, Numbers
 from models.track.component import Component, Label, Levels, Measure, Part, State, Value
 
-_JAPANESE = {"rail": "レール", "sleepers": "まくらぎ", "ballast": "道床", "turnout": "分岐器"}
+JAPANESE_LIVES = {"rail": "レール", "sleepers": "まくらぎ", "ballast": "道床", "turnout": "分岐器"}
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ def life_component(life: str) -> str:
 
 
 def new_life(life: str, value_per_100m: float) -> Life:
-    name, part, japanese = life_component(life), f"{life}_life", _JAPANESE.get(life, life)
+    name, part, japanese = life_component(life), f"{life}_life", JAPANESE_LIVES.get(life, life)
     english = f"Life of {life.replace('_', ' ')}"
     title = Label(english, f"{japanese}の寿命")
     axis = Label(f"{english} (share used)", f"{japanese}の寿命（消費率）")

@@ -6,6 +6,7 @@ import jinja2
 from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
+from instances.faults import in_language
 from planner.reporting import answer, payload, plan_charts, plan_tables
 from planner.reporting.assumptions import assumption_tables
 from planner.reporting.contents import Contents
@@ -25,6 +26,7 @@ def render_page(contents: Contents) -> str:
         say=contents.words,
         contents=contents,
         instance=instance,
+        money_warnings=in_language(instance.money_warnings, contents.words.lang),
         scope=answer.scope(contents),
         scenario=answer.scenario(contents),
         study=study_section(contents),

@@ -10,6 +10,7 @@ from xlsxwriter.format import Format
 from xlsxwriter.utility import xl_range_abs
 from xlsxwriter.worksheet import Worksheet
 
+from instances.faults import in_language
 from instances.tables.text import columns_wide
 from planner.reporting import answer, colours, hours, plan_tables
 from planner.reporting.assumptions import assumption_tables
@@ -68,7 +69,7 @@ class _Book:
         scope = f"{answer.scope(contents)}\u3000{answer.scenario(contents)}".strip()
         self._text(sheet, 1, 0, scope, self.style(font_color=colours.MUTED))
         row = 2
-        if warnings := contents.instance.money_warnings:
+        if warnings := in_language(contents.instance.money_warnings, self.say.lang):
             loud = {"font_color": "#FFFFFF", "bg_color": colours.OVERDUE}
             self._paragraph(sheet, row, 0, self.say("page.wrong_money"), bold=True, **loud)
             for row, text in enumerate([self.say("page.wrong_money_detail"), *warnings], 3):

@@ -1,5 +1,7 @@
 """The Plan screen's requests."""
 
+from dataclasses import replace
+
 import pytest
 
 import planner
@@ -86,6 +88,14 @@ def test_planning_again_keeps_what_the_user_did_and_lists_what_moved(client):
     assert view["moved"]["change"] == changes["change"].tolist() != []
     assert edit(client, FIRST | {"excluded": True})["moved"] == view["moved"]
     assert not client.project.plan.excluded
+
+
+def test_planning_again_keeps_a_better_bound_that_was_proved_without_locks(client, monkeypatch):
+    proved = planner.solve(client.project.instance, iterations=60)
+    client.project.set_plan(proved, "solve")
+    monkeypatch.setattr(planner, "solve", lambda *_, start, **__: replace(start, lower_bound=1.0))
+    replan(client)
+    assert client.project.plan.lower_bound == proved.lower_bound > 1
 
 
 def test_locks_that_break_a_rule_are_refused_before_the_search(client):

@@ -135,3 +135,11 @@ def test_every_value_that_is_shown_reads_back_the_same(region, lang, cli, serve,
         assert len(entries) > 8
         assert client.post("settings", json=entries).json() == [None] * len(entries)
         assert client.project.instance.fingerprint == planner.load("a.json").fingerprint
+
+
+def test_advice_on_the_instance_is_in_the_pages_language(serve, tmp_path):
+    with serve(write_project(tmp_path / "project", None, presets=2), "line.json") as client:
+        for screen in ("settings", "solve"):
+            english, japanese = (client.get(screen, params={"lang": lang}).json()["warnings"] for lang in ("en", "ja"))
+            assert any(text.startswith("No year is known for rail on 8 of 8 lots") for text in english)
+            assert any("8 ロット中、レール 8、まくらぎ 8" in text for text in japanese)

@@ -100,6 +100,8 @@ def replan(session: TheSession, project: Changing, lang: Lang, request: Replanni
         )  # fmt: skip
 
     def keep(new: Plan) -> None:
+        if plan.lower_bound and not plan.stability:  # a bound on all plans also holds for those with the locks
+            new = replace(new, lower_bound=min(max(new.lower_bound or 0.0, plan.lower_bound), new.cost.total))
         project.set_plan(new, "replan", Detail(None, planner.diff(instance, plan, new).changes, new.gap))
 
     session.start("plan", find, keep, seconds)

@@ -6,7 +6,7 @@ from typing import Annotated
 from fastapi import APIRouter
 from pydantic import BaseModel, Field, StringConstraints, ValidationError
 
-from instances.faults import InputError
+from instances.faults import InputError, in_language
 from instances.files.json_types import Json, JsonObject
 from instances.files.size_limits import MAX_YEARS
 from instances.schema.instance_file import InstanceFile
@@ -39,7 +39,8 @@ class NewMachine(BaseModel):
 def form(project: Reading, lang: Lang, section: Section = "general", line: str | None = None) -> JsonObject:
     instance = project.instance
     groups = getattr(Forms(instance, line if line in instance.line_rows else None, lang), section)()
-    return {"groups": groups, "lines": list(instance.line_rows), "warnings": instance.warnings * (section == "general")}
+    warnings = in_language(instance.warnings, lang) if section == "general" else []
+    return {"groups": groups, "lines": list(instance.line_rows), "warnings": warnings}
 
 
 @router.post("")

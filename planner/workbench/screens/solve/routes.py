@@ -9,6 +9,7 @@ from fastapi import APIRouter
 from pydantic import BaseModel, Field
 
 import planner
+from instances.faults import in_language
 from instances.files.json_types import JsonObject
 from planner.money import money_unit
 from planner.plan import Plan
@@ -43,7 +44,7 @@ def summary(project: Reading, lang: Lang) -> JsonObject:
     found = findings(Contents(plan, words_for(instance, lang))) if plan else []
     return {
         "timeLimit": round(default_time_limit(instance, None)),
-        "warnings": instance.warnings,
+        "warnings": in_language(instance.warnings, lang),
         "findings": [asdict(finding) for finding in found],
     }
 
