@@ -35,9 +35,11 @@ solve small.json --method mip
 export small.json -o model.mps
 compare small.json {QUICK}
 budget small.json --scale 0.8,1 {QUICK} --report study.html
+replay small.json --years 2 --runs 2 --iterations 5
 schema
 import --samples 見本
 import 見本/run-*.csv --register 見本/register.csv -o imported.json
+update imported.json --start-year 2030 -o 翌年.xlsx
 cycle --setup-cost 500 --effort 9025 --limit 25 --growth 44.2 --plot 図.png
 gauge exceedance --radius 200 --rail 40 --now 35 --limit 40 --years 1
 risk --class mid

@@ -43,6 +43,7 @@ def print_replay(replay: Replay) -> None:
     say(
         "± is half of the mean's 95% interval. " * (runs > 1) + "The length past a target is that of a mean year's end."
     )
+    say("An improvement gets no value at the end, so a short replay counts against a policy that invests.")
     for method in policies.index[policies["relaxed_years"] > 0]:
         count = policies.loc[method, "relaxed_years"]
         say(f"{_NAMES.get(method, method)} found no plan within the hard targets in {count:.1f} years a run.", "yellow")
