@@ -12,7 +12,7 @@ import pandas as pd
 
 from instances.faults import refusal, suggest
 from instances.files.access import StrPath, write_json
-from instances.files.json_types import Json
+from instances.files.json_types import Json, JsonObject
 from instances.resolving.instance import Instance, Programme
 from instances.resolving.plan_file import PLAN_FORMAT, PlanFile, lay_works, read_plan
 from instances.tables.table import write_csv
@@ -56,6 +56,8 @@ class Plan(Result):
     excluded: Programme = field(default_factory=dict, repr=False)  # and those that it must not add
     # The last multipliers of the solve that it comes from, where a solve from this plan begins. No file holds them.
     warm: WarmPrices | None = field(default=None, repr=False)
+    # With every budget smaller by this share, no plan costs less than this one. None unless the bound proves that.
+    budget_gap: float | None = None
 
     @property
     def cost(self) -> Cost:
@@ -96,7 +98,9 @@ class Plan(Result):
             "instance": self.instance.settings.name,
             "fingerprint": self.instance.fingerprint,
             **self._members("instance.settings.currency", "method", "seed", "seconds", "status", "cost"),
-            **self._members("lower_bound", "gap", "years", "works"),
+            **self._members("lower_bound", "gap"),
+            **({} if self.budget_gap is None else {"budget_gap": self.budget_gap}),
+            **self._members("years", "works"),
             **({"excluded": self.excluded_works} if self.excluded else {}),
             **({"prices": self.prices} if len(self.prices) else {}),
             **({"stability": self.stability} if self.stability else {}),
@@ -130,7 +134,8 @@ def cut_plan(plan: Plan, last_year: int) -> Plan:
     shorter = ending_in(plan.instance, last_year)
     kept = {key: lots for key, lots in plan.evaluation.programme.items() if key[0] < shorter.periods}
     evaluation, whole = evaluate_programme(shorter, kept), plan.cut_from or plan.instance
-    return replace(plan, instance=shorter, evaluation=evaluation, lower_bound=None, prices=as_prices(), cut_from=whole)
+    unproved: JsonObject = {"lower_bound": None, "budget_gap": None, "prices": as_prices()}
+    return replace(plan, instance=shorter, evaluation=evaluation, cut_from=whole, **unproved)
 
 
 def in_all_years(plan: Plan) -> Evaluation:
@@ -202,7 +207,7 @@ def _present_plan(instance: Instance, file: PlanFile, source: str) -> Plan:
     made = file.seed, file.seconds, file.version
     plan = Plan(instance, evaluation, method, bound, *made, is_complete=complete, prices=as_prices(prices))
     if file.stability is None:
-        return plan
+        return replace(plan, budget_gap=file.budget_gap) if unedited and bound is not None else plan
     # Such a bound is relative to the plan's own changes, so it does not outlast an edit.
     stability = Stability(**file.stability.model_dump())
     return replace(plan, stability=stability) if unedited else replace(plan, lower_bound=None, prices=as_prices())

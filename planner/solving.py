@@ -191,7 +191,18 @@ def solve_problem(
         plan = replace(
             plan, stability=anchor.measure(evaluation.programme), locked=anchor.runs, excluded=anchor.excluded
         )
+    else:
+        plan = replace(plan, budget_gap=_budget_gap(plan, outcome, fixed))
     return plan, outcome
+
+
+def _budget_gap(plan: Plan, outcome: Outcome, fixed_cost: float) -> float | None:
+    """The bound's multipliers also hold for smaller budgets, and it then rises by the price of the money taken away."""
+    if outcome.priced_bound is None or outcome.limit_prices is None or plan.status == "optimal":
+        return None
+    worth = float(outcome.limit_prices @ [limit.amount * limit.is_cash for limit in plan.instance.limits])
+    missing = plan.cost.total - fixed_cost - outcome.priced_bound
+    return missing / worth if missing < worth else None
 
 
 def _require_search(evaluation: Evaluation, outcome: Outcome, options: Options) -> None:

@@ -89,6 +89,7 @@ class Outcome:
     warm: WarmPrices | None = None
     others: tuple[Programme, ...] = ()  # further plans, of which the evaluator may find one cheaper
     rule: TunedRule | None = None
+    priced_bound: float | None = None  # the bound at exactly `limit_prices`. Another method may prove a higher one
 
     @property
     def programmes(self) -> tuple[Programme, ...]:

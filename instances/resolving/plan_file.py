@@ -87,6 +87,12 @@ class PlanFile(Section):
     cost: dict[str, float] | None = Field(default=None, description="Discounted, by heading and in total")
     lower_bound: float | None = Field(default=None, description="No valid plan costs less")
     gap: float | None = Field(default=None, description="(total - lower_bound) / total")
+    budget_gap: float | None = Field(
+        default=None,
+        ge=0,
+        le=1,
+        description="With every budget smaller by this share, no plan costs less than this one",
+    )
     years: list[JsonObject] | None = Field(default=None, description="Cash, risk and km by year")
     works: list[PlannedWork] = Field(description="The runs")
     excluded: list[PlannedWork] | None = Field(

@@ -12,6 +12,7 @@ from planner.horizon import in_horizon, look_ahead, span_text
 from planner.money import MoneyUnit, money, money_unit
 from planner.plan import Plan
 from planner.prices import hours_by_limit, hours_by_year
+from planner.reporting.answer import budget_gap_sentences
 from planner.reporting.language import words_for
 from planner.reporting.targets import overdue_basis, overdue_parts, past_target_sentence
 from solvers.interface import WIDE_GAP
@@ -207,6 +208,8 @@ def _print_verdict(plan: Plan) -> None:
         say(f"The plan keeps every rule and costs {total}.", "bold")
         among = " that stays as near to the start" * bool(plan.stability)
         say(f"{verdict}: no plan{among} is more than {plan.gap:.2%} ({saving}) cheaper.", "bold")
+        for sentence in budget_gap_sentences(words_for(plan.instance), plan):
+            say(sentence)
         print_gap_advice(plan)
 
 

@@ -13,6 +13,8 @@ from planner.reporting.targets import overdue_basis, overdue_meaning, overdue_pa
 from planner.studies.results import BudgetStudy, MinimumBudget
 from solvers.interface import WIDE_GAP
 
+_TELLING_BUDGET_GAP = 0.25
+
 
 @dataclass(frozen=True)
 class Finding:
@@ -115,6 +117,17 @@ def _saving(contents: Contents) -> list[Finding]:
     return [Finding("saving", label, money(abs(saving)), detail)]
 
 
+def budget_gap_sentences(say: Words, plan: Plan) -> list[str]:
+    """The gap in the money that a railway decides on. It is left out where the budget matters little."""
+    if plan.budget_gap is None or plan.budget_gap > _TELLING_BUDGET_GAP:
+        return []
+    share, yearly = math.ceil(plan.budget_gap * 1000) / 1000, plan.years["total_budget"]
+    if yearly.isna().any() or yearly.nunique() > 1:
+        return [say("answer.budget_gap", share=share)]
+    amount = share * yearly.iloc[0]
+    return [say("answer.budget_gap_yearly", share=share, amount=say.unit(amount).text(amount, math.ceil))]
+
+
 def _gap(contents: Contents) -> Finding:
     plan, say, money = contents.plan, contents.words, contents.cost_unit.text
     if plan.lower_bound is None:
@@ -124,6 +137,7 @@ def _gap(contents: Contents) -> Finding:
     sentences = [say("answer.gap_detail", room=room, bound=bound)]
     if plan.stability:
         sentences.append(say("answer.gap_stable"))
+    sentences += budget_gap_sentences(say, plan)
     if (plan.gap or 0) > WIDE_GAP:
         sentences.append(say("answer.gap_wide"))
     return Finding("gap", say("answer.gap"), headline, say("answer.sentence_gap").join(sentences))

@@ -215,4 +215,6 @@ class _Search:
             )
         limit_prices = self._limit_prices * problem.unit / problem.limits.unit
         cost, bound = self._improver.best_cost * problem.unit, self._bound * problem.unit
-        return Outcome(problem.cells.programme(best), cost, bound, limit_prices, self._prices.warm())
+        return Outcome(
+            problem.cells.programme(best), cost, bound, limit_prices, self._prices.warm(), priced_bound=bound
+        )
