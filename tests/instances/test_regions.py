@@ -302,7 +302,8 @@ def test_the_european_railway_needs_only_its_region_and_a_budget(tmp_path):
     imported.save(path := tmp_path / "line.json")
     document = json.loads(path.read_text("utf-8")) | {"budget": {"total": 1.5e6}, "horizon_years": 20}
     path.write_text(json.dumps(document), "utf-8")
-    plan = planner.solve(planner.load(path), iterations=20, threads=1)
+    plan = planner.solve(planner.load(path), iterations=400, threads=1)
+    assert plan.gap < 0.05
     years, km_years = plan.years.iloc[:20], 10 * 20
     assert years["tamping_km"].iloc[0] > 0
     assert 3 <= km_years / years["tamping_km"].sum() <= 6

@@ -69,6 +69,7 @@ def test_wrong_money_is_warned_of_before_any_cost(cli, write, tmp_path, lang, ti
         cli("report", *paths, "-o", name, "--lang", lang, "--no-baseline")
     page = (tmp_path / "r.html").read_text(encoding="utf-8").partition('id="finding-cost"')[0]
     top = str([cell.value for (cell,) in openpyxl.load_workbook(tmp_path / "r.xlsx").worksheets[0]["A1:A5"]])
+    reason = {"en": "built-in amounts in yen", "ja": "既定の金額は JPY のまま"}[lang]
     for text in (page, top):
-        assert (title in text, "built-in amounts in yen" in text) == (rate is None,) * 2
+        assert (title in text, reason in text) == (rate is None,) * 2
     assert ("wrong money" in cli("evaluate", *paths).out.splitlines()[1]) == (rate is None)

@@ -19,6 +19,8 @@ def test_every_assumption_is_listed_once():
         "IMPROVEMENTS",
         "MONEY_KEYS",
         "NO_EFFECT",
+        "WELDINGS",
+        "YEAR_BUILT",
         "BALLAST",
         "DEVIATIONS",
     }

@@ -84,7 +84,7 @@ def test_a_new_scenario_is_compared_at_once_and_can_be_used(client, visit):
     page.fill("#value", "10")
     page.select_option("#first-year", "2029")
     page.click("#solve")
-    title = "Budget 10% from 2029 (B) against The present plan (A)"
+    title = "B: Budget 10% from 2029, against A: The present plan"
     expect(page.locator("#comparison > h2")).to_have_text(title, timeout=300_000)
     budgets = page.wait_for_function("document.querySelector('.years').data?.[3].y").json_value()
     assert budgets[1:3] == pytest.approx([10 * budgets[-1], budgets[-1]])
