@@ -35,10 +35,12 @@ def write_workbook(path: Path, document: JsonObject, instance: Instance, lang: s
     if lang not in LANGUAGES:
         raise refusal("lang", f"'{lang}' is unknown", suggest(lang, LANGUAGES))
     book = _Book(path, lang, instance.catalogue.names)
-    for table in tables_of(document, instance, lang):
-        book.add(table)
+    with book.book:  # closing removes its temporary files, also after a refusal
+        for table in tables_of(document, instance, lang):
+            book.add(table)
+        book.add_work_names()
     with replacing(path) as draft:
-        draft.write_bytes(book.finished())
+        draft.write_bytes(book.buffer.getvalue())
 
 
 class _ExactSheet(Worksheet):  # type: ignore[misc]
@@ -56,20 +58,19 @@ class _Book:
         font = {"font_name": self.say["text"]["font"], "font_size": 10, "valign": "top"}
         self.style = cache(lambda **style: self.book.add_format(font | style))
 
-    def finished(self) -> bytes:
+    def add_work_names(self) -> None:
         sheet = self.book.add_worksheet(_WORK_NAMES)
         for row, name in enumerate(self.works):
             sheet.write_string(row, 0, to_cell(name, ("work",), TEXT, self.lang))
         sheet.hide()
-        self.book.close()
-        return self.buffer.getvalue()
 
     def add(self, table: Table) -> None:
         name = sheet_name(table.key, self.lang)
-        sheet, hints = self.book.add_worksheet(name, _ExactSheet), self.say["hints"].get(table.key, "").splitlines()
+        hints = self.say["hints"].get(table.key, "").splitlines()
         top, widths = len(hints) + 2, [_width(table, at) for at in range(len(table.columns))]
         if top + len(table.rows) > _LAST_ROW - _SPARE_ROWS:
             raise refusal(self.path, f"'{name}' needs {len(table.rows):,} rows, which no sheet has", "Write it as JSON")
+        sheet = self.book.add_worksheet(name, _ExactSheet)
         for at, column in enumerate(table.columns):
             sheet.set_column(at, at, widths[at], self.style(**_number_format(column.node)))
         sheet.set_row(0, 26)

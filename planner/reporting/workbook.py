@@ -29,27 +29,27 @@ _CHOICES = "Choices"
 def render_workbook(contents: Contents) -> bytes:
     book = _Book(contents)
     study = study_section(contents)
-    book.add_summary(study.remarks if study else [])
-    if study:
-        book.add_list(study.table, frozen_columns=1)
-    book.add_list(plan_tables.work_list(contents), frozen_columns=0)
-    if len(visits := hours.visit_list(contents)):
-        book.add_list(visits, frozen_columns=0)
-    book.add_list(plan_tables.years_table(contents), frozen_columns=1)
-    book.add_list(plan_tables.lots_table(contents), frozen_columns=3)
-    for table in filter(len, (plan_tables.overdue_table(contents), plan_tables.violations_table(contents))):
-        book.add_list(table, frozen_columns=0)
-    book.add_assumptions()
-    book.add_choices()
-    book.book.close()
+    with book.book:
+        book.add_summary(study.remarks if study else [])
+        if study:
+            book.add_list(study.table, frozen_columns=1)
+        book.add_list(plan_tables.work_list(contents), frozen_columns=0)
+        if len(visits := hours.visit_list(contents)):
+            book.add_list(visits, frozen_columns=0)
+        book.add_list(plan_tables.years_table(contents), frozen_columns=1)
+        book.add_list(plan_tables.lots_table(contents), frozen_columns=3)
+        for table in filter(len, (plan_tables.overdue_table(contents), plan_tables.violations_table(contents))):
+            book.add_list(table, frozen_columns=0)
+        book.add_assumptions()
+        book.add_choices()
     return book.buffer.getvalue()
 
 
 def render_list(contents: Contents, table: Table) -> bytes:
     """A workbook of this table alone."""
     book = _Book(contents)
-    book.add_list(table, frozen_columns=1)
-    book.book.close()
+    with book.book:
+        book.add_list(table, frozen_columns=1)
     return book.buffer.getvalue()
 
 

@@ -189,3 +189,11 @@ def test_convert_replaces_nothing_unasked(cli, write):
     assert "also an input" in cli("convert", source, "-o", source, "--force").err
     assert ".json or .xlsx" in cli("convert", source, "-o", "b.csv").err
     assert "cannot hold" in cli("convert", write("c.json", tiny_document(x_a="a" * 40_000)), "-o", "c.xlsx").err
+
+
+def test_a_refused_workbook_leaves_no_temporary_file(tmp_path, monkeypatch):
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
+    instance = planner.load({"lines": [{"id": "A", "lots": [{"x_note": "a" * 40_000}]}]})
+    with pytest.raises(planner.InputError, match="a cell cannot hold"):
+        planner.save_instance(instance, tmp_path / "line.xlsx")
+    assert not list(tmp_path.iterdir())
