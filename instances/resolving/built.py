@@ -43,8 +43,11 @@ def apply_built(lots: pd.DataFrame, catalogue: Catalogue) -> None:
             ruled_out = catalogue.resetting(GEOMETRY.name) if improvement.ends_ballast_work else []
             for life in improvement.ends_lives:
                 lots.loc[built, f"life_years.{life}"] = np.inf
-        forbidden = [tuple(dict.fromkeys([*works, *ruled_out])) for works in lots["forbidden_works"]]
-        lots["forbidden_works"] = lots["forbidden_works"].mask(built, pd.Series(forbidden))
+        forbidden = lots.loc[built, "forbidden_works"]
+        forbidden = pd.Series(
+            [tuple(dict.fromkeys([*works, *ruled_out])) for works in forbidden], forbidden.index, object
+        )
+        lots["forbidden_works"] = lots["forbidden_works"].mask(built, forbidden)
 
 
 def gauge_held(lots: pd.DataFrame, catalogue: Catalogue) -> Bools:

@@ -9,7 +9,8 @@ from planner.cli.output import Columns, print_table, say
 from planner.cli.summary import print_heading
 from planner.distance import length_unit
 from planner.money import money_unit
-from planner.studies.replaying.future import FIXED, OPTIMISER
+from planner.studies.comparing import OPTIMISER
+from planner.studies.replaying.future import FIXED
 from planner.studies.replaying.summary import Replay
 
 _NAMES = {OPTIMISER: "optimiser", FIXED: "first plan, fixed"}

@@ -6,13 +6,12 @@ from dataclasses import dataclass
 from importlib.resources import files
 
 from instances.resolving.instance import Instance
+from instances.workbook.language import LANGUAGES as LANGUAGES
 from instances.workbook.language import words
 from models.track import COMPONENTS
 from models.track.component import Component, Label
 from planner.distance import LENGTH_UNITS, LengthUnit
 from planner.money import DIGITS, MoneyUnit, money, money_unit
-
-LANGUAGES = Label._fields
 
 
 @dataclass(frozen=True)

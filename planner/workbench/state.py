@@ -3,7 +3,7 @@
 from fastapi import APIRouter
 
 from instances.files.json_types import JsonObject
-from planner.distance import LENGTH_UNITS
+from planner.distance import length_unit
 from planner.money import money
 from planner.plan import Plan
 from planner.workbench.project import Project
@@ -80,7 +80,7 @@ def plan_figures(plan: Plan, lang: str) -> JsonObject:
 
 def _project(project: Project, lang: str) -> JsonObject:
     step, following = project.step, project.following
-    instance, distance = step.instance, LENGTH_UNITS[step.instance.distance_unit]
+    instance, distance = step.instance, length_unit(step.instance)
     return {
         "file": project.name,
         "planFile": project.plan_name,

@@ -4,8 +4,9 @@ import tomllib
 from functools import cache
 from pathlib import Path
 
+from instances.workbook.language import LANGUAGES as LANGUAGES
+
 HOME = Path(__file__).parent
-LANGUAGES = ("en", "ja")
 
 
 @cache

@@ -17,7 +17,8 @@ from instances.importing.recordings.runs import UNDATED, as_date
 from instances.importing.register.curves import Slack
 from instances.schema.lot_values import USER_PREFIX
 from models.arrays import Bools, Floats, LotArrays
-from models.track.geometry import BALLAST, IRREGULARITIES, MEMORY, MOST_GROWTH_YEARS
+from models.track.geometry import BALLAST, MEMORY, MOST_GROWTH_YEARS
+from models.track.readings import READ_MEASURES, within_range
 from planner.yearly.forecasts import carried, is_derived
 from planner.yearly.growth import RUNS
 from planner.yearly.track import Track
@@ -50,7 +51,7 @@ def aged_values(
         f"{name}_mm": np.where(np.isnan(days), np.nan, line.get(f"{name}_mm", np.nan))
         for name, days in line.read_on.items()
     }
-    names = [name for name in (*IRREGULARITIES, "gauge") if track.lots[f"{name}_mm"].any() or name in line.read_on]
+    names = [name for name in READ_MEASURES if track.lots[f"{name}_mm"].any() or name in line.read_on]
     start = {f"{name}_mm": _or(read.get(f"{name}_mm", np.nan), track.lots[f"{name}_mm"]) for name in names}
     for name in names:
         key, days, component = f"{name}_mm", line.read_on.get(name, np.full(len(track.km), np.nan)), component_of(name)
@@ -58,7 +59,7 @@ def aged_values(
         then = {**later, **start, "tampings": _count_before(track, works, since, later["tampings"])}
         then[MEMORY] = _or(held_years(line, then), track.lots[MEMORY])
         state, _ = carried(track, name, then, works, line.start_day, days, effects)
-        value = np.clip(component.mean(then, state)[name], -100 * (name == "gauge"), 1000).round(3)
+        value = within_range(name, component.mean(then, state)[name]).round(3)
         values[key] = np.where(np.isnan(days) & as_planned, np.nan, value)
         if name == "level":
             held = np.minimum(state.start[MEMORY] + state.age_years, MOST_GROWTH_YEARS).round(3)

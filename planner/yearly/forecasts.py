@@ -18,11 +18,6 @@ MEASURE_COLUMNS = ["name", "lots", "bias_mm", "mean_error_mm", "no_change_error_
 WORSE_COLUMNS = [*PLACE, "name", "date", "forecast_mm", "read_mm", "target_mm"]
 
 
-def rate_of(lots: LotArrays, name: str) -> Floats:
-    """The mean growth a year."""
-    return lots["gauge_shape"] * lots["gauge_scale_mm"] if name == "gauge" else lots[f"{name}_growth_mm"]
-
-
 def noise_mm(track: Track, name: str) -> float:
     return track.record.facts.noise_mm.get(name, assumed_noise_mm(name))
 

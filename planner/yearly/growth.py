@@ -14,7 +14,8 @@ from instances.importing.record import Record
 from instances.presets.catalogue import TAMPING
 from models.arrays import Bools, Floats, LotArrays
 from models.track.geometry import IRREGULARITIES, worn_ratio
-from planner.yearly.forecasts import is_derived, rate_of
+from models.track.readings import READ_MEASURES, growth_key, rate_of
+from planner.yearly.forecasts import is_derived
 from planner.yearly.track import Track
 from planner.yearly.works import ASSUMED, DETECTED, counted_works
 
@@ -42,8 +43,8 @@ def new_growth(
 ) -> dict[str, Floats]:
     """The lot values that change; NaN leaves one alone. `later` has the growth after any improvement."""
     values = {}
-    for name in (*IRREGULARITIES, "gauge"):
-        key = "gauge_scale_mm" if name == "gauge" else f"{name}_growth_mm"
+    for name in READ_MEASURES:
+        key = growth_key(name)
         own = track.is_own(key) | (track.is_own("gauge_shape") & (name == "gauge"))
         rate, kept = rate_of(later, name), own & (not track.is_overruled(key))
         known, error = _known_growth(track, name, key, rate, own, years)

@@ -12,9 +12,9 @@ from instances.resolving.updating import with_lot_values
 from models.arrays import Floats
 from models.assumptions import KNOWN_GROWTH_YEARS, LEAST_RATE_SHARE
 from models.track.component import Levels
-from models.track.geometry import DEVIATIONS, IRREGULARITIES, MEMORY, MOST_GROWTH_YEARS
+from models.track.geometry import DEVIATIONS, MEMORY, MOST_GROWTH_YEARS
+from models.track.readings import READ_MEASURES, growth_key, rate_of, within_range
 
-_MEASURES = (*IRREGULARITIES, "gauge")
 _MOST_MM = 1000
 
 
@@ -26,22 +26,21 @@ class Estimates:
     def corrected(self, forecast: Instance, truth: Levels) -> Instance:
         """`forecast` is the instance as the year ends, and `truth` is NaN where a measure is not read."""
         lots, values = forecast.arrays, {}
-        errors = self._random.standard_normal((len(_MEASURES), len(forecast.lots)))
+        errors = self._random.standard_normal((len(READ_MEASURES), len(forecast.lots)))
         self._years += 1
-        for name, error in zip(_MEASURES, errors, strict=True):
-            key = "gauge_scale_mm" if name == "gauge" else f"{name}_growth_mm"
-            rate = lots[key] * (lots["gauge_shape"] if name == "gauge" else 1)
+        for name, error in zip(READ_MEASURES, errors, strict=True):
+            key, rate = growth_key(name), rate_of(lots, name)
             if not (rate.any() or lots[f"{name}_mm"].any()):
                 continue
             noise = self._noise_mm / (PEAK_PER_DEVIATION if name in DEVIATIONS else 1)
             yearly = rate * lots[key] if name == "gauge" else (rate * lots["growth_cv"]) ** 2
             change = self._gain(name, yearly, noise**2) * (truth[name] + noise * error - lots[f"{name}_mm"])
-            factor = 1 + change / np.where(rate > 0, rate, np.inf) / (KNOWN_GROWTH_YEARS + self._years)
-            factor = np.maximum(factor, LEAST_RATE_SHARE)
-            values[f"{name}_mm"] = np.clip(lots[f"{name}_mm"] + change, -100 * (name == "gauge"), _MOST_MM)
+            change_years = change / np.where(rate > 0, rate, np.inf)
+            factor = np.maximum(1 + change_years / (KNOWN_GROWTH_YEARS + self._years), LEAST_RATE_SHARE)
+            values[f"{name}_mm"] = within_range(name, lots[f"{name}_mm"] + change)
             values[key] = np.minimum(lots[key] * factor, _MOST_MM)
             if name in ("level", "level_sd"):  # the later of the two shows a tamping best
-                held = (lots[MEMORY] + change / np.where(rate > 0, rate, np.inf)) / factor
+                held = (lots[MEMORY] + change_years) / factor
                 values[MEMORY] = np.where(lots["tamping_memory"] > 0, np.clip(held, 0, MOST_GROWTH_YEARS), np.nan)
         return with_lot_values(forecast, pd.DataFrame(values))
 

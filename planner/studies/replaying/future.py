@@ -20,7 +20,6 @@ from solvers.interface import InfeasibleError, NoPlanError, Options, TunedRule
 from solvers.problem.problem import build_problem
 
 FIXED = "fixed"  # the optimiser's first plan, never changed
-OPTIMISER = "auto"
 _TRUTH, _READINGS = range(2)  # the streams of random numbers
 
 

@@ -15,7 +15,8 @@ from instances.resolving.instance import Instance
 from models.assumptions import LOT_CORRELATION, RESET_CORRELATION
 from planner.arguments import OneOf, Seed, Threads, Within, check_arguments
 from planner.interrupts import stop_on_signals
-from planner.studies.replaying.future import FIXED, OPTIMISER, Decision, Future, decide, live_through
+from planner.studies.comparing import OPTIMISER
+from planner.studies.replaying.future import FIXED, Decision, Future, decide, live_through
 from planner.studies.replaying.summary import Replay
 from planner.studies.replaying.truth import World
 from planner.studies.runners import ClusterRunner, Job, ProcessRunner, Runner

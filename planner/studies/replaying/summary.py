@@ -8,7 +8,7 @@ from scipy.stats import t as student
 
 from instances.resolving.instance import Instance
 from planner.results import Result
-from planner.studies.replaying.future import OPTIMISER
+from planner.studies.comparing import OPTIMISER
 from planner.studies.replaying.truth import World
 
 CONFIDENCE = 0.95

@@ -14,7 +14,8 @@ from models.arrays import Floats
 from models.track.component import CONFIDENCE
 from models.track.exceedance import lognormal_factor, mixed_scores
 from models.track.gauge import GAUGE
-from models.track.geometry import GEOMETRY, IRREGULARITIES
+from models.track.geometry import GEOMETRY
+from models.track.readings import READ_MEASURES, growth_key
 from planner.evaluation.condition import Condition
 
 
@@ -32,7 +33,7 @@ class World:
 class TrueTrack:
     def __init__(self, instance: Instance, world: World, random: np.random.Generator) -> None:
         lots, count = dict(instance.arrays), len(instance.lots)
-        for key in (*(f"{name}_growth_mm" for name in IRREGULARITIES), "gauge_scale_mm"):
+        for key in map(growth_key, READ_MEASURES):
             lots[key] = lots[key] * world.growth
         if world.memory is not None:
             lots["tamping_memory"] = np.full(count, world.memory)
