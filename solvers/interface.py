@@ -23,6 +23,14 @@ class NoPlanError(Exception):
     """The search ended without a valid plan. One may still exist."""
 
 
+class NearMissError(NoPlanError):
+    """`outcome` has the search's bound and prices, and the plan that came nearest to being valid."""
+
+    def __init__(self, message: str, outcome: "Outcome | None" = None) -> None:
+        super().__init__(message)
+        self.outcome = outcome
+
+
 @dataclass(frozen=True)
 class Progress:
     """The state of a search, in the instance's money. `None` is not known yet."""

@@ -21,13 +21,21 @@ def live_progress(currency: str) -> Iterator[Callable[[Progress], None]]:
     def report(now: Progress) -> None:
         nonlocal latest
         if now.stage == COMPILING:
-            say("Compiling the solver for this machine. This happens once, and takes under half a minute.", stderr=True)
+            say(_compiling(now.cost, currency), stderr=True)
         latest = now
 
     console = Console(stderr=True)
     live = Live(console=console, transient=True, get_renderable=lambda: _line(latest, currency))
     with live if console.is_terminal else nullcontext():
         yield report
+
+
+def _compiling(cost: float | None, currency: str) -> str:
+    notice = "Compiling the solver for this machine. This happens once, and takes up to a minute."
+    if cost is None:
+        return notice
+    unit = money_unit(cost, currency, digits=4)
+    return f"A first plan, by a simple rule, costs {unit.around(unit.figure(cost))}. Ctrl-C keeps it.\n{notice}"
 
 
 def _line(now: Progress, currency: str) -> Text:

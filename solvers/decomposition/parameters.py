@@ -31,61 +31,80 @@ class EditParameters(NamedTuple):
 
 class Parameters(NamedTuple):
     # Epochs. Their length is the number of subgradient iterations.
-    first_epoch: int = 60
-    longest_epoch: int = 7500
-    epoch_growth: Pair = (1.4**2, 5)  # the least and the most, from one epoch to the next
-    last_epoch: float = 3  # an epoch takes all that is left, if that is under this many times its length
-    stalled: float = 0.99  # the search ends if a longest epoch leaves this fraction of the gap
+    first_epochs: tuple[int, ...] = (30, 100, 220)
+    epoch_growth: float = 1.7  # of each further one
+    longest_epoch: int = 5000
+    gap_power: float = 1.25  # to halve the gap takes 2 to this power times the iterations
+    longest_leap: float = 20  # an epoch aims at the gap asked for, if that takes up to this many times those so far
+    last_epoch: float = 2.2  # an epoch takes all that is left, unless this many times as much would remain
+    time_power: float = 0.85  # an epoch's time grows with this power of its length
     settled_gain: float = 0.05  # the bound has settled once an epoch closes less of the gap than this
-    settled_divisor: int = 4  # it then gets one in so many of its iterations
-    bound_time: Pair = (0.35, 0.1)  # its fraction of the time left, before and after it has settled
-    balance_time: float = 0.7  # the same for the rounds without an exact penalty
+    settled_after: int = 600  # but not before so many iterations
+    settled_divisor: int = 3  # it then gets one in so many of an epoch's iterations
+    bound_every: tuple[int, float] = (100, 0.2)  # iterations between two bounds: so many, or this fraction of all
+    # The fractions of the time left that a stage may take.
+    bound_time: Pair = (0.4, 0.15)  # raising the bound, before and after it has settled
+    admm_time: Pair = (0.4, 0.8)  # ADMM, without knapsacks and with them
+    balance_time: float = 0.7  # the rounds without an exact penalty
+    short_size: int = 25_000  # a line is short if its lots times its periods are at most this
     lots_per_thread: int = 48  # a smaller problem uses fewer threads
 
+    # A knapsack for each year. Only short lines get them, as they make an iteration several times slower.
+    packed_after: int = 350  # iterations
+    packed_gap: float = 0.015  # the gap must be wider than this
+    packed_worth: float = 0.0005  # and the limits, at their prices, worth this much of the bound for each lot
+    packed_divisor: int = 2  # the bound then gets one more iteration for so many of the epoch's
+    packed_balance: float = 0.5  # ADMM's plans keep the limits, so this fraction of the rise in weight is skipped
+    overrun_kept: float = 0.97  # from step to step, of what ADMM keeps back for the rounding of the grid
+
     # The subgradient method. The step is that of the linking multipliers.
-    largest_step: float = 0.5
-    step_by_length: float = 0.02  # an epoch's first step is at most this times the root of its length
-    step_decay: Pair = (150, 3)  # its first and last step are at most these, over the iterations made by then
-    step_fall: float = 3  # and its step falls by at least this factor
+    largest_step: float = 0.35
+    step_by_length: float = 0.02  # an epoch's steps are also at most this times the root of its length
+    step_decay: Pair = (60, 3)  # over an epoch, the n-th step goes from the first over n to the second over n
+    step_fall: float = 3  # and it falls by at least this factor
     averaging: float = 10  # an epoch's n-th iteration has this weight, over n, in the mean multipliers
-    warm_iterations: int = 1000  # multipliers taken from a similar problem count as this far advanced
-    memory: float = 0.1  # the weight of the latest choice in the running means
-    damping: float = 2  # the price on the means' difference, in steps
+    warm_iterations: tuple[int, int] = (300, 1000)  # given multipliers count as so many: for a solve, and for a repair
+    memory: float = 0.07  # the weight of the latest choice in the running means
+    limit_memory: float = 0.1  # the same for the excess over each limit
+    damping: float = 1.5  # the price on the means' difference, in steps
     cycle_cut_step: float = 0.5  # in steps
     run_cut_step: float = 0.3  # in steps
     limit_step: float = 0.3  # of the limits' prices, in steps
     limit_damping: float = 0.2  # in steps
-    limit_gains: Pair = (0.3, 0.1)  # `together` and `most` of that step; see `PriceSteps`
+    limit_gains: Pair = (0.5, 0.15)  # `together` and `most` of that step; see `PriceSteps`
     damping_gains: Pair = (10, 0.5)  # the same for that damping; the first is a multiple of it
-    largest_excess: float = 9.0  # in a limit's size; a tight clip would bias years whose use comes in bursts
+    calm_excess: float = 0.15  # if the excess scatters by more than this from step to step, the prices move more slowly
+    largest_excess: float = 50  # in a limit's size; a tight clip would bias years whose use comes in bursts
     lot_fraction: float = 0.3  # a cell's scale is its set-up and this much of a lot's price
     # The multipliers of `borrowing`: their start, their step in steps, and their rho in rhos. Each pair is for a
     # component with a work of its own, and for one without.
-    borrowing: tuple[Pair, Pair, Pair] = ((1, 0.5), (0.5, 5), (0.5, 1))
+    borrowing: tuple[Pair, Pair, Pair] = ((1, 0.5), (1, 10), (0.5, 1))
     borrowing_setup: float = 0.1  # their unit is a lot's price and this much of a set-up
-    awake_iterations: int = 24  # an improvement is tried this long after a lot took it, and on every lot this often
+    awake_iterations: int = 12  # an improvement is tried this long after a lot took it, and on every lot this often
     piece_lots: int = 32  # the lots that a thread takes at a time
 
     # ADMM, which makes the plans that the search starts from.
-    admm_divisor: int = 3  # it has one iteration for so many of an epoch's
+    admm_divisor: tuple[int, int] = (3, 1)  # one iteration for so many of an epoch's: at first, and settled or packed
     fewest_admm_iterations: int = 15
-    admm_length: int = 350  # iterations for one plan; an epoch of over twice this has double the effort
-    most_admm_plans: int = 9  # in an epoch
+    admm_length: int = 350  # iterations for one plan, unless that would make too many
+    most_admm_plans: int = 6  # in an epoch
     rho: Pair = (0.01, 1.5)  # the first and the last penalty on the copies' difference
     tied_rho: Pair = (0.05, 8)  # the same where blocks or borrowed resets tie expensive choices together
+    packed_rho: Pair = (0.08, 3)  # the same with knapsacks
+    unhurried_admm: int = 100  # with fewer iterations the penalty is raised, or the copies would not meet
     admm_memory: float = 0.35
     admm_steps: tuple[float, float, float] = (0.05, 0.4, 0.6)  # `cycle_cut_step` and the limits' two, in rho
     admm_margins: tuple[float, ...] = (0.012, 0.006, 0.018)  # how far under the limits it aims, plan after plan
     sample_every: float = 0.125  # the fraction of its iterations between two samples for the elite pool
-    most_repairs: int = 10  # sweeps of recombination on each of its plans
+    most_repairs: int = 4  # sweeps of recombination on each of its plans
     repair_gain: float = 0.002  # they end at a gain under this fraction of the cost
 
     # Rounds of the search for a plan. A sweep is one recombination of every window.
-    round_divisor: int = 15  # there is one round for so many of an epoch's iterations
+    round_divisor: tuple[int, int] = (22, 13)  # one round for so many of an epoch's iterations; on a short line
     fewest_rounds: int = 3
-    most_rounds: tuple[int, int] = (20, 50)  # so many, and one more for so many of the epoch's iterations
     fit_divisor: int = 4  # one round with an exact penalty follows for so many without
     extra_fits: int = 12  # further ones, while there is no valid plan; fewer rounds than this raise the urgency
+    most_urgency: float = 4  # up to this
     late_urgency: float = 3  # added to the urgency by the last round, while there is no valid plan
     elite_sizes: tuple[int, int, int] = (10, 6, 4)  # plans, samples and best responses
     followed: int = 8  # elite plans in a recombination; at most `recombination.EDITS` - 2
@@ -93,7 +112,7 @@ class Parameters(NamedTuple):
     scope_odds: tuple[float, float, float] = (0.55, 0.1, 0.25)  # of geometry, each other component, and all cells
     sweep_spliced: float = 0.15  # the fraction of a sweep's scopes that cover only some periods
     segment_spliced: float = 0.5  # the same in the segment search
-    elite_sweeps: int = 4  # in a round, with no edits but the elite plans
+    elite_sweeps: int = 3  # in a round, with no edits but the elite plans
     fresh_edits: int = 3  # at each lot, in the further sweep of every second round; a repair has twice as many
     price_sets: int = 4  # in a sweep
     window_lots: int = 100
@@ -102,7 +121,7 @@ class Parameters(NamedTuple):
     least_lots: int = 200  # lots in a sweep or a segment search; a shorter line is covered several times
     kept_moves: float = 0.55  # the fraction of the move pool's room for unused moves of the round before
     stages: int = 6  # of annealing
-    passes: int = 40  # over all moves, in each stage
+    passes: int = 20  # over all moves, in each stage
     repair_passes: int = 2
     temperature: Pair = (0.3, 0.01)  # annealing's first and last, as fractions of a small move's effect
     small_move: float = 0.3  # the quantile of the moves' effects that counts as small
@@ -118,9 +137,10 @@ class Parameters(NamedTuple):
 
     # Repairing the start. Each attempt has a price on a change, as a fraction of a mean lot's cost, and its rounds.
     repair_attempts: tuple[tuple[float, int], ...] = ((0.02, 4), (0.003, 10), (0.001, 12), (0.0003, 16))
+    repair_sweeps: int = 10  # the most sweeps of recombination before those rounds
     repair_urgency: float = 2  # of its rounds with an exact penalty
     repair_ascents: int = 50  # subgradient iterations after an attempt that leaves too wide a gap
-    repair_steps: Pair = (0.01, 0.004)  # their first and last step; a larger one first lowers the bound
+    repair_step: float = 0.01  # their first step; a larger one first lowers the bound
     cold_ascents: int = 400  # iterations before the first attempt, if there are no multipliers to start from
 
     # Penalties for exceeding a limit; see `penalty_schedule`.

@@ -1,5 +1,6 @@
 """An instance as tables of numbers. Solvers see these, and never a formula."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple, Self
@@ -146,12 +147,20 @@ class Problem:
         np.bitwise_or.at(taken, self.limits.lead[self.limits.group[firsts]], np.bitwise_or.reduceat(schedules, firsts))
         return self.cells.unpack(taken) & np.isin(self.cells.work_of, self.works.mobilised)
 
-    def never_fits(self) -> Bools:
-        """[entry]: even the smallest run of the entry's cell exceeds its row, beyond any doubt from rounding."""
-        limits, work = self.limits, self.limits.slot % self.cells.count // self.cells.stride
-        lots = np.minimum(self.works.min_lots[work], np.diff(self.lots.stretch_start).min())
-        use = limits.weight[AMOUNTS:].sum(axis=0) + lots * on_lot(limits.weight, self.lots.amounts.min(axis=0)[work].T)
-        return np.asarray(use > limits.amount[limits.row] * (1 + 2 * ROUNDING_MARGIN))
+    def never_fits(self, work: int) -> Iterator[tuple[int, Ints]]:
+        """Entries of the limits for this work, each with the lots on which even the smallest run exceeds its row."""
+        limits, lots, amounts = self.limits, self.lots, self.lots.amounts[:, work]
+        starts = np.flatnonzero(~lots.joined[:-1]) if self.works.whole_blocks[work] else np.arange(self.size)
+        sizes = np.diff(np.r_[starts, self.size])
+        # A block, and the cheapest lots there are to make up the minimum length.
+        lacking = np.maximum(min(self.works.min_lots[work], np.diff(lots.stretch_start).min()) - sizes, 0)
+        runs = np.add.reduceat(amounts[lots.kind], starts) + lacking[:, None] * amounts.min(axis=0)
+        entries = np.flatnonzero(limits.slot % self.cells.count // self.cells.stride == work)
+        rates, fixed = limits.weight[:AMOUNTS, entries].T, limits.weight[AMOUNTS:, entries].sum(axis=0)
+        room = limits.amount[limits.row[entries]] * (1 + 2 * ROUNDING_MARGIN) - fixed  # beyond any doubt from rounding
+        for at in np.flatnonzero(rates @ runs.max(axis=0) > room):
+            in_group = limits.group == limits.slot[entries[at]] // self.cells.count
+            yield int(entries[at]), np.flatnonzero(np.repeat(runs @ rates[at] > room[at], sizes) & in_group)
 
     def require_room_for_upkeep(self) -> None:
         if len(rows := np.flatnonzero(self.limits.amount < 0)):
@@ -160,11 +169,13 @@ class Problem:
             )
 
     def tightened(self) -> Self:
-        """The same problem, with every cell forbidden whose smallest run alone breaks a limit."""
+        """The same problem, with a cell forbidden wherever its smallest run alone breaks a limit."""
         self.require_room_for_upkeep()
-        too_large = np.zeros(self.groups * self.cells.count, dtype=bool)
-        too_large[self.limits.slot[self.never_fits()]] = True
-        forbidden = self.lots.forbidden | self.cells.pack(too_large.reshape(self.groups, -1))[self.limits.group]
+        forbidden = self.lots.forbidden.copy()
+        for work in range(len(self.cells.works)):
+            for entry, lots in self.never_fits(work):
+                word, bit = divmod(int(self.limits.slot[entry]) % self.cells.count, 64)
+                forbidden[lots, word] |= np.uint64(1 << bit)
         return replace(self, lots=self.lots._replace(forbidden=forbidden))
 
 

@@ -4,6 +4,7 @@ import json
 import re
 import shutil
 import sys
+import threading
 from pathlib import Path
 
 import pytest
@@ -11,6 +12,7 @@ from numba.core.dispatcher import Dispatcher
 
 import planner
 from solvers.decomposition.simd.cache import KERNEL_SOURCES, cache_folder, record_checksums, repair
+from solvers.interface import COMPILING
 from tests.cases import tiny, tiny_document
 from tests.processes import run_python
 
@@ -89,3 +91,18 @@ def test_a_solve_repairs_a_damaged_cache(write, tmp_path):
     assert "Compiling" in done.stderr
     assert json.loads(done.stdout)["cost"]["total"] == expected
     assert repair(copy)
+
+
+def test_a_plan_is_shown_before_compiling_and_is_kept_if_that_is_stopped(monkeypatch):
+    monkeypatch.setattr("solvers.decomposition.solve.is_compiled", lambda: False)
+    monkeypatch.setattr("solvers.decomposition.compiling.is_compiled", lambda: False)
+    stop, shown = threading.Event(), []
+
+    def progress(state):
+        if state.stage == COMPILING:
+            shown.append(state.cost)
+            stop.set()
+
+    plan = planner.solve(tiny(), progress=progress, stop=stop)
+    assert plan.evaluation.programme and shown == [pytest.approx(plan.cost.total, rel=1e-6)]
+    assert plan.gap == 1

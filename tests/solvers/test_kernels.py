@@ -175,7 +175,7 @@ def test_cycle_cuts_never_charge_a_real_pair_of_schedules(seed, monkeypatch):
     cycle = np.zeros((3, 2, LONGEST, LANES))
     cycle[1] = random.random(cycle.shape[1:]) * (random.random(cycle.shape[1:]) < 0.4 / (1 + seed))
     works, at = SimpleNamespace(periods=periods, improvements=[]), SimpleNamespace(cycle=cycle)
-    monkeypatch.setattr(bound, "_cut_credit", bound._cut_credit.py_func)
+    monkeypatch.setattr(bound, "cut_credit", bound.cut_credit.py_func)
     patterns = np.array(list(itertools.product([0, 1], repeat=periods)))
     cut_costs = []
     for lot in (0, 1):
@@ -184,7 +184,7 @@ def test_cycle_cuts_never_charge_a_real_pair_of_schedules(seed, monkeypatch):
         cut_costs.append(
             [sum(scratch.cut_cost[span] for span in itertools.pairwise(np.flatnonzero(p))) for p in patterns]
         )
-    left, right = ([bound._cut_credit(works, at, 1, side, t) for t in range(periods)] for side in (LEFT, RIGHT))
+    left, right = ([bound.cut_credit(works, at, 1, side, t) for t in range(periods)] for side in (LEFT, RIGHT))
     cut_credits = (patterns * left) @ (1 - patterns).T + (1 - patterns) @ (patterns * right).T
     assert np.abs(cut_costs).max() > 0
     assert (np.add.outer(*cut_costs) - cut_credits).max() <= 1e-12

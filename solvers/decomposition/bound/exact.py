@@ -1,7 +1,7 @@
 """The lower bound at given prices: every subproblem solved exactly, in double precision.
 
 The search's kernels skip, prune and round. These do none of that and use none of their code, so the
-bound's validity can be checked from this file alone.
+bound's validity can be checked from this file alone, with `exact_knapsacks` where the years have knapsacks.
 """
 
 from typing import NamedTuple
@@ -12,6 +12,7 @@ from models.arrays import Floats, Ints
 from solvers.decomposition.bound.cycle_cuts import LEFT, LONGEST, RIGHT
 from solvers.decomposition.simd.bits import has
 from solvers.decomposition.simd.compiler import inner, kernel
+from solvers.decomposition.simd.lanes import doubles, least, load, store
 from solvers.problem.cells import LANES, padded
 from solvers.problem.problem import Lots, Problem
 from solvers.problem.rates import AMOUNTS, PER_RUN
@@ -43,7 +44,6 @@ class BoundScratch(NamedTuple):
     after: Floats  # [level, count]: its cost to go after a reset in the period at hand
     renewed: Floats  # [regime, period, count]: the same at level 0, in which an improvement begins
     due: Floats  # [period, level, count]: its cost to go if a reset is made now, where a tamping would leave this level
-    aged: Floats  # [count]
     best: Floats  # [lots + 1, lane]: the cheapest runs on that many lots, the last left out
     open_run: Floats  # [lane]
     clear: Floats  # [lane]: lots since the last on which the cell is forbidden
@@ -55,7 +55,7 @@ def bound_scratch(problem: Problem) -> BoundScratch:
     shapes: list[tuple[int, ...]] = [(len(problem.cells.works), periods), (periods, periods + 1)]
     shapes += [(len(problem.component_names), periods + 1)] * 5
     shapes += [(levels, periods, lanes), (levels, lanes), (problem.shape.regimes, periods, lanes)]
-    shapes += [(periods + 1, levels, lanes), (lanes,), (longest + 1, LANES), (LANES,), (LANES,)]
+    shapes += [(periods + 1, levels, lanes), (longest + 1, LANES), (LANES,), (LANES,)]
     return BoundScratch(*(np.zeros(shape) for shape in shapes))
 
 
@@ -129,9 +129,9 @@ def _set_cut_costs(works: Works, at: Multipliers, lot: int, s: BoundScratch) -> 
     for period in range(works.periods):
         for stop in range(period + 1, min(period + LONGEST, works.periods) + 1):
             s.cut_cost[period, stop] = 0.0
-        cut_credit = _cut_credit(works, at, lot, RIGHT, period) + _cut_credit(works, at, lot + 1, LEFT, period)
+        credit = cut_credit(works, at, lot, RIGHT, period) + cut_credit(works, at, lot + 1, LEFT, period)
         for work in works.improvements:
-            s.price[work, period] -= cut_credit
+            s.price[work, period] -= credit
     for period in range(works.periods):
         for stop in range(period + 1, min(period + LONGEST + 1, works.periods)):
             length = stop - period
@@ -144,7 +144,7 @@ def _set_cut_costs(works: Works, at: Multipliers, lot: int, s: BoundScratch) -> 
 
 
 @inner
-def _cut_credit(works: Works, at: Multipliers, edge: int, side: int, period: int) -> float:
+def cut_credit(works: Works, at: Multipliers, edge: int, side: int, period: int) -> float:
     leaving, arriving = 0.0, 0.0
     for length in range(1, LONGEST + 1):
         if period + length < works.periods:
@@ -215,7 +215,7 @@ def _add_others_to_improvements(works: Works, s: BoundScratch) -> None:
 @inner
 def _geometry_to_go(risk: RiskTables, works: Works, lot: int, regime: int, others: float, s: BoundScratch) -> None:
     """`others` is the cost of the other components, unless an improvement's price holds it."""
-    periods, life, levels, lanes = works.periods, risk.life[lot], risk.levels.number[lot], len(s.aged)
+    periods, life, levels, lanes = works.periods, risk.life[lot], risk.levels.number[lot], s.after.shape[1]
     for level in range(levels):
         for count in range(lanes):
             s.due[periods, level, count] = risk.tamping_cost[lot] * min(count, life) + others
@@ -233,15 +233,12 @@ def _geometry_to_go(risk: RiskTables, works: Works, lot: int, regime: int, other
 
 @inner
 def _age_geometry(risk: RiskTables, following: Ints, reset: int, level: int, s: BoundScratch) -> None:
-    after = s.after[level]
-    for count in range(len(after)):
-        s.aged[count], after[count] = 0.0, np.inf
-    for stop in range(reset + 1, len(risk.discount) + 1):
-        discount, rate, cut_cost = risk.discount[stop - 1], s.rates[level, stop - 1 - reset], s.cut_cost[reset, stop]
-        onwards = s.due[stop, following[stop - reset]]
-        for count in range(len(after)):
-            s.aged[count] += discount * rate[count]
-            after[count] = min(after[count], s.aged[count] + cut_cost + onwards[count])
+    for count in range(0, s.after.shape[1], LANES):
+        aged, best = doubles(0), doubles(np.inf)
+        for stop in range(reset + 1, len(risk.discount) + 1):
+            aged = aged + load(s.rates, (level, stop - 1 - reset, count)) * risk.discount[stop - 1]
+            best = least(best, aged + s.cut_cost[reset, stop] + load(s.due, (stop, following[stop - reset], count)))
+        store(s.after, (level, count), best)
 
 
 @inner
@@ -284,13 +281,13 @@ def _cheapest_runs(
     for lot in range(first, stop):
         done, start = lot - first + 1, lot - length + 1
         for lane in range(LANES):
-            closed = s.open_run[lane] - (_cut_credit(works, at, lot, LEFT, period + lane) if credited else 0.0)
+            closed = s.open_run[lane] - (cut_credit(works, at, lot, LEFT, period + lane) if credited else 0.0)
             s.best[done, lane] = min(s.best[done - 1, lane], np.inf if whole and lots.joined[lot] else closed)
             s.clear[lane] = 0.0 if has(lots.forbidden[lot], block * LANES + lane) else s.clear[lane] + 1
             cost = s.open_run[lane] - linking[lot, lane] if s.clear[lane] else np.inf
             if s.clear[lane] >= length and not (whole and lots.joined[start]):
                 new = s.best[done - length, lane] + setup[lane]
-                new -= _cut_credit(works, at, start, RIGHT, period + lane) if credited else 0.0
+                new -= cut_credit(works, at, start, RIGHT, period + lane) if credited else 0.0
                 for covered in range(start, lot + 1):
                     new -= linking[covered, lane]
                 cost = min(cost, new)

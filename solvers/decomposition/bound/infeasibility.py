@@ -46,8 +46,8 @@ def check_limits(context: Context, prices: Prices) -> None:
 def _unaffordable(problem: Problem, tightened: Problem, lot: int, cells: Ints, need: str) -> InfeasibleError:
     limits = problem.limits
     cells = cells[problem.cells.unpack(tightened.lots.forbidden[lot] & ~problem.lots.forbidden[lot])[cells]]
-    forbidding = np.isin(limits.slot, limits.group[lot] * problem.cells.count + cells)
-    forbidding &= problem.never_fits()
+    too_large = (pair for work in np.unique(cells // problem.cells.stride) for pair in problem.never_fits(work))
+    forbidding = [at for at, lots in too_large if lot in lots and limits.slot[at] % problem.cells.count in cells]
     names = _names(problem, np.unique(limits.row[forbidding])[::-1])
     return InfeasibleError(f"The lot on {problem.place(lot)} {need}, and no run that it needs fits {names}. {_REMEDY}")
 

@@ -12,9 +12,10 @@ from models.arrays import Floats, Ints
 from solvers.decomposition.bound import subgradient
 from solvers.decomposition.bound.borrowing import new_borrowing
 from solvers.decomposition.bound.cycle_cuts import Cycles, CycleScratch
-from solvers.decomposition.bound.exact import Multipliers, bound_lots, bound_runs, bound_scratch
+from solvers.decomposition.bound.exact import BoundScratch, Multipliers, bound_lots, bound_runs, bound_scratch
 from solvers.decomposition.bound.limit_steps import PriceSteps
 from solvers.decomposition.bound.lot_path import path_scratch
+from solvers.decomposition.bound.packed_runs import PackedRuns
 from solvers.decomposition.bound.run_cuts import RunCuts
 from solvers.decomposition.bound.steps import Steps
 from solvers.decomposition.bound.subgradient import Dual, Pricing, RunScratch
@@ -43,12 +44,22 @@ class Prices:
         problem, threads = context.problem, range(context.threads.size)
         self.limit, self.mean_limit, self._excess = np.zeros((3, len(problem.limits.amount)))
         self._iteration, self._steps, self._cuts = 0, PriceSteps(context), RunCuts(problem)
+        self._scatter = 0.0  # the running variance of the excess over the limits
         self._mean_life = problem.risk.life.mean()
         self._pricing = _new_pricing(problem, context.parameters.piece_lots)
         self.dual = _new_dual(problem, len(self._pricing.taken), context.parameters)
         self._paths = path_scratch(context)
         self._runs = [allocate(RunScratch, problem) for _ in threads]
         self._cycles = [allocate(CycleScratch, problem) for _ in threads]
+        self._packed: PackedRuns | None = None
+
+    @property
+    def is_packed(self) -> bool:
+        return self._packed is not None
+
+    def pack(self, rows: Ints) -> None:
+        """From now on, the runs of each year must fit its limit among these `rows` (`knapsacks`)."""
+        self._packed, self.dual.live[:] = PackedRuns(self._context, rows), True
 
     def ascend(self, step: float, averaging: float) -> None:
         """A damped subgradient step towards a better bound."""
@@ -59,12 +70,14 @@ class Prices:
     def admm_step(self, rho: float, margin: float) -> None:
         """A step towards a consensus: a plan that both copies choose. The mean prices stay.
 
-        Whole runs cost a little more than fractions of runs, so it aims a `margin` under the limits.
+        Whole runs cost a little more than fractions of runs, so it aims a `margin` under the limits. Knapsacks
+        keep the limits without one.
         """
         step = rho / (1 + rho / 2)  # any more, and the copies never settle
-        cycle_step, limit_step, limit_damping = (factor * rho for factor in self._parameters.admm_steps)
-        steps = self._new_steps(step, self._parameters.admm_memory, step, rho, cycle_step, 0.0)
-        self._iterate(steps, limit_step, limit_damping, margin)
+        p = self._parameters
+        cycle_step, limit_step, limit_damping = (factor * min(rho, p.rho[1]) for factor in p.admm_steps)
+        steps = self._new_steps(step, p.admm_memory, step, rho, cycle_step, 0.0)
+        self._iterate(steps, limit_step, limit_damping, 0.0 if self._packed else margin)
 
     def return_to_means(self) -> None:
         dual, pricing, stride = self.dual, self._pricing, self._problem.cells.stride
@@ -103,18 +116,24 @@ class Prices:
             risk = risk._replace(discount=risk.discount * _VANISHING, tamping_cost=risk.tamping_cost * _VANISHING)
             risk, price = risk._replace(used=np.zeros_like(risk.used)), price - problem.cost
             places = places._replace(change_cost=places.change_cost[:0])
+        price = price - self._packed.refund(self.mean_limit, mean=True) if self._packed else price
         price, group = self._cuts.shifted(price, self._cuts.mean_moved), problem.limits.group
         by_lot = dual.mean_linking, dual.conflict, dual.commitment, dual.cycles.mean, dual.borrowing.mean_price
         at, lots = Multipliers(price, group, *by_lot), np.zeros(problem.size)
-        runs, districts = np.zeros((2, problem.groups, problem.cells.count))
         scratch = [bound_scratch(problem) for _ in range(threads.size)]
         threads.run_kernel(bound_lots, scratch, risk, problem.works, places, at, lots)
-        threads.run_kernel(bound_runs, scratch, problem.works, problem.lots, at, runs)
-        np.add.at(districts, problem.limits.lead, runs)
-        visits = np.minimum(districts + price[PER_VISIT], 0)  # a district has its best runs and a visit, or neither
-        terms = np.r_[lots, visits.sum(axis=0), -self.mean_limit * problem.limits.amount]
+        runs = self._packed.bound(at, self.mean_limit) if self._packed else self._bound_runs(at, scratch)
+        terms = np.r_[lots, runs, -self.mean_limit * problem.limits.amount]
         rounding = 1e-12 * np.abs(terms[np.isfinite(terms)]).sum()
         return Bound(float(terms.sum() - rounding), lots)
+
+    def _bound_runs(self, at: Multipliers, scratch: list[BoundScratch]) -> Floats:
+        problem = self._problem
+        runs, districts = np.zeros((2, problem.groups, problem.cells.count))
+        self._context.threads.run_kernel(bound_runs, scratch, problem.works, problem.lots, at, runs)
+        np.add.at(districts, problem.limits.lead, runs)
+        visits = np.minimum(districts + at.price[PER_VISIT], 0)  # a district has its best runs and a visit, or neither
+        return np.asarray(visits.sum(axis=0))
 
     def _set_prices(self, limit_prices: Floats) -> None:
         price, works = self._problem.prices(limit_prices), self._problem.works
@@ -123,6 +142,7 @@ class Prices:
         renewal = by_work[:, works.ballast_works[works.kept[works.ballast_works] == 0]].min(axis=1, keepdims=True)
         by_work += works.tampings[:, None] * renewal / self._mean_life  # ballast used
         self._pricing.scale[:] = np.maximum(price[PER_RUN] + self._parameters.lot_fraction * a_lot, 1e-6)
+        price = price - self._packed.refund(limit_prices) if self._packed else price
         self._pricing.price[:] = self._cuts.shifted(price, self._cuts.moved)
 
     def _new_steps(self, *sizes: float) -> Steps:
@@ -131,19 +151,31 @@ class Prices:
     def _iterate(self, steps: Steps, limit_step: float, limit_damping: float, margin: float) -> None:
         problem, p, run = self._problem, self._parameters, self._context.threads.run_kernel
         together, most = p.damping_gains
-        self._set_prices(self._steps.step(self.limit, self._excess, limit_damping, together * limit_damping, most))
+        calm = p.calm_excess / max(self._scatter**0.5, p.calm_excess)
+        limit_damping *= calm
+        limit_prices = self._steps.step(self.limit, self._excess, limit_damping, together * limit_damping, most)
+        self._set_prices(limit_prices)
         state = self._pricing, self.dual, steps
         run(subgradient.choose_schedules, self._paths, problem.risk, problem.works, problem.lots, *state)
-        run(subgradient.choose_runs, self._runs, problem.works, problem.lots, *state)
+        if self._packed:
+            self._packed.choose(*state, limit_prices)
+        else:
+            run(subgradient.choose_runs, self._runs, problem.works, problem.lots, *state)
         run(subgradient.price_cycles, self._cycles, problem.works, *state)
         self._iteration += 1
         if len(self.limit):
-            counts = self._counts()
-            self._cuts.step(counts, steps.memory, p.run_cut_step * steps.step, steps.averaging)
-            excess = (row_use(problem.limits, counts) - problem.limits.amount) / self._context.size + margin
-            self._excess += steps.memory * (np.minimum(excess, p.largest_excess) - self._excess)
-            self.limit[:] = self._steps.step(self.limit, self._excess, limit_step, *p.limit_gains)
-            self.mean_limit += steps.averaging * (self.limit - self.mean_limit)
+            self._step_limits(steps, limit_step * calm, margin)
+
+    def _step_limits(self, steps: Steps, step: float, margin: float) -> None:
+        limits, p, counts = self._problem.limits, self._parameters, self._counts()
+        self._cuts.step(counts, steps.memory, p.run_cut_step * steps.step, steps.averaging)
+        slack = self._packed.step(counts, steps) if self._packed else 0.0
+        excess = (row_use(limits, counts) + slack - limits.amount) / self._context.size + margin
+        change = np.minimum(excess, p.largest_excess) - self._excess
+        self._scatter += p.limit_memory * (float(np.mean(change**2)) - self._scatter)
+        self._excess += (steps.memory if steps.rho else p.limit_memory) * change
+        self.limit[:] = self._steps.step(self.limit, self._excess, step, *p.limit_gains)
+        self.mean_limit += steps.averaging * (self.limit - self.mean_limit)
 
     def _counts(self) -> Floats:
         """[count, group, cell]: the amounts that the lots chose last, and the runs and visits."""
@@ -152,7 +184,10 @@ class Prices:
         by_line = np.concatenate([np.add.reduceat(pricing.taken, first_pieces, dtype=float), pricing.runs], 1)
         counts = np.zeros((problem.groups, COUNTS, problem.cells.count))
         np.add.at(counts, pricing.group[pricing.piece_start[first_pieces]], by_line)
-        return counts.transpose(1, 0, 2)
+        counts = counts.transpose(1, 0, 2)
+        if self._packed:
+            counts[PER_RUN:] = self._packed.counts
+        return counts
 
 
 def _new_pricing(problem: Problem, piece_lots: int) -> Pricing:

@@ -214,17 +214,12 @@ def _runs_forwards(
     setup, scale = load(pricing.price, (PER_RUN, group, block * LANES)), load(pricing.scale, (group, block * LANES))
     open_run, credited = splat(np.inf), works.component[work] == GEOMETRY and works.regime[work] == 0
     for lot in range(first, stop):
-        here = (block, lot, 0)
-        lot_mean = blend(load(dual.lot_mean, here), block_mask(dual.schedules[lot], block), steps.memory)
-        store(dual.lot_mean, here, lot_mean)
-        run_mean = load(dual.run_mean, here)
-        price = (run_mean - lot_mean) * steps.damping + proximal(lot_mean, steps.rho) - load(dual.linking, here)
         closed = open_run - load(cut_credit, (lot, LEFT, at)) if credited else open_run
         closed = splat(0) if whole and lots.joined[lot] else least(closed, 0)
         total = total + closed
         if lot > first:  # the first entry is the end of the stretch before
             s.ends[lot] = below(closed, 0)
-        surplus = pick(block_mask(lots.forbidden[lot], block), np.inf, price * scale) - closed
+        surplus = run_prices(lots, dual, steps, block, lot, scale) - closed
         store(s.surplus, (lot, 0), surplus)
         start, fresh = lot - length + 1, splat(np.inf)
         if start >= first and not (whole and lots.joined[start]):
@@ -252,19 +247,33 @@ def _runs_backwards(
         running = (running & ~begins) | (s.ends[lot] & visited & ~covered)
         left = pick(begins, length - 1, left - 1)
         runs = runs + pick(begins, 1, 0)
-        dual.covered[block, lot] = covered
-        here = (block, lot, 0)
-        run_mean = blend(load(dual.run_mean, here), covered, steps.memory)
-        store(dual.run_mean, here, run_mean)
-        lot_mean = load(dual.lot_mean, here)
-        excess = lot_mean - run_mean
-        linking = load(dual.linking, here) + excess * steps.step
-        store(dual.linking, here, linking)
-        store(dual.shown, here, linking + excess * steps.damping + proximal(run_mean, steps.rho))
-        if steps.averaging > 0:
-            mean_linking = load(dual.mean_linking, here)
-            store(dual.mean_linking, here, mean_linking + (linking * scale - mean_linking) * steps.averaging)
+        step_linking(dual, steps, block, lot, covered, scale)
     return runs
+
+
+@inner
+def run_prices(lots: Lots, dual: Dual, steps: Steps, block: int, lot: int, scale: Lanes) -> Lanes:
+    """Note the lot's latest choice, and return what it adds to a run that covers it."""
+    here = (block, lot, 0)
+    lot_mean = blend(load(dual.lot_mean, here), block_mask(dual.schedules[lot], block), steps.memory)
+    store(dual.lot_mean, here, lot_mean)
+    price = (load(dual.run_mean, here) - lot_mean) * steps.damping + proximal(lot_mean, steps.rho)
+    return pick(block_mask(lots.forbidden[lot], block), np.inf, (price - load(dual.linking, here)) * scale)
+
+
+@inner
+def step_linking(dual: Dual, steps: Steps, block: int, lot: int, covered: int, scale: Lanes) -> None:
+    """Note the lanes in which a run has `covered` the lot, and step its linking multipliers."""
+    dual.covered[block, lot], here = covered, (block, lot, 0)
+    run_mean = blend(load(dual.run_mean, here), covered, steps.memory)
+    store(dual.run_mean, here, run_mean)
+    excess = load(dual.lot_mean, here) - run_mean
+    linking = load(dual.linking, here) + excess * steps.step
+    store(dual.linking, here, linking)
+    store(dual.shown, here, linking + excess * steps.damping + proximal(run_mean, steps.rho))
+    if steps.averaging > 0:
+        mean_linking = load(dual.mean_linking, here)
+        store(dual.mean_linking, here, mean_linking + (linking * scale - mean_linking) * steps.averaging)
 
 
 @kernel

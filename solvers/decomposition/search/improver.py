@@ -14,6 +14,7 @@ from models.arrays import Floats
 from solvers.decomposition.context import Context
 from solvers.decomposition.parameters import geometric
 from solvers.decomposition.search.anneal import anneal
+from solvers.decomposition.search.augmented_lagrangian import total_charge
 from solvers.decomposition.search.elite_pool import ElitePool
 from solvers.decomposition.search.penalty_schedule import PenaltySchedule
 from solvers.decomposition.search.proposals import Proposer
@@ -33,21 +34,23 @@ class Improver:
         self._visits, self._all = VisitTrials(context), np.ones(context.problem.size, dtype=bool)
         self.best: Schedules | None = None
         self.best_cost, self._rounds = np.inf, 0
+        # Until there is one: the plan with the fewest violations, and among those with the least excess.
+        self.nearest, self._miss = self.current.schedules, (np.inf, np.inf)
         self.start(self.current.schedules, np.zeros_like(context.worth))
 
-    def start(self, schedules: Schedules, limit_prices: Floats) -> None:
-        """Go on from these schedules, as far as a `Solution` can hold them."""
-        self._penalties = PenaltySchedule(self._context, limit_prices)
+    def start(self, schedules: Schedules, limit_prices: Floats, skipped: float = 0.0) -> None:
+        """Go on from these schedules, as far as a `Solution` can hold them. See `PenaltySchedule` for `skipped`."""
+        self._penalties = PenaltySchedule(self._context, limit_prices, skipped)
         self.current.reset(schedules)
         self._note_current()
 
     def repair(self) -> bool:
         """One sweep at the limits' prices, heeding the limits only lightly. False once it gains little."""
-        before = self.lagrangian
+        before = self.merit()
         self.elite.add_responses(self.current.schedules, self.current.problem.prices(self._penalties.price))
         self._pool(lambda: self._penalties.price, sweeps=[2 * self._parameters.fresh_edits], short_odds=0.0)
         self._choose([0.0], hot=0.0, passes=self._parameters.repair_passes)
-        return before - self.lagrangian > self._parameters.repair_gain * self.current.cost
+        return before - self.merit() > self._parameters.repair_gain * self.current.cost
 
     def balance(self, done: float) -> None:
         """A round of the augmented Lagrangian method, whose penalty weight rises as `done` goes from 0 to 1."""
@@ -59,10 +62,11 @@ class Improver:
         self._penalties.add_exact_penalty(urgency)
         self._round(self._parameters.segment_temperature[1])
 
-    @property
-    def lagrangian(self) -> float:
+    def merit(self) -> float:
+        """The cost, with what the present penalties charge for violations and for the use of the limits."""
         current = self.current
-        return current.cost + self._context.penalty * current.violations + float(self._penalties.price @ current.excess)
+        charged = total_charge(self._penalties.terms(), current.excess)
+        return current.cost + self._context.penalty * current.violations + charged
 
     def _round(self, heat: float) -> None:
         current, penalties, p = self.current, self._penalties, self._parameters
@@ -134,8 +138,13 @@ class Improver:
         self._note_current()
 
     def _note_current(self) -> None:
-        if self.current.is_valid:
-            self._remember(self.current.schedules, self.current.cost)
+        current = self.current
+        if current.is_valid:
+            self._remember(current.schedules, current.cost)
+        elif self.best is None:
+            miss = current.violations, float((current.excess / self._context.size).max(initial=0))
+            if miss < self._miss:
+                self.nearest, self._miss = current.schedules.copy(), miss
 
     def _remember(self, schedules: Schedules, cost: float) -> None:
         if cost < self.best_cost - 1e-9:

@@ -14,10 +14,12 @@ from solvers.decomposition.search.augmented_lagrangian import ROUNDING, Augmente
 
 
 class PenaltySchedule:
-    def __init__(self, context: Context, prices: Floats) -> None:
+    def __init__(self, context: Context, prices: Floats, skipped: float = 0.0) -> None:
+        """A plan that nearly keeps the limits can skip a fraction of the rise in weight."""
         self._context, self._parameters, self._steps = context, context.parameters, PriceSteps(context)
         self.price, self._emphasis = prices.copy(), np.ones_like(prices)
-        self._weight, self._margin, self._exact = context.parameters.weight[0], 0.0, 0.0
+        self._weights = geometric(context.parameters.weight, skipped), context.parameters.weight[1]
+        self._weight, self._margin, self._exact = self._weights[0], 0.0, 0.0
 
     @property
     def penalty(self) -> float:
@@ -27,7 +29,7 @@ class PenaltySchedule:
 
     def raise_weight(self, done: float) -> None:
         """Set no exact penalty, and a penalty weight that rises as `done` goes from 0 to 1."""
-        self._weight = geometric(self._parameters.weight, done)
+        self._weight = geometric(self._weights, done)
         self._margin, self._exact = self._parameters.margin / self._weight**0.5, 0.0
 
     def add_exact_penalty(self, urgency: float) -> None:

@@ -30,7 +30,7 @@ class Repair:
         if best is not None:
             improver.elite.add(PLANS, best)
         improver.start(problem.lots.earlier, self._prices.mean_limit)
-        for _ in range(p.most_repairs):
+        for _ in range(p.repair_sweeps):
             if self._must_stop() or not improver.repair():
                 break
         for done in range(1, rounds + 1):
