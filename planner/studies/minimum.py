@@ -2,7 +2,8 @@
 
 From above, plans are sought under ever smaller budgets, with cash as their only cost. From below: for any
 weights on the years, a plan inside a level budget B has a weighted mean cash of at most B. So a lower bound
-on the least weighted mean cash of any plan is one on B. The budget's dual prices make good weights.
+on the least weighted mean cash of any plan is one on B. Each search under a budget gives such a bound, with the
+budget's dual prices as the weights.
 """
 
 import math
@@ -19,22 +20,30 @@ from models.arrays import Floats
 from planner.arguments import Gap, Iterations, SearchSeed, Threads, TimeLimit, check_arguments
 from planner.evaluation.pricing import evaluate_programme
 from planner.interrupts import stop_on_signals
-from planner.prices import price_table
 from planner.solving import default_time_limit, solve_problem
 from planner.studies.clock import Clock
 from planner.studies.results import MinimumBudget
 from planner.studies.variants import with_value
-from solvers.interface import COMPILING, OPTIMAL_GAP, InfeasibleError, NoPlanError, Options, Outcome, Progress
+from solvers.interface import (
+    COMPILING,
+    OPTIMAL_GAP,
+    InfeasibleError,
+    NearMissError,
+    NoPlanError,
+    Options,
+    Outcome,
+    Progress,
+)
 from solvers.methods import find_method
 from solvers.problem.problem import Problem, build_problem, under_limits
 from solvers.problem.rates import weighted_rates
 
 _METHOD = "auto"
 _DEFAULT_SOLVES = 3  # the default time, in those of a solve
-_PROBES = 7
-# The search's time in shares: one for the first plan and for each probe, and these.
-_BOUND_SHARES, _PLAN_SHARES = 1.0, 2.0
-_BOUNDS = 3
+_PROBES, _MOST_PROBES = 6, 14
+# The search's time in shares: one for each probe, and these for each of the two first bounds and for the last plan.
+_BOUND_SHARES, _PLAN_SHARES = 0.35, 0.8
+_LEAP = 1.15  # a probe is at most this many times a budget that failed; this grows with each that is proved too small
 _PROBE_GAP = 0.02  # a probe needs a plan and rough prices, not an optimum
 _LEAST_WEIGHT = 1e-3  # of the largest: a year that is free would leave the solver without a direction
 
@@ -82,15 +91,14 @@ class _Search:
         self._instance, self._options, self._clock = unlimited, options, clock
         self._problem = build_problem(unlimited, options.threads)
         self._cash_only = _without_risk(self._problem)
-        self._shares = 1 + _PROBES + _BOUNDS * _BOUND_SHARES + _PLAN_SHARES
+        self._shares = _PROBES + 2 * _BOUND_SHARES + _PLAN_SHARES
         self._even = np.ones(len(unlimited.years))
-        self._weights = self._even
         self._best: Programme | None = None
         self._enough, self._proved, self._warm = math.inf, 0.0, options.warm
 
     def run(self) -> MinimumBudget:
         try:
-            self._bound(self._even, 1.0)
+            self._bound(self._even, _BOUND_SHARES)
         except InfeasibleError as error:
             raise InfeasibleError(f"No budget is enough to leave nothing overdue. {error}") from None
         except NoPlanError:
@@ -100,16 +108,25 @@ class _Search:
             ) from None
         # Often a backlog makes the first year the most expensive.
         self._try_bound(np.arange(len(self._even)) == 0)
-        failed = 0.0
-        for probe in range(_PROBES):
+        self._bisect()
+        return self._result()
+
+    def _bisect(self) -> None:
+        """A proof that a budget is too small is quick, so it does not use up one of the probes."""
+        failed, leap, probes = 0.0, _LEAP, _PROBES
+        for _ in range(_MOST_PROBES):
+            if self._settled or not probes:
+                return
             low = max(self._proved, failed if failed < self._enough else 0.0)
             # The first plan ignores its peaks, so the answer lies nearer to the bound.
-            amount = min(math.sqrt(low * self._enough), 2 * low) or self._enough / 2
-            if not self._settled and not self._probe(amount):
-                failed = amount
-            if probe in (_PROBES // 2, _PROBES - 1):
-                self._try_bound(self._weights)
-        return self._result()
+            amount = min(math.sqrt(low * self._enough), leap * low) or self._enough / 2
+            if probes == 1 and self._proved:  # the best bound comes from a budget close to it
+                amount = min(amount, self._proved * _LEAP**0.25)
+            try:
+                failed, probes = failed if self._probe(amount) else amount, probes - 1
+            except InfeasibleError:
+                self._proved, leap = max(self._proved, amount), leap * _LEAP
+                self._shares += 1
 
     @property
     def _settled(self) -> bool:
@@ -117,21 +134,23 @@ class _Search:
         return closed or self._options.must_stop or self._clock.seconds_left <= 0
 
     def _probe(self, amount: float) -> bool:
-        """Look for a plan inside this budget."""
+        """Look for a plan inside this budget. Raises `InfeasibleError` if none can exist."""
         instance = with_value(self._instance, "budget.total", amount)
         problem = self._weighted(under_limits(self._cash_only, instance), self._even)
-        try:
+        with suppress(NoPlanError):
             outcome = self._solve(problem, replace(self._turn(1.0), gap=_PROBE_GAP, warm=self._warm))
-        except InfeasibleError:
-            self._proved = max(self._proved, amount)
-        except NoPlanError:
-            pass
-        else:
             self._warm = outcome.warm
-            prices = price_table(instance, outcome.limit_prices).query("limit == 'budget.total' and line.isna()")
-            if len(prices):
-                self._weights = self._even + prices["saving"].to_numpy()
+            self._proved = max(self._proved, min(amount, self._least_by_prices(instance, amount, outcome)))
         return self._enough <= amount + cash_step(amount)
+
+    def _least_by_prices(self, instance: Instance, amount: float, outcome: Outcome) -> float:
+        """A probe's bound on the cash of all years rises, at its prices, as the budget falls. The two meet here."""
+        if outcome.priced_bound is None or outcome.limit_prices is None:
+            return 0.0
+        others = set(self._instance.limits)
+        worth = float(outcome.limit_prices @ [limit.amount * (limit not in others) for limit in instance.limits])
+        least_cash = outcome.priced_bound + float(instance.yearly_upkeep.sum())
+        return (least_cash + worth) / (len(self._even) + worth / amount)
 
     def _try_bound(self, weights: Floats) -> None:
         if not self._settled:
@@ -151,7 +170,12 @@ class _Search:
 
     def _solve(self, problem: Problem, options: Options) -> Outcome:
         """Any plan that turns up is kept if it needs less than the best so far."""
-        outcome = find_method(_METHOD)(problem, replace(options, start=self._best))
+        try:
+            outcome = find_method(_METHOD)(problem, replace(options, start=self._best))
+        except NearMissError as miss:
+            if miss.outcome is None or self._best is None:
+                raise
+            outcome = miss.outcome
         for evaluation in (evaluate_programme(self._instance, programme) for programme in outcome.programmes):
             spent = evaluation.years["spent"]
             needed = _rounded_up(

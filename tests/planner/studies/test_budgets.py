@@ -7,6 +7,7 @@ import pytest
 
 import planner
 from instances.resolving.limits import CASH, Limit, Resource
+from instances.synthetic.generator import synthetic_document
 from planner.prices import price_table
 from planner.studies import budgets, clock, scenario, variants
 from planner.studies.archive import _price_key
@@ -163,6 +164,14 @@ def test_the_minimum_budget_of_a_line_that_is_tamped_once(carry_over, least):
     assert 0.8 * least <= minimum.lower_bound <= least * (1 + 1e-6)
     assert minimum.plan.evaluation.valid
     assert minimum.plan.years["overdue_km"].sum() == 0
+
+
+def test_probes_that_find_no_plan_still_narrow_the_least_budget_from_both_sides():
+    instance = planner.load(synthetic_document(km=5, years=15, seed=1))
+    minimum = minimum_budget(instance, iterations=200)
+    assert minimum.plan.years["spent"].max() <= minimum.budget < 1.3 * minimum.lower_bound
+    assert minimum.plan.years["overdue_km"].sum() == 0
+    assert minimum.lower_bound < minimum.budget
 
 
 def test_the_minimum_command_saves_its_plan_or_says_that_no_budget_is_enough(cli, write):
