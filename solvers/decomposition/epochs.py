@@ -34,15 +34,22 @@ class Epochs:
             expected = (now - self._began) * (length / self._length) ** p.time_power
             is_aimed = length > self._planned  # and so meant to be the last
             self._is_timed = options.seconds_left < (1 if is_aimed else 1 + p.last_epoch) * expected
+            if self._is_timed:  # the length then only tells the stages what to expect
+                length = max(round(length * options.seconds_left / expected), 1)
         self._began, self._length, self._spent = now, length, self._spent + length
         return length
 
-    def paced(self, steps: int, fraction: float) -> Iterator[float]:
-        """How much of a stage is done, from 0 to 1. It has so many steps, and this fraction of the time left."""
-        began, seconds = time.monotonic(), self._options.seconds_left * fraction
+    def paced(self, steps: int, fraction: float, spared: int = 0) -> Iterator[float]:
+        """How much of a stage is done, from 0 to 1.
+
+        It has so many steps, and this fraction of the time left. It also leaves time for `spared` more of its steps.
+        """
+        began, left = time.monotonic(), self._options.seconds_left
         for step in itertools.count():
+            taken = time.monotonic() - began
+            seconds = min(left * fraction, left - spared * taken / max(step, 1))
             by_steps = 0.0 if self._is_timed else step / steps if steps else 1.0
-            by_time = 0.0 if self._options.iterations else (time.monotonic() - began) / max(seconds, 1e-9)
+            by_time = 0.0 if self._options.iterations else taken / max(seconds, 1e-9)
             if max(by_steps, by_time) >= 1:
                 return
             yield max(by_steps, by_time)

@@ -46,6 +46,7 @@ class Parameters(NamedTuple):
     bound_time: Pair = (0.4, 0.15)  # raising the bound, before and after it has settled
     admm_time: Pair = (0.4, 0.8)  # ADMM, without knapsacks and with them
     balance_time: float = 0.7  # the rounds without an exact penalty
+    spared_fits: int = 5  # they also leave time for so many rounds with one, or the plan might not become valid
     short_size: int = 25_000  # a line is short if its lots times its periods are at most this
     lots_per_thread: int = 48  # a smaller problem uses fewer threads
 

@@ -166,7 +166,7 @@ class _Search:
 
     def _improve_plan(self, rounds: int) -> None:
         improver, p, before = self._improver, self._parameters, self._improver.best_cost
-        for done in self._paced("improving the plan", rounds, p.balance_time):
+        for done in self._paced("improving the plan", rounds, p.balance_time, p.spared_fits):
             improver.balance(done)
         fitted, hurry = improver.current.is_valid, min(max(1.0, p.extra_fits / rounds), p.most_urgency)
         for done in self._paced("fitting the limits", rounds // p.fit_divisor, 1.0):
@@ -180,8 +180,8 @@ class _Search:
         if improver.best is not None:
             improver.elite.add(PLANS, improver.best)
 
-    def _paced(self, stage: str, steps: int, fraction: float) -> Iterator[float]:
-        for done in self._epochs.paced(steps, fraction):
+    def _paced(self, stage: str, steps: int, fraction: float, spared: int = 0) -> Iterator[float]:
+        for done in self._epochs.paced(steps, fraction, spared):
             if self._finished:
                 return
             self._report(stage)

@@ -41,3 +41,10 @@ def test_an_epoch_aims_at_a_gap_that_is_within_reach(clock):
         epochs = Epochs(Options(gap=0.01), DEFAULTS, is_warm=False)
         lengths.append([epochs.next_length(float("inf")), epochs.next_length(gap)][1])
     assert lengths[0] == lengths[2] == DEFAULTS.first_epochs[1] < lengths[1]
+
+
+def test_a_stage_leaves_time_for_the_steps_that_must_follow(clock):
+    epochs = Epochs(Options(deadline=10), DEFAULTS, is_warm=False)
+    for _ in epochs.paced(100, 0.9, spared=4):
+        clock.now += 1
+    assert clock.now == 6
