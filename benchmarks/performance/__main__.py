@@ -1,11 +1,11 @@
-"""Measure the tables of docs/performance.md and write them into it. Run it on idle cores; it takes about an hour."""
+"""Measure the tables of docs/performance.md and write them into it. Run it on idle cores; it takes about four hours."""
 
 import argparse
 import re
 import tempfile
 from pathlib import Path
 
-from benchmarks.performance import bounds, commands, peers
+from benchmarks.performance import bounds, commands, peers, release
 from benchmarks.performance.running import ROOT, run
 
 PAGE = ROOT / "docs" / "performance.md"
@@ -18,8 +18,12 @@ TABLES = {
     "size": commands.size,
     "peers": peers.side_by_side,
     "bound": bounds.against_the_mip,
-    "regimes": commands.regimes,
+    "avx2": commands.without_avx_512,
+    "release": release.cases,
+    "short": release.short_lines,
+    "regimes": release.regimes,
 }
+BY_ROW = ("targets", "release", "short", "regimes")
 
 
 def record(name, lines, keep_others):
@@ -35,12 +39,12 @@ def record(name, lines, keep_others):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", nargs="+", choices=TABLES, default=list(TABLES))
-    parser.add_argument("--rows", default="", help="of targets and regimes, only those that match this pattern")
+    parser.add_argument("--rows", default="", help=f"of {', '.join(BY_ROW)}: only those that match this pattern")
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         run("solve", ROOT / "tests" / "data" / "small" / "plain.json", "--iterations", 1)  # warms the compile cache
         for name in arguments.only:
-            pattern, lines = [arguments.rows] if name in ("targets", "regimes") else [], []
+            pattern, lines = [arguments.rows] if name in BY_ROW else [], []
             for row in TABLES[name](Path(folder), *pattern):
                 lines.append("| " + " | ".join(map(str, row)) + " |")
                 print(lines[-1], flush=True)

@@ -6,33 +6,17 @@ from statistics import median
 
 from benchmarks.performance.running import BUILT, LINE, MEMORY, NETWORK, ROOT, run, solve
 
-SEEDS = range(5)
-# Flags of `planner generate`, beyond 40 km of the mid class for 30 years with 1.5 times a mean year's need.
-REGIMES = {
-    "low class": "--class low",
-    "mid class": "",
-    "high class": "--class high",
-    "50 years": "--years 50",
-    "two periods a year": "--class high --periods-per-year 2",
-    "starved budget": "--budget 0.6",
-    "generous budget": "--budget 3",
-    "binding tamping capacity": "--capacity 1.1",
-    "large set-ups": "--setup 5",
-    "no set-ups": "--setup 0",
-    "euros": "--euros",
-}
+# What numba compiles for on a processor without AVX-512.
+AVX2 = {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx2,+fma,+bmi,+bmi2,+popcnt,+lzcnt"}
 
 
 def targets(folder, pattern):
     free = folder / "free.json"
     free.write_text(json.dumps(json.loads(LINE.read_text(encoding="utf-8")) | {"budget": {}}), encoding="utf-8")
     yield "instance", "flag", "seconds", "cost", "bound", "gap", "memory, GB"
-    cases = [
-        ("40 km", LINE, flag)
-        for flag in ("--gap 0.1", "--gap 0.01", "--time-limit 5", "--time-limit 30", "--time-limit 60")
-    ]
+    cases = [("40 km", LINE, flag) for flag in ("--time-limit 5", "--time-limit 30")]
     cases += [("40 km, no budget", free, "--time-limit 30")]
-    cases += [("1,000 km", NETWORK, f"--time-limit {seconds}") for seconds in (20, 300)]
+    cases += [("1,000 km", NETWORK, "--time-limit 300")]
     for name, path, flag in (case for case in cases if re.search(pattern, f"{case[0]} {case[2]}")):
         done = solve(path, *flag.split())
         plan = done.plan
@@ -88,13 +72,15 @@ def size(folder):
         yield f"{lots:,}", f"{done.seconds:.0f}", time, f"{done.gigabytes:.2f}", memory, f"{done.plan['gap']:.1%}"
 
 
-def regimes(folder, pattern):
-    yield "regime", "flags", "median gap", "worst gap", "seeds over 2%", "median seconds"
-    for name, flags in (regime for regime in REGIMES.items() if re.search(pattern, regime[0])):
-        path, runs = folder / "regime.json", []
-        for seed in SEEDS:
-            run("generate", "-o", path, "--force", "--seed", seed, "--budget", 1.5, *flags.split())
-            runs.append(solve(path, "--time-limit", 60, "--gap", 0.01))
-        gaps, seconds = [done.plan["gap"] for done in runs], median(done.seconds for done in runs)
-        wide = ", ".join(str(seed) for seed, gap in zip(SEEDS, gaps, strict=True) if gap > 0.02)
-        yield name, flags and f"`{flags}`", f"{median(gaps):.2%}", f"{max(gaps):.2%}", wide or "none", f"{seconds:.0f}"
+def without_avx_512(folder):
+    short = folder / "short.json"
+    run("generate", "-o", short, "--force", "--class", "high", "--km", 5, "--budget", 1)
+    run("solve", short, "--iterations", 1, **AVX2)
+    yield "instance", "iterations", "seconds", "with AVX2 alone"
+    for name, path, iterations in (
+        ("40 km", LINE, 400),
+        ("5 km, with knapsacks", short, 600),
+        ("40 km with memory", MEMORY, 100),
+    ):
+        runs = [[run("solve", path, "--iterations", iterations, **cpu).seconds for cpu in ({}, AVX2)] for _ in range(3)]
+        yield name, iterations, *(f"{median(seconds):.1f}" for seconds in zip(*runs, strict=True))

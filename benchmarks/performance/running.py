@@ -17,6 +17,7 @@ LINE = ROOT / "benchmarks" / "instances" / "line-40km.json"
 BUILT = ROOT / "benchmarks" / "instances" / "line-40km-built.json"
 MEMORY = ROOT / "benchmarks" / "instances" / "line-40km-memory.json"
 NETWORK = ROOT / "benchmarks" / "instances" / "network-1000km" / "instance.json"
+NO_PLAN = 4  # the exit status of a solve that had too little time. It counts as a gap of 100%
 
 
 @dataclass
@@ -30,18 +31,24 @@ class Run:
         return json.loads(self.output)
 
 
-def run(*arguments, **environment):
+def run(*arguments, tree=ROOT, **environment):
     command = [sys.executable, "-m", "planner", *map(str, arguments)]
     with tempfile.TemporaryFile() as output:
         began, peak = time.monotonic(), 0
         process = psutil.Popen(
-            command, cwd=ROOT, env=os.environ | environment, stdout=output, stderr=subprocess.DEVNULL
+            command,
+            cwd=tree,
+            env=os.environ | {"PYTHONPATH": str(tree)} | environment,
+            stdout=output,
+            stderr=subprocess.DEVNULL,
         )
         while process.poll() is None:
             with suppress(psutil.Error):
                 peak = max(peak, process.memory_info().rss)
             time.sleep(0.005 if time.monotonic() - began < 3 else 0.05)
         seconds = time.monotonic() - began
+        if process.returncode == NO_PLAN and "--time-limit" in command:
+            return Run(seconds, peak / 1e9, b'{"gap": 1}')
         if process.returncode:
             raise SystemExit(f"{' '.join(command)} ended with status {process.returncode}")
         output.seek(0)
