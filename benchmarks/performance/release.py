@@ -1,16 +1,18 @@
 """This tree beside the first release: the same commands in turn, over five seeds. The release comes from git."""
 
 import json
+import math
 import re
 import subprocess
 import tarfile
 from functools import cache
 from statistics import median
 
-from benchmarks.performance.running import LINE, NETWORK, ROOT, run
+from benchmarks.performance.running import LINE, NETWORK, ROOT, run, solve
 
 COMMIT = "316851e"
 SEEDS = range(5)
+NO_PLAN = 4  # the exit status of a solve that had too little time
 # Flags of `planner generate`, beyond 40 km of the mid class for 30 years with 1.5 times a mean year's need.
 REGIMES = {
     "low class": "--class low",
@@ -53,25 +55,33 @@ def spread(figures, form):
     return f"{median(figures):{form}} ({max(figures):{form}})"
 
 
-def cases(folder, pattern):
-    def solved(tree, path, seed, *flags):
-        return run("solve", path, "--json", "--seed", seed, *flags, tree=tree)
+def seconds_if_met(done, gaps):
+    """A command that ran out of time before a gap of 1% has no time to report."""
+    return done.seconds if max(gaps) <= 0.01 else math.inf
 
+
+def cases(folder, pattern):
     def gap_at(path, seconds):
-        return lambda tree, seed: solved(tree, path, seed, "--time-limit", seconds).plan["gap"]
+        def measure(tree, seed):
+            done = solve(path, "--seed", seed, "--time-limit", seconds, tree=tree, allowed=NO_PLAN)
+            return 1.0 if done.status else done.plan["gap"]
+
+        return measure
 
     def seconds_to_one_percent(tree, seed):
-        return solved(tree, LINE, seed, "--gap", 0.01).seconds
+        done = solve(LINE, "--seed", seed, "--gap", 0.01, tree=tree)
+        return seconds_if_met(done, [done.plan["gap"]])
 
     def four_lines(tree, seed):
         path = generated(folder, seed, "--lines", 4, "--km", 10, "--years", 20)
         document = json.loads(path.read_text(encoding="utf-8")) | {"capacity_km": {"tamping": 10, "grinding": 6}}
         path.write_text(json.dumps(document), encoding="utf-8")
-        return solved(tree, path, 0, "--time-limit", 30).plan["gap"]
+        return solve(path, "--time-limit", 30, tree=tree).plan["gap"]
 
     def scenarios(tree, seed):
-        study = run("budget", LINE, "--gap", 0.01, "--seed", seed, "--no-save", tree=tree)
-        return study.seconds / seconds_to_one_percent(tree, seed)
+        study = run("budget", LINE, "--gap", 0.01, "--seed", seed, "--no-save", "--json", tree=tree)
+        seconds = seconds_if_met(study, [scenario["gap"] for scenario in study.plan["scenarios"]])
+        return seconds / one if math.isfinite(one := seconds_to_one_percent(tree, seed)) else math.inf
 
     def least_budget(tree, seed):
         least = run("budget", LINE, "--minimum", "--seed", seed, "--json", tree=tree).plan
@@ -96,7 +106,7 @@ def short_lines(folder, pattern):
     def plan_of(km):
         def measure(tree, seed):
             path = generated(folder, seed, "--class", "high", "--km", km, "--budget", 1)
-            return run("solve", path, "--json", "--time-limit", 15, tree=tree).plan
+            return solve(path, "--time-limit", 15, tree=tree).plan
 
         return measure
 
@@ -113,7 +123,7 @@ def regimes(folder, pattern):
     def run_of(flags):
         def measure(tree, seed):
             path = generated(folder, seed, "--budget", 1.5, *flags.split())
-            return run("solve", path, "--json", "--time-limit", 60, "--gap", 0.01, tree=tree)
+            return solve(path, "--time-limit", 60, "--gap", 0.01, tree=tree)
 
         return measure
 

@@ -17,7 +17,6 @@ LINE = ROOT / "benchmarks" / "instances" / "line-40km.json"
 BUILT = ROOT / "benchmarks" / "instances" / "line-40km-built.json"
 MEMORY = ROOT / "benchmarks" / "instances" / "line-40km-memory.json"
 NETWORK = ROOT / "benchmarks" / "instances" / "network-1000km" / "instance.json"
-NO_PLAN = 4  # the exit status of a solve that had too little time. It counts as a gap of 100%
 
 
 @dataclass
@@ -25,13 +24,14 @@ class Run:
     seconds: float
     gigabytes: float
     output: bytes
+    status: int
 
     @property
     def plan(self):
         return json.loads(self.output)
 
 
-def run(*arguments, tree=ROOT, **environment):
+def run(*arguments, tree=ROOT, allowed=0, **environment):
     command = [sys.executable, "-m", "planner", *map(str, arguments)]
     with tempfile.TemporaryFile() as output:
         began, peak = time.monotonic(), 0
@@ -47,13 +47,11 @@ def run(*arguments, tree=ROOT, **environment):
                 peak = max(peak, process.memory_info().rss)
             time.sleep(0.005 if time.monotonic() - began < 3 else 0.05)
         seconds = time.monotonic() - began
-        if process.returncode == NO_PLAN and "--time-limit" in command:
-            return Run(seconds, peak / 1e9, b'{"gap": 1}')
-        if process.returncode:
+        if process.returncode not in (0, allowed):
             raise SystemExit(f"{' '.join(command)} ended with status {process.returncode}")
         output.seek(0)
-        return Run(seconds, peak / 1e9, output.read())
+        return Run(seconds, peak / 1e9, output.read(), process.returncode)
 
 
-def solve(path, *flags):
-    return run("solve", path, "--json", *flags)
+def solve(path, *flags, **options):
+    return run("solve", path, "--json", *flags, **options)

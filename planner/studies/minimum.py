@@ -98,7 +98,7 @@ class _Search:
 
     def run(self) -> MinimumBudget:
         try:
-            self._bound(self._even, _BOUND_SHARES)
+            self._bound(self._even)
         except InfeasibleError as error:
             raise InfeasibleError(f"No budget is enough to leave nothing overdue. {error}") from None
         except NoPlanError:
@@ -123,7 +123,9 @@ class _Search:
             if probes == 1 and self._proved:  # the best bound comes from a budget close to it
                 amount = min(amount, self._proved * _LEAP**0.25)
             try:
-                failed, probes = failed if self._probe(amount) else amount, probes - 1
+                if not self._probe(amount):
+                    failed = amount
+                probes -= 1
             except InfeasibleError:
                 self._proved, leap = max(self._proved, amount), leap * _LEAP
                 self._shares += 1
@@ -155,12 +157,12 @@ class _Search:
     def _try_bound(self, weights: Floats) -> None:
         if not self._settled:
             with suppress(NoPlanError, InfeasibleError):  # a plan is at hand, so the latter is no proof
-                self._bound(weights, _BOUND_SHARES)
+                self._bound(weights)
 
-    def _bound(self, weights: Floats, shares: float) -> None:
+    def _bound(self, weights: Floats) -> None:
         """With carry-over the weights must not rise, and none of those used here do."""
         weights = np.maximum(weights / weights.max(), _LEAST_WEIGHT)
-        outcome = self._solve(self._weighted(self._cash_only, weights), self._turn(shares))
+        outcome = self._solve(self._weighted(self._cash_only, weights), self._turn(_BOUND_SHARES))
         least = (outcome.lower_bound or 0.0) + weights @ self._instance.yearly_upkeep
         self._proved = max(self._proved, float(least / weights.sum()))
 
