@@ -25,16 +25,16 @@ def targets(folder, pattern):
 
 
 def built(_):
-    return _three_seeds(BUILT, 58)
+    return _by_seed(BUILT, seconds=58, seeds=5)
 
 
 def memory(_):
-    return _three_seeds(MEMORY, 116)
+    return _by_seed(MEMORY, seconds=116, seeds=3)
 
 
-def _three_seeds(path, seconds):
+def _by_seed(path, seconds, seeds):
     yield "seed", "seconds", "cost", "bound", "gap", "memory, GB"
-    for seed in range(3):
+    for seed in range(seeds):
         done = solve(path, "--time-limit", seconds, "--seed", seed)
         figures = (f"{amount / 1e6:,.1f}" for amount in (done.plan["cost"]["total"], done.plan["lower_bound"]))
         yield seed, f"{done.seconds:.1f}", *figures, f"{done.plan['gap']:.2%}", f"{done.gigabytes:.2f}"

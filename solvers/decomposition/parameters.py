@@ -56,6 +56,7 @@ class Parameters(NamedTuple):
     packed_worth: float = 0.0005  # and the limits, at their prices, worth this much of the bound for each lot
     packed_divisor: int = 2  # the bound then gets one more iteration for so many of the epoch's
     packed_balance: float = 0.5  # ADMM's plans keep the limits, so this fraction of the rise in weight is skipped
+    packed_waking: tuple[int, float] = (8, 0.05)  # iterations between tries of a cell whose means sum to under this
     overrun_kept: float = 0.97  # from step to step, of what ADMM keeps back for the rounding of the grid
 
     # The subgradient method. The step is that of the linking multipliers.

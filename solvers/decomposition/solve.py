@@ -30,6 +30,7 @@ from solvers.threads import ThreadPool
 
 
 def solve_by_decomposition(problem: Problem, options: Options, parameters: Parameters = DEFAULTS) -> Outcome:
+    first = None
     if not is_compiled():
         began, first = time.monotonic(), _quick_plan(problem.tightened(), options)
         options.progress(Progress(COMPILING, first.cost if first else None))
@@ -39,7 +40,7 @@ def solve_by_decomposition(problem: Problem, options: Options, parameters: Param
             return Outcome(first.programme, first.cost, lower_bound=0.0)
         options = replace(options, deadline=options.deadline + time.monotonic() - began)
     with ThreadPool(options.threads, most=1 + problem.size // parameters.lots_per_thread) as threads:
-        return _Search(problem, options, parameters, threads).run()
+        return _Search(problem, options, parameters, threads).run(first)
 
 
 def _quick_plan(problem: Problem, options: Options) -> Outcome | None:
@@ -68,12 +69,13 @@ class _Search:
     def _start_from(self, programme: Programme) -> None:
         self._improver.start(self._problem.cells.schedules(programme, self._problem.size), self._prices.mean_limit)
 
-    def run(self) -> Outcome:
+    def run(self, quick: Outcome | None) -> Outcome:
+        """`quick` is the plan to fall back on, if it is made already."""
         options = self._options
         if options.repair and options.start is not None:
             self._repair(options.start)
         best = self._improver.best
-        if (best is None or not best.any()) and (quick := _quick_plan(self._problem, options)):
+        if (best is None or not best.any()) and (quick := quick or _quick_plan(self._problem, options)):
             self._start_from(quick.programme)
         while not self._finished and (iterations := self._epochs.next_length(self._gap)):
             self._epoch(iterations)
@@ -123,7 +125,7 @@ class _Search:
         for done in self._paced("raising the bound", iterations, fraction):
             self._ascent.step(done)
         if not (self._finished and self._ascent.bound > 0):
-            self._ascent.take_bound()
+            self._ascent.end()
 
     def _gather_plans(self, iterations: int) -> None:
         """Make several plans by ADMM, and go on from the best. Several tries, recombined, beat a very long one."""

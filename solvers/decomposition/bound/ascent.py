@@ -46,9 +46,14 @@ class Ascent:
         last = min(last, first / p.step_fall)
         self.prices.ascend(geometric((first, last), done), min(1.0, p.averaging / self._in_epoch))
         if self._since_bound > max(p.bound_every[0], p.bound_every[1] * self.iterations):
-            self.take_bound()
+            self._take_bound()
 
-    def take_bound(self) -> None:
+    def end(self) -> None:
+        """End an epoch with its bound, unless its last step took that."""
+        if self._since_bound or not self._in_epoch:
+            self._take_bound()
+
+    def _take_bound(self) -> None:
         bound, self._since_bound = self.prices.bound(), 0
         infeasibility.check_lots(self._given, self._context.problem, bound)
         self.bound = max(self.bound, bound.value)

@@ -24,7 +24,6 @@ from solvers.problem.works import GEOMETRY, Works
 
 # A table has the least cost within each number of steps. It begins at `GRID`, and is infinite before.
 _WIDTH, _BLOCKS = 2 * GRID, GRID // LANES
-_WAKING, _LATELY = 8, 0.05  # iterations between two tries of a cell whose running means sum to less than this
 _Masks = NDArray[np.uint16]
 
 
@@ -52,16 +51,18 @@ class PackingScratch(NamedTuple):
 
 
 @kernel
-def price_lots(works: Works, lots: Lots, pricing: Pricing, dual: Dual, steps: Steps, packing: Packing) -> None:
-    """A cell that neither copy has taken lately is tried only now and then. The bound tries them all."""
+def price_lots(
+    works: Works, lots: Lots, pricing: Pricing, dual: Dual, steps: Steps, packing: Packing, every: int, used: float
+) -> None:
+    """A cell whose running means sum to less than `used` is tried only `every` so often. The bound tries them all."""
     for block in range(len(dual.linking)):
-        lately = splat((steps.iteration + block * LANES // works.stride) % _WAKING == 0)
+        lately = splat((steps.iteration + block * LANES // works.stride) % every == 0)
         for lot in range(len(lots.kind)):
             scale = load(pricing.scale, (pricing.group[lot], block * LANES))
             store(packing.lot_price, (block, lot, 0), run_prices(lots, dual, steps, block, lot, scale))
             store(packing.taken, (block, lot, 0), 0)
             lately = lately + load(dual.lot_mean, (block, lot, 0)) + load(dual.run_mean, (block, lot, 0))
-        store(packing.tried, (block * LANES,), pick(below(lately, _LATELY), 0, 1))
+        store(packing.tried, (block * LANES,), pick(below(lately, used), 0, 1))
 
 
 @kernel

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from models.arrays import Floats, Ints
+from models.arrays import Bools, Floats, Ints
 from solvers.problem.problem import Problem
 from solvers.problem.rates import AMOUNTS, COUNTS, PER_RUN, PER_VISIT
 
@@ -45,14 +45,18 @@ def tightest_rows(problem: Problem, worth: Floats) -> Ints:
     return rows
 
 
+def in_own_year(problem: Problem, rows: Ints) -> Bools:
+    """[entry of the limits]: its row is the one among `rows` for its cell's year."""
+    limits = problem.limits
+    return np.asarray(limits.row == rows[(problem.years - problem.years[0])[limits.slot % problem.cells.stride]])
+
+
 def new_knapsacks(problem: Problem, rows: Ints) -> Knapsacks:
     """`rows` has a limit for each year, or -1."""
     limits, cells, lots = problem.limits, problem.cells, problem.lots
     of_year = np.arange(cells.periods).reshape(len(rows), 1, -1) + np.c_[: cells.count : cells.stride]
-    of_year, row_of = of_year.reshape(len(rows), -1), np.full(cells.count, -1)
-    row_of[of_year] = rows[:, None]
+    of_year, own = of_year.reshape(len(rows), -1), in_own_year(problem, rows)
     rates, (group, cell) = np.zeros((COUNTS, problem.groups, cells.count)), np.divmod(limits.slot, cells.count)
-    own = limits.row == row_of[cell]
     rates[:, group[own], cell[own]] = limits.weight[:, own]
     amounts = lots.amounts[lots.kind][:, cells.work_of]
     lot_use, use = np.einsum("alc,lca->cl", rates[:AMOUNTS, limits.group], amounts, order="C"), rates[AMOUNTS:].copy()

@@ -12,13 +12,14 @@ from models.arrays import Floats, Ints
 from solvers.decomposition.bound import subgradient
 from solvers.decomposition.bound.borrowing import new_borrowing
 from solvers.decomposition.bound.cycle_cuts import Cycles, CycleScratch
-from solvers.decomposition.bound.exact import BoundScratch, Multipliers, bound_lots, bound_runs, bound_scratch
+from solvers.decomposition.bound.exact import Multipliers, bound_lots, bound_scratch
 from solvers.decomposition.bound.limit_steps import PriceSteps
 from solvers.decomposition.bound.lot_path import path_scratch
 from solvers.decomposition.bound.packed_runs import PackedRuns
+from solvers.decomposition.bound.priced_runs import PricedRuns, by_group
 from solvers.decomposition.bound.run_cuts import RunCuts
 from solvers.decomposition.bound.steps import Steps
-from solvers.decomposition.bound.subgradient import Dual, Pricing, RunScratch
+from solvers.decomposition.bound.subgradient import Dual, Pricing
 from solvers.decomposition.context import Context
 from solvers.decomposition.parameters import Parameters
 from solvers.decomposition.simd.arrays import allocate
@@ -26,7 +27,7 @@ from solvers.interface import WarmPrices
 from solvers.problem.cells import LANES
 from solvers.problem.limit_rows import row_use
 from solvers.problem.problem import Problem
-from solvers.problem.rates import COUNTS, PER_RUN, PER_VISIT, on_lot
+from solvers.problem.rates import PER_RUN, on_lot
 
 _VANISHING = 1e-100  # a weight that removes every finite cost, and keeps the infinite ones
 
@@ -49,17 +50,16 @@ class Prices:
         self._pricing = _new_pricing(problem, context.parameters.piece_lots)
         self.dual = _new_dual(problem, len(self._pricing.taken), context.parameters)
         self._paths = path_scratch(context)
-        self._runs = [allocate(RunScratch, problem) for _ in threads]
+        self._runs: PricedRuns | PackedRuns = PricedRuns(context)
         self._cycles = [allocate(CycleScratch, problem) for _ in threads]
-        self._packed: PackedRuns | None = None
 
     @property
     def is_packed(self) -> bool:
-        return self._packed is not None
+        return isinstance(self._runs, PackedRuns)
 
     def pack(self, rows: Ints) -> None:
         """From now on, the runs of each year must fit its limit among these `rows` (`knapsacks`)."""
-        self._packed, self.dual.live[:] = PackedRuns(self._context, rows), True
+        self._runs, self.dual.live[:] = PackedRuns(self._context, rows), True
 
     def ascend(self, step: float, averaging: float) -> None:
         """A damped subgradient step towards a better bound."""
@@ -77,7 +77,7 @@ class Prices:
         p = self._parameters
         cycle_step, limit_step, limit_damping = (factor * min(rho, p.rho[1]) for factor in p.admm_steps)
         steps = self._new_steps(step, p.admm_memory, step, rho, cycle_step, 0.0)
-        self._iterate(steps, limit_step, limit_damping, 0.0 if self._packed else margin)
+        self._iterate(steps, limit_step, limit_damping, 0.0 if self.is_packed else margin)
 
     def return_to_means(self) -> None:
         dual, pricing, stride = self.dual, self._pricing, self._problem.cells.stride
@@ -116,24 +116,15 @@ class Prices:
             risk = risk._replace(discount=risk.discount * _VANISHING, tamping_cost=risk.tamping_cost * _VANISHING)
             risk, price = risk._replace(used=np.zeros_like(risk.used)), price - problem.cost
             places = places._replace(change_cost=places.change_cost[:0])
-        price = price - self._packed.refund(self.mean_limit, mean=True) if self._packed else price
+        price = price - self._runs.refund(self.mean_limit, mean=True)
         price, group = self._cuts.shifted(price, self._cuts.mean_moved), problem.limits.group
         by_lot = dual.mean_linking, dual.conflict, dual.commitment, dual.cycles.mean, dual.borrowing.mean_price
         at, lots = Multipliers(price, group, *by_lot), np.zeros(problem.size)
         scratch = [bound_scratch(problem) for _ in range(threads.size)]
         threads.run_kernel(bound_lots, scratch, risk, problem.works, places, at, lots)
-        runs = self._packed.bound(at, self.mean_limit) if self._packed else self._bound_runs(at, scratch)
-        terms = np.r_[lots, runs, -self.mean_limit * problem.limits.amount]
+        terms = np.r_[lots, self._runs.bound(at, self.mean_limit), -self.mean_limit * problem.limits.amount]
         rounding = 1e-12 * np.abs(terms[np.isfinite(terms)]).sum()
         return Bound(float(terms.sum() - rounding), lots)
-
-    def _bound_runs(self, at: Multipliers, scratch: list[BoundScratch]) -> Floats:
-        problem = self._problem
-        runs, districts = np.zeros((2, problem.groups, problem.cells.count))
-        self._context.threads.run_kernel(bound_runs, scratch, problem.works, problem.lots, at, runs)
-        np.add.at(districts, problem.limits.lead, runs)
-        visits = np.minimum(districts + at.price[PER_VISIT], 0)  # a district has its best runs and a visit, or neither
-        return np.asarray(visits.sum(axis=0))
 
     def _set_prices(self, limit_prices: Floats) -> None:
         price, works = self._problem.prices(limit_prices), self._problem.works
@@ -142,8 +133,7 @@ class Prices:
         renewal = by_work[:, works.ballast_works[works.kept[works.ballast_works] == 0]].min(axis=1, keepdims=True)
         by_work += works.tampings[:, None] * renewal / self._mean_life  # ballast used
         self._pricing.scale[:] = np.maximum(price[PER_RUN] + self._parameters.lot_fraction * a_lot, 1e-6)
-        price = price - self._packed.refund(limit_prices) if self._packed else price
-        self._pricing.price[:] = self._cuts.shifted(price, self._cuts.moved)
+        self._pricing.price[:] = self._cuts.shifted(price - self._runs.refund(limit_prices), self._cuts.moved)
 
     def _new_steps(self, *sizes: float) -> Steps:
         return Steps(self._iteration, self._parameters.awake_iterations, *np.array(sizes, dtype=np.float32))
@@ -157,10 +147,7 @@ class Prices:
         self._set_prices(limit_prices)
         state = self._pricing, self.dual, steps
         run(subgradient.choose_schedules, self._paths, problem.risk, problem.works, problem.lots, *state)
-        if self._packed:
-            self._packed.choose(*state, limit_prices)
-        else:
-            run(subgradient.choose_runs, self._runs, problem.works, problem.lots, *state)
+        self._runs.choose(*state, limit_prices)
         run(subgradient.price_cycles, self._cycles, problem.works, *state)
         self._iteration += 1
         if len(self.limit):
@@ -169,7 +156,7 @@ class Prices:
     def _step_limits(self, steps: Steps, step: float, margin: float) -> None:
         limits, p, counts = self._problem.limits, self._parameters, self._counts()
         self._cuts.step(counts, steps.memory, p.run_cut_step * steps.step, steps.averaging)
-        slack = self._packed.step(counts, steps) if self._packed else 0.0
+        slack = self._runs.step(counts, steps)
         excess = (row_use(limits, counts) + slack - limits.amount) / self._context.size + margin
         change = np.minimum(excess, p.largest_excess) - self._excess
         self._scatter += p.limit_memory * (float(np.mean(change**2)) - self._scatter)
@@ -179,15 +166,9 @@ class Prices:
 
     def _counts(self) -> Floats:
         """[count, group, cell]: the amounts that the lots chose last, and the runs and visits."""
-        pricing, problem = self._pricing, self._problem
-        first_pieces = pricing.line_start[:-1]
-        by_line = np.concatenate([np.add.reduceat(pricing.taken, first_pieces, dtype=float), pricing.runs], 1)
-        counts = np.zeros((problem.groups, COUNTS, problem.cells.count))
-        np.add.at(counts, pricing.group[pricing.piece_start[first_pieces]], by_line)
-        counts = counts.transpose(1, 0, 2)
-        if self._packed:
-            counts[PER_RUN:] = self._packed.counts
-        return counts
+        pricing = self._pricing
+        by_line = np.add.reduceat(pricing.taken, pricing.line_start[:-1], dtype=float)
+        return np.concatenate([by_group(self._problem.groups, pricing, by_line), self._runs.counts(pricing)])
 
 
 def _new_pricing(problem: Problem, piece_lots: int) -> Pricing:

@@ -12,7 +12,7 @@ from models.arrays import Floats, Ints
 from solvers.decomposition.bound.exact import Multipliers
 from solvers.decomposition.bound.exact_knapsacks import bound_knapsacks
 from solvers.decomposition.bound.knapsack_runs import Packing, PackingScratch, follow_runs, pack_runs, price_lots
-from solvers.decomposition.bound.knapsacks import GRID, new_knapsacks
+from solvers.decomposition.bound.knapsacks import GRID, in_own_year, new_knapsacks
 from solvers.decomposition.bound.steps import Steps
 from solvers.decomposition.bound.subgradient import Dual, Pricing
 from solvers.decomposition.context import Context
@@ -31,9 +31,8 @@ class PackedRuns:
         self._scratch = [allocate(PackingScratch, problem, **sizes) for _ in range(context.threads.size)]
         for scratch in self._scratch:
             scratch.best[:] = scratch.closed[:] = scratch.open_run[:] = np.inf
-        limits, cells = problem.limits, problem.cells
-        year_of = (problem.years - problem.years[0])[limits.slot % cells.stride]
-        self._upkeep = limits._replace(weight=limits.weight * (rows[year_of] != limits.row))
+        limits = problem.limits
+        self._upkeep = limits._replace(weight=limits.weight * ~in_own_year(problem, rows))
         self._amount = limits.amount[self._rows]
         # ADMM seeks a plan and not a bound, so it keeps back the upkeep, and what the grid's rounding has let through.
         self._room: Floats = self._amount
@@ -43,8 +42,7 @@ class PackedRuns:
         self._charged, self._mean_charged = np.ones((2, len(self._rows)))
         self._mean_slack = np.zeros(len(self._rows))
 
-    @property
-    def counts(self) -> Floats:
+    def counts(self, pricing: Pricing) -> Floats:
         """[2, group, cell]: the runs and the visits of the latest choice."""
         return self._packing.counts
 
@@ -61,7 +59,7 @@ class PackedRuns:
         self._room = self._amount - (self._upkeep_due if steps.rho else 0)
         room = (self._room - self._overrun) / sacks.step[limited] + 1e-3
         packing.room[limited] = np.clip(room, 0, sacks.room[limited])
-        price_lots(problem.works, problem.lots, pricing, dual, steps, packing)
+        price_lots(problem.works, problem.lots, pricing, dual, steps, packing, *self._context.parameters.packed_waking)
         given = problem.works, problem.lots, sacks, pricing.price, dual.cycles.cut_credit, packing
         self._context.threads.run_kernel(pack_runs, self._scratch, *given)
         follow_runs(pricing, dual, steps, packing)
