@@ -1,12 +1,15 @@
 """Where the tasks of a study are done: on this machine's cores, or on a Dask cluster."""
 
+import math
 import queue
 import re
 import threading
 import time
+import uuid
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import partial
 from typing import Generic, TypeVar, cast
@@ -17,9 +20,10 @@ from planner.version import __version__
 from solvers.interface import NoPlanError
 from solvers.threads import available_cores
 
-_POLL_SECONDS = 0.1
+_POLL_SECONDS, _WATCH_SECONDS = 0.1, 0.5
 CONNECT_SECONDS = 10.0
 WORKERLESS_SECONDS = 60.0  # how long a cluster may be without workers
+STOPPING_SECONDS = 30.0  # how long its workers have, after Ctrl-C, to hand in what they have
 
 
 Task = TypeVar("Task")
@@ -117,13 +121,14 @@ class ClusterRunner(Runner[Task, Answer]):
         if not re.fullmatch(r"(\w+://)?[^\s/]+:\d{1,5}", address):  # Dask would guess, or start a cluster of its own
             raise refusal("scheduler", f"{shown(address)} is not an address", remedy)
         try:
-            from distributed import Client
+            from distributed import Client, Event
         except ImportError:
             raise refusal(self._place, "Dask is not installed", "Run: pip install 'track-planner[cluster]'") from None
         try:
             self._client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError) as error:
             raise refusal(self._place, f"cannot be reached ({error})", remedy) from None
+        self._stopping, self._stopped_at = Event(f"stop-{uuid.uuid4()}", self._client), math.inf
 
     @property
     def slots(self) -> int:
@@ -138,16 +143,25 @@ class ClusterRunner(Runner[Task, Answer]):
         return max(workers, 1)
 
     def finished(self) -> tuple[int, Answer] | None:
-        if self.stop.is_set() and self._done.empty():
-            self._futures.clear()  # a worker cannot be asked for its best plan so far
+        if self.stop.is_set() and math.isinf(self._stopped_at):
+            self._stopped_at = time.monotonic()
+            with suppress(OSError):
+                self._stopping.set()
+        if self._done.empty() and time.monotonic() > self._stopped_at + STOPPING_SECONDS:
+            self._futures.clear()
             return None
         return super().finished()
 
     def close(self) -> None:
+        """The scheduler then cancels the tasks that still run."""
+        if math.isfinite(self._stopped_at):
+            with suppress(OSError):
+                self._stopping.clear()  # or the scheduler would keep the event
         self._client.close()
 
     def _start(self, task: Task) -> Future[Answer]:
-        return cast(Future[Answer], self._client.submit(_run_on_worker, self._job.run, task, __version__, pure=False))
+        arguments = self._job.run, task, __version__, self._stopping.name
+        return cast(Future[Answer], self._client.submit(_run_on_worker, *arguments, pure=False))
 
     def _result(self, future: Future[Answer]) -> Answer:
         from distributed import KilledWorker
@@ -170,9 +184,33 @@ class ClusterRunner(Runner[Task, Answer]):
         return NoPlanError(f"The {self._place} {problem}. {self._job.remedy}.")
 
 
-def _run_on_worker(run: Callable[[Task, int, None], Answer], task: Task, version: str) -> Answer:
+def _run_on_worker(
+    run: Callable[[Task, int, threading.Event], Answer], task: Task, version: str, stopping: str
+) -> Answer:
     from distributed import get_worker
 
     if version != __version__:
         raise ImportError(f"it has track-planner {__version__}")
-    return run(task, get_worker().state.nthreads, None)
+    with _stop_when_unwanted(stopping) as stop:
+        return run(task, get_worker().state.nthreads, stop)
+
+
+@contextmanager
+def _stop_when_unwanted(stopping: str) -> Iterator[threading.Event]:
+    """Dask cannot stop a running task. So a thread asks whether the client has set this event, or has gone."""
+    from distributed import Event, get_client, get_worker
+
+    worker, event, stop = get_worker(), Event(stopping, get_client()), threading.Event()
+    task = worker.state.tasks[worker.get_current_task()]
+
+    def watch() -> None:
+        with suppress(OSError, RuntimeError, CancelledError):  # with no scheduler, nobody would get the answer
+            while task.state != "cancelled" and not event.is_set() and not stop.wait(_WATCH_SECONDS):
+                pass
+        stop.set()
+
+    threading.Thread(target=watch, daemon=True).start()
+    try:
+        yield stop
+    finally:
+        stop.set()

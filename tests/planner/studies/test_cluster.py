@@ -1,16 +1,22 @@
 """Scenarios on a real Dask scheduler and two worker processes, all on the loopback address."""
 
 import os
+import signal
 import subprocess
 import sys
+import threading
 import time
+from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
 import planner
-from planner.studies import runners
+from instances.synthetic.generator import synthetic_document
+from planner.studies import budgets, runners
 from planner.studies.budgets import budget_study
+from planner.studies.scenario import solve_scenario
 from tests.cases import tiny
 
 distributed = pytest.importorskip("distributed")
@@ -77,6 +83,54 @@ def test_a_study_outlives_a_worker_that_is_stopped_in_mid_scenario(cluster, work
     assert len(stopped) == len(cluster.scheduler.workers) == 1
     assert len(list((tmp_path / "saved").glob("*.json"))) == 5
     assert study.table["total"].equals(budget_study(tiny(horizon_years=2), **settings).table["total"])
+
+
+def _wait_for(condition):
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+
+
+def _solve_and_tell(task, threads, stop):
+    """A scenario that leaves a file once it has a bound, and would then go on for an hour."""
+
+    def progress(state):
+        if state.lower_bound:
+            (Path(distributed.get_worker().local_directory).parent / "searching").touch()
+
+    return solve_scenario(task, threads, stop, progress=progress)
+
+
+def test_ctrl_c_stops_the_workers_and_keeps_their_best_plans(cluster, workers, tmp_path, monkeypatch):
+    monkeypatch.setattr(budgets, "_JOB", replace(budgets._JOB, run=_solve_and_tell))
+    instance, finished = planner.load(synthetic_document(km=5, budget=1)), runners.ClusterRunner.finished
+
+    def interrupt_once_searching(runner):
+        if (tmp_path / "searching").exists() and not runner.stop.is_set():
+            signal.raise_signal(signal.SIGINT)
+        return finished(runner)
+
+    monkeypatch.setattr(runners.ClusterRunner, "finished", interrupt_once_searching)
+    settings = {"scale": [1], "time_limit": 3600, "gap": 0, "folder": tmp_path / "saved", "method": "decomposition"}
+    (scenario,) = budget_study(instance, scheduler=cluster.scheduler_address, **settings).scenarios
+    assert scenario.plan.evaluation.valid and 0 < scenario.plan.lower_bound < scenario.plan.cost.total
+    assert not list((tmp_path / "saved").glob("*.json"))  # it was cut short, so a rerun must solve it again
+
+
+def _wait_to_be_stopped(folder, threads, stop):
+    (folder / "began").touch()
+    if stop.wait(120):
+        (folder / "stopped").touch()
+
+
+def test_a_worker_stops_a_task_whose_client_has_gone(cluster, workers, tmp_path):
+    job = runners.Job("task", _wait_to_be_stopped, "")
+    with closing(runners.ClusterRunner(threading.Event(), cluster.scheduler_address, job)) as runner:
+        runner.submit(0, tmp_path)
+        _wait_for((tmp_path / "began").exists)
+        assert not (tmp_path / "stopped").exists()
+    _wait_for((tmp_path / "stopped").exists)
 
 
 def test_a_cluster_without_workers_or_that_has_closed_is_reported(cluster, monkeypatch):
