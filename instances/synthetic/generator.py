@@ -1,4 +1,4 @@
-"""Seeded synthetic lines: curves, ballast of several ages, and growth that varies smoothly with bad spots.
+"""Seeded synthetic instances: whole lines, or only the condition and the limits of given ones.
 
 Every number here is an assumption, chosen to look like a real line.
 """
@@ -9,6 +9,7 @@ import pandas as pd
 from instances.faults import Fault, raise_if_any, refusal, suggest
 from instances.files.json_types import JsonObject
 from instances.files.size_limits import MAX_LOTS
+from instances.importing.record import RECORD
 from instances.presets.catalogue import (
     BALLAST_RENEWAL,
     GAUGE_CORRECTION,
@@ -22,22 +23,18 @@ from instances.presets.catalogue import (
 from instances.presets.editions import EDITIONS
 from instances.presets.lot_presets import CLASSES, DEFAULT_CLASS, MONEY_KEYS
 from instances.presets.regions import region_faults
-from instances.resolving.instance import Instance
+from instances.resolving.instance import Instance, resolve
 from instances.resolving.loading import load
-from instances.schema.instance_file import DEFAULT_REGION, REGION_CURRENCIES
+from instances.resolving.updating import merged_values
+from instances.schema.instance_file import DEFAULT_REGION, REGION_CURRENCIES, InstanceFile
 from instances.synthetic.assets import sections, with_assets
-from models.arrays import Floats, LotArrays
-from models.track.component import at_confidence
-from models.track.exceedance import lognormal_quantile
-from models.track.geometry import BALLAST, DEVIATIONS, PEAKS, after_reset
+from instances.synthetic.condition import synthetic_condition, tampings_a_year
+from models.arrays import Floats
+from models.track.geometry import BALLAST
 
 _RADII_M = {"low": (200, 300, 400, 600), "mid": (300, 400, 600, 800, 1200), "high": (600, 800, 1200, 2000)}
 _CURVE_SHARE = 0.35
-_CURVE_LOTS, _BALLAST_LOTS, _SURFACE_LOTS = 14, 60, 40  # mean lengths of like sections
-_GROWTH_SPREAD, _GROWTH_CORRELATION = 0.25, 0.9  # of log growth, and between neighbours
-_BAD_SPOT_ODDS, _BAD_SPOT_FACTOR = 0.01, 1.8  # mud pumping or a dipped joint, three lots long
-_FASTEST_GROWTH = 0.95  # of what still meets the target for a year on half-worn ballast
-_SECTION_LOTS, _SECTION_SPREAD = 8, 1.5  # standard deviations are for 200 m; the power on their growth factors
+_CURVE_LOTS = 14  # the mean length of a curve or a straight
 _LOT_KM = 0.025
 _YEN_PER_EURO = 150
 
@@ -66,7 +63,7 @@ def synthetic_document(
     if presets is None:
         presets = 1 if region == DEFAULT_REGION else 2
     factors = {"budget": budget, "capacity": capacity, "setup": setup}
-    raise_if_any(_request_faults(km, lines, line_class, seed, factors) + edition_faults(presets, region))
+    raise_if_any(_track_faults(km, lines, line_class) + _draw_faults(seed, factors) + edition_faults(presets, region))
     if euros and region != DEFAULT_REGION:
         raise refusal("euros", f"converts yen, and the region '{region}' has none", "Leave it out")
     count = max(1, round(km / _LOT_KM))
@@ -88,17 +85,53 @@ def synthetic_document(
         tracks.append({"id": f"L{line + 1}", **features, "lots": lots.to_dict("records")})
     instance = load(document | {"lines": tracks})
     rate = _YEN_PER_EURO if euros else 1
-    cash, tamped_km = yearly_need(instance)
-    if budget is not None:
-        document["budget"] = {"total": float(f"{budget * cash:.3g}") / rate}
-    if capacity is not None:
-        document["capacity_km"] = {TAMPING: float(f"{capacity * tamped_km:.3g}")}
+    document |= _limits(instance, budget, capacity, rate)
     if euros or setup != 1:
         document |= _repriced(instance, rate, setup)
     if euros:
         document["currency"] = "EUR"
         document["defaults"] |= {key: float(instance.arrays[key][0]) / rate for key in MONEY_KEYS}
     return document | {"lines": tracks}
+
+
+def with_synthetic_condition(
+    instance: Instance, *, budget: float | None = None, capacity: float | None = None, seed: int = 0
+) -> Instance:
+    """The same lines, on which the wear, the irregularities and their growth are synthetic. Its name says so.
+
+    `budget` and `capacity` are as in `synthetic_document`, and replace the instance's own.
+    """
+    raise_if_any(_draw_faults(seed, {"budget": budget, "capacity": capacity}))
+    lines = []
+    for at, rows in enumerate(instance.line_rows.values()):
+        lots = {key: values[rows.start : rows.stop] for key, values in instance.arrays.items()}
+        with np.errstate(all="ignore"):
+            lines.append(synthetic_condition(lots, np.random.default_rng((seed, at))))
+    drawn = pd.concat(lines, ignore_index=True)
+    # A lot with no growth, or with no room under its target, has no cycle to draw from. It keeps its own values.
+    drawn = drawn[np.isfinite(drawn).all(axis=1) & (drawn >= 0).all(axis=1)].reindex(drawn.index)
+    given = merged_values(instance.given.drop(columns=RECORD, errors="ignore"), drawn.astype(float))
+    document = _without_record(instance.settings.given())
+    document["name"] = f"{instance.settings.name or 'Given lines'}, with synthetic condition, seed {seed}"
+    document["lines"] = [_without_record(line) for line in document["lines"]]
+    varied = resolve(InstanceFile.model_validate(document), given, instance.source)
+    if limits := _limits(varied, budget, capacity):
+        return resolve(InstanceFile.model_validate(document | limits), given, instance.source)
+    return varied
+
+
+def _without_record(entry: JsonObject) -> JsonObject:
+    """An import's record would call the synthetic values measured."""
+    return {key: value for key, value in entry.items() if key != RECORD}
+
+
+def _limits(instance: Instance, budget: float | None, capacity: float | None, rate: float = 1) -> JsonObject:
+    (cash, tamped_km), limits = yearly_need(instance), JsonObject()
+    if budget is not None:
+        limits["budget"] = {"total": float(f"{budget * cash:.3g}") / rate}
+    if capacity is not None:
+        limits["capacity_km"] = {TAMPING: float(f"{capacity * tamped_km:.3g}")}
+    return limits
 
 
 def region_keys(region: str) -> JsonObject:
@@ -112,26 +145,29 @@ def edition_faults(presets: int, region: str) -> list[Fault]:
     return region_faults(presets, region) if presets in EDITIONS else [Fault("presets", f"is {presets}", remedy)]
 
 
-def _request_faults(km: float, lines: int, line_class: str, seed: int, factors: dict[str, float | None]) -> list[Fault]:
+def _draw_faults(seed: int, factors: dict[str, float | None]) -> list[Fault]:
     faults = [
         Fault(name, f"is {factor}", "Make it a factor from 0 to 1,000")
         for name, factor in factors.items()
         if factor is not None and not 0 <= factor <= 1000
     ]
+    return faults + [Fault("seed", f"is {seed}", "Make it a whole number from 0")] * (seed < 0)
+
+
+def _track_faults(km: float, lines: int, line_class: str) -> list[Fault]:
+    faults = []
     if not (km > 0 and lines >= 1 and max(km / _LOT_KM, 1) * lines <= MAX_LOTS):
         remedy = f"Ask for some track, and at most {MAX_LOTS * _LOT_KM:,.0f} km in all"
         faults.append(Fault("km and lines", f"are {km:g} and {lines}", remedy))
     if line_class not in _RADII_M:
         faults.append(Fault("class", f"'{line_class}' is unknown", suggest(line_class, _RADII_M)))
-    if seed < 0:
-        faults.append(Fault("seed", f"is {seed}", "Make it a whole number from 0"))
     return faults
 
 
 def yearly_need(instance: Instance) -> tuple[float, float]:
     """The cash, without set-ups, and the km of tamping that just keep every target and life in the long run."""
     lots, catalogue = instance.arrays, instance.catalogue
-    tampings = _tampings_a_year(lots) * instance.permitted(TAMPING)
+    tampings = tampings_a_year(lots) * instance.permitted(TAMPING)
     widening_mm = lots["gauge_shape"] * lots["gauge_scale_mm"] * (instance.lots["sleeper"] == "timber").to_numpy()
     times_a_year = {
         TAMPING: tampings,
@@ -148,23 +184,6 @@ def yearly_need(instance: Instance) -> tuple[float, float]:
         for work, times in times_a_year.items()
     )
     return float(cash), float(tampings.sum() * instance.lot_km)
-
-
-def _leading(lots: LotArrays) -> tuple[str, ...]:
-    """The irregularities by which the track is planned, level first."""
-    return DEVIATIONS if np.isfinite(lots["level_sd_target_mm"]).all() else PEAKS
-
-
-def _room_mm(lots: LotArrays) -> Floats:
-    """How far level may grow after tamping half-worn ballast, in a steady cycle that ends at its target."""
-    level, memory = _leading(lots)[0], lots["tamping_memory"]
-    to_target = lots[f"{level}_target_mm"] - after_reset(lots, lots["ballast_life"] / 2)[level]
-    judged = at_confidence(lots, 1.0, lambda share: lognormal_quantile(share, lots["growth_cv"]))
-    return np.asarray(to_target / (judged + memory / (1 - memory)))
-
-
-def _tampings_a_year(lots: LotArrays) -> Floats:
-    return lots[f"{_leading(lots)[0]}_growth_mm"] / _room_mm(lots)
 
 
 def _repriced(instance: Instance, rate: float, setup: float) -> JsonObject:
@@ -188,25 +207,8 @@ def synthetic_lots(
     settings = {"presets": 1 if region == DEFAULT_REGION else 2, "region": region, "defaults": {"class": line_class}}
     curve, radii = sections(random, count, _CURVE_LOTS), _radii(settings)
     radius = (random.choice(radii, count) * (random.random(count) < _CURVE_SHARE))[curve]
-    preset = _line(settings, radius).arrays
-    names, memory = _leading(preset), preset["tamping_memory"]
-    most_tampings = preset["ballast_life"] / (2 if memory.any() else 1)  # with memory, ballast ends by its age
-    tamped = (random.random(count) * (most_tampings - 1)).astype(int)[sections(random, count, _BALLAST_LOTS)]
-    lots: JsonObject = {"radius_m": radius, "tampings": tamped}
-    room, growth, factor = _room_mm(preset), preset[f"{names[0]}_growth_mm"], _growth_factor(random, count)
-    # The lot whose values each lot takes.
-    like = np.arange(count) // _SECTION_LOTS * _SECTION_LOTS if names == DEVIATIONS else np.arange(count)
-    factor = np.minimum(factor**_SECTION_SPREAD if names == DEVIATIONS else factor, _FASTEST_GROWTH * room / growth)
-    cycle_years = room / (growth * factor)
-    age_years = np.minimum(_by_section(random, count) * np.median(cycle_years), 0.9 * cycle_years)
-    held_years, after = age_years + cycle_years * memory / (1 - memory), after_reset(preset, tamped)
-    for name in names:
-        own = 1 if name == names[0] else random.lognormal(0, 0.1, count)
-        rate = preset[f"{name}_growth_mm"] * factor * own
-        lots |= {f"{name}_growth_mm": rate[like], f"{name}_mm": (after[name] + rate * held_years)[like]}
-    lots["gauge_mm"] = 3 + 6 * _by_section(random, count) + 2 * random.random(count)
-    lots["roughness"] = 0.7 * _by_section(random, count) + 0.1 * random.random(count)
-    return pd.DataFrame(lots).round({key: 3 if "_sd_" in key else 2 for key in lots})
+    condition = synthetic_condition(_line(settings, radius).arrays, random)
+    return pd.DataFrame({"radius_m": radius}).join(condition)
 
 
 def _line(settings: JsonObject, radius_m: Floats) -> Instance:
@@ -218,14 +220,3 @@ def _radii(settings: JsonObject) -> list[int]:
     line_class, speed_kmh = settings["defaults"]["class"], _line(settings, np.zeros(1)).arrays["speed_kmh"][0]
     wider = max(speed_kmh / CLASSES["speed_kmh"][line_class], 1) ** 2
     return [50 * round(radius * wider / 50) for radius in _RADII_M[line_class]]
-
-
-def _by_section(random: np.random.Generator, count: int) -> Floats:
-    return random.random(count)[sections(random, count, _SURFACE_LOTS)]
-
-
-def _growth_factor(random: np.random.Generator, count: int) -> Floats:
-    memory = _GROWTH_CORRELATION ** np.arange(60)
-    smooth = np.convolve(random.standard_normal(count + len(memory) - 1), memory, "valid") / np.linalg.norm(memory)
-    bad = np.convolve(random.random(count + 2) < _BAD_SPOT_ODDS, np.ones(3), "valid") > 0
-    return np.asarray(np.exp(_GROWTH_SPREAD * smooth - _GROWTH_SPREAD**2 / 2) * np.where(bad, _BAD_SPOT_FACTOR, 1.0))

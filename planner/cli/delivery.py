@@ -97,6 +97,13 @@ def call(function: Callable[..., T], **converted: object) -> T:
     return function(**{name: value for name, value in arguments.items() if value is not None})
 
 
+def unused_flags(usual: Callable[..., object], chosen: Callable[..., object]) -> list[str]:
+    """The parameters of `usual` that were given another value than their default, and that `chosen` lacks."""
+    given, taken = _flags.get(), inspect.signature(chosen).parameters
+    parameters = inspect.signature(usual).parameters
+    return [name for name, one in parameters.items() if name not in taken and given[name] != one.default]
+
+
 def search(function: Callable[..., T], instance: "planner.Instance", **converted: object) -> T:
     """`call` with a live progress line, and a time limit that counts from the start of the command."""
     from planner.cli.progress import live_progress

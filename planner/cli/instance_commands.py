@@ -1,7 +1,7 @@
 """Writing, checking and exporting instances: `new`, `generate`, `convert`, `check`, `export` and `schema`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, NoReturn
 
 import typer
 
@@ -10,7 +10,7 @@ from instances.faults import refusal
 from instances.files.json_types import JsonObject
 from planner.arguments import INSTANCE
 from planner.cli import options
-from planner.cli.delivery import call, check_outputs, command, finish, open_instance
+from planner.cli.delivery import call, check_outputs, command, finish, open_instance, unused_flags
 from planner.cli.options import flag, output_flag
 
 app = typer.Typer()
@@ -68,11 +68,14 @@ def generate(
     region: options.Region = "japan",
     force: options.Force = False,
     lang: options.WorkbookLanguage = "en",
+    like: Annotated[Path | None, flag("INSTANCE", "Take its lines, and make only their condition synthetic.")] = None,
 ) -> None:
     """Write a seeded synthetic instance of any size, for trials and benchmarks."""
     from instances.files.access import saved_as
     from instances.synthetic.generator import synthetic_document
 
+    if like:
+        _generate_like(like, output, lang, force)
     check_outputs([], (output, None), overwrite=force)
     _write(output, document := call(synthetic_document), lang)
     lots = sum(len(line["lots"]) for line in document["lines"])
@@ -149,6 +152,25 @@ def schema(
     from instances.schema.instance_file import InstanceFile, json_schema
 
     finish(json_schema(PlanFile if plan else InstanceFile), "")
+
+
+def _generate_like(path: Path, output: Path, lang: str, force: bool) -> NoReturn:
+    import pandas as pd
+
+    from instances.importing.result import save_with_notes
+    from instances.synthetic.generator import synthetic_document, with_synthetic_condition
+
+    if unused := unused_flags(synthetic_document, with_synthetic_condition):
+        flags = " and ".join("--" + name.removeprefix("line_").replace("_", "-") for name in unused)
+        raise refusal(flags, f"cannot be given with --like, as {path} decides that", "Edit that instance instead")
+    given = open_instance(path)
+    check_outputs(given.files, (output, None), overwrite=force)
+    instance = call(with_synthetic_condition, instance=given)
+    note = f"The lines are those of {path.name}. Their wear, irregularities, growth, gauge and roughness are synthetic."
+    notes = pd.DataFrame({"kind": ["assumed"], "text": [note]})
+    files = save_with_notes(output, instance, notes, given.files, force, lang, lots_files=True)
+    text = f"Wrote {files[0]}: {len(instance.lots):,} lots with synthetic condition."
+    finish({"files": files, "lots": len(instance.lots)}, text)
 
 
 def _write(path: Path, document: JsonObject, lang: str, instance: "planner.Instance | None" = None) -> None:
