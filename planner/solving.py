@@ -20,15 +20,19 @@ from planner.interrupts import stop_on_signals
 from planner.plan import Plan, PlanLike, in_all_years, load_plan
 from planner.prices import price_table
 from planner.stability import CHANGE_YEARS, Anchor, anchor_to
+from solvers.checkpoint import Checkpoint
+from solvers.dividing import whole_or_divided
 from solvers.interface import OPTIMAL_GAP, InfeasibleError, NoPlanError, Options, Outcome, Progress, relative_gap
-from solvers.methods import HEURISTICS, METHODS, find_method
-from solvers.problem.problem import Problem, build_problem, with_change_cost
+from solvers.methods import DECOMPOSING, HEURISTICS, METHODS, find_method
+from solvers.problem.divisions import Divided
+from solvers.problem.problem import ChangeCost, Problem, build_problem, money_unit, with_change_cost
 
 Method = Annotated[str, OneOf(METHODS)]
 
 _DEFAULT_SECONDS, _DEFAULT_SECONDS_PER_LOT = 50.0, 0.014
 _PRICING_SECONDS_PER_LOT_PERIOD = 1.5e-6  # kept back for the evaluator and for writing the plan
 _BOUND_TOLERANCE = 1e-6
+_MOST_DIVISIONS = 10_000
 _UNSEARCHED_GAP = 0.5  # a plan without works is an answer only if it is proved this near to the best
 
 
@@ -49,6 +53,9 @@ def solve(
     change_years: Annotated[int, Within(1, MAX_YEARS, whole=True)] = CHANGE_YEARS,
     repair: bool = False,
     stop: threading.Event | None = None,
+    scheduler: str | None = None,
+    divisions: Annotated[int | None, Within(1, _MOST_DIVISIONS, whole=True)] = None,
+    checkpoint: StrPath | None = None,
 ) -> Plan:
     """Find the plan of least life-cycle cost. Ctrl-C stops the search, and keeps its best plan.
 
@@ -72,6 +79,11 @@ def solve(
         repair: First try to reach `gap` with few changes to `start`, as after an edit. Only if that fails does the
             usual search follow, which may change everything. The MIP and the heuristics ignore it.
         stop: Another thread may set this event. The search then stops as it does at Ctrl-C.
+        scheduler: The address of a Dask cluster, whose workers then keep the network's divisions.
+        divisions: Divide the network into so many sets of whole districts. Default: one if it fits in memory, and
+            otherwise what suits the machine or the cluster.
+        checkpoint: A file in which a long search saves its state every few minutes. If the file is there already, and
+            of this instance, the search goes on from it.
 
     Returns:
         The cheapest valid plan found and, unless the method is a heuristic, a lower bound on the cost of any plan.
@@ -83,7 +95,9 @@ def solve(
         NoPlanError: No plan was found.
     """
     began = time.monotonic()
-    check_arguments(solve, locals(), *_stability_faults(method, start is not None, lock_until, change_cost, repair))
+    conflicts = _stability_faults(method, start is not None, lock_until, change_cost, repair)
+    conflicts += _network_faults(method, scheduler=scheduler, divisions=divisions, checkpoint=checkpoint)
+    check_arguments(solve, locals(), *conflicts)
     if time_limit is None:
         time_limit = default_time_limit(instance, iterations)
     options = Options(began + time_limit, gap, int(seed), iterations, threads, solver)
@@ -91,6 +105,10 @@ def solve(
     options = replace(
         options, warm=warm, progress=progress or options.progress, stop=stop or options.stop, repair=repair
     )
+    if checkpoint is not None:
+        options = replace(options, checkpoint=(kept := Checkpoint(checkpoint, instance)))
+        if kept.saved and len(kept.saved.prices) > 1:  # its multipliers suit only the same divisions
+            divisions = divisions or len(kept.saved.prices)
     with stop_on_signals(options.stop):
         first, anchor = None, None
         if start is not None:
@@ -103,7 +121,7 @@ def solve(
                 message = f"The starting plan breaks a rule ({first.violations[0]}), so it is only a hint."
                 warnings.warn(message, stacklevel=2)
         options.progress(Progress("computing the risk tables"))
-        problem = build_problem(anchor.locked if anchor else instance, threads, method)
+        problem = whole_or_divided(anchor.locked if anchor else instance, threads, method, divisions, scheduler)
         plan, outcome = solve_problem(instance, problem, method, options, first, anchor)
     return replace(plan, seconds=round(time.monotonic() - began, 2), warm=outcome.warm or warm)
 
@@ -136,7 +154,7 @@ def default_time_limit(instance: Instance, iterations: int | None) -> float:
 
 def solve_problem(
     instance: Instance,
-    problem: Problem,
+    problem: Problem | Divided,
     method: str,
     options: Options,
     start: Evaluation | None = None,
@@ -148,7 +166,10 @@ def solve_problem(
     """
     began, ruled = time.monotonic(), anchor.locked if anchor else instance
     if anchor and anchor.priced_periods:
-        problem = with_change_cost(problem, anchor.programme, anchor.priced_periods, anchor.lot_price)
+        change = ChangeCost(anchor.programme, anchor.priced_periods, anchor.lot_price)
+        problem = (
+            replace(problem, change_cost=change) if isinstance(problem, Divided) else with_change_cost(problem, *change)
+        )
 
     def charge(candidate: Evaluation) -> float:
         return anchor.measure(candidate.programme).charge if anchor else 0.0
@@ -166,7 +187,7 @@ def solve_problem(
     try:
         if options.stop.is_set():
             raise NoPlanError("The search was stopped before it began.")
-        outcome = find_method(method)(problem, options)
+        outcome = _run(method, problem, options)
     except (NoPlanError, InfeasibleError):  # a valid start disproves a claim that no plan exists
         if not fallbacks:
             raise
@@ -180,7 +201,7 @@ def solve_problem(
     if not fallbacks and method not in HEURISTICS:
         _require_search(evaluation, outcome, options)
     bound, total = outcome.lower_bound, evaluation.cost.total + charge(evaluation)
-    if bound is not None and bound > total + _BOUND_TOLERANCE * max(total, problem.unit):
+    if bound is not None and bound > total + _BOUND_TOLERANCE * max(total, money_unit(instance)):
         raise RuntimeError(f"the {method} method gave a bound of {bound}, above its own plan's {total}")
     bound = None if bound is None else float(np.clip(bound - charge(evaluation), 0, evaluation.cost.total))
     seconds = round(time.monotonic() - began, 2)
@@ -194,6 +215,14 @@ def solve_problem(
     else:
         plan = replace(plan, budget_gap=_budget_gap(plan, outcome, fixed))
     return plan, outcome
+
+
+def _run(method: str, problem: Problem | Divided, options: Options) -> Outcome:
+    if isinstance(problem, Problem):
+        return find_method(method)(problem, options)
+    from solvers.decomposition.solve import solve_in_divisions
+
+    return solve_in_divisions(problem, options)
 
 
 def _budget_gap(plan: Plan, outcome: Outcome, fixed_cost: float) -> float | None:
@@ -227,6 +256,11 @@ def _stability_faults(
     if change_cost and method in HEURISTICS:
         faults.append(Fault("change cost", f"is beyond the method {method}", "Use the method auto, or lock years"))
     return faults
+
+
+def _network_faults(method: str, **arguments: object) -> list[Fault]:
+    given = [name for name, value in arguments.items() if value is not None and method not in DECOMPOSING]
+    return [Fault(name, f"is beyond the method {method}", "Use the method auto, or leave it out") for name in given]
 
 
 def _require_planned(start: Plan, lock_until: int | None) -> None:

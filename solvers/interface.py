@@ -5,14 +5,18 @@ import threading
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from instances.resolving.instance import Programme
 from models.arrays import Bools, Floats
 
+if TYPE_CHECKING:
+    from solvers.checkpoint import Checkpoint
+
 OPTIMAL_GAP = 1e-4
 WIDE_GAP = 0.05  # front ends say what to do about a wider one
-COMPILING = "compiling the solver"  # a stage that front ends announce
+# Stages that front ends announce.
+COMPILING, RESUMING = "compiling the solver", "resuming from the checkpoint"
 
 
 class InfeasibleError(Exception):
@@ -75,6 +79,7 @@ class Options:
     progress: Callable[[Progress], None] = lambda _: None
     stop: threading.Event = field(default_factory=threading.Event)
     repair: bool = False  # the decomposition first tries to reach the gap with few changes to the start
+    checkpoint: "Checkpoint | None" = None  # where the decomposition saves its state, and resumes from
 
     @property
     def seconds_left(self) -> float:

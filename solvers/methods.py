@@ -17,6 +17,7 @@ METHODS = {
     "worst-first": "solvers.heuristics.triggers:solve_worst_first",
 }
 HEURISTICS = ("threshold", "worst-first", "greedy")
+DECOMPOSING = ("auto", "decomposition")
 
 
 def find_method(name: str) -> "Callable[[Problem, Options], Outcome]":

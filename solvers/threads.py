@@ -17,6 +17,10 @@ class ThreadPool(ThreadPoolExecutor):
         self.size = max(1, min(threads or available_cores(), most))
         super().__init__(self.size)
 
+    def __reduce__(self) -> tuple[type["ThreadPool"], tuple[int]]:
+        """A copy has threads of its own."""
+        return ThreadPool, (self.size,)
+
     def run(self, job: Callable[[int], object]) -> None:
         """Call `job(thread)` with the number of each thread, and wait for all."""
         others = [self.submit(job, thread) for thread in range(1, self.size)]

@@ -1,5 +1,7 @@
 """Making a plan, and asking about it: `solve`, `evaluate`, `report`, `explain`, `diff` and `simulate`."""
 
+import threading
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
@@ -21,7 +23,7 @@ from planner.cli.delivery import (
 )
 from planner.cli.options import ExitStatus, flag, output_flag
 from planner.cli.output import warn
-from solvers.methods import METHODS
+from solvers.methods import DECOMPOSING, METHODS
 
 app = typer.Typer()
 
@@ -39,16 +41,33 @@ def solve(
     ] = None,
     change_years: Annotated[int | None, flag("N", "The years in which changes have that price. Default: 3.")] = None,
     repair: Annotated[bool, typer.Option("--repair", help="First try to reach the gap with few changes.")] = False,
+    scheduler: Annotated[str | None, flag("ADDRESS", "Solve on this Dask cluster, not on local cores.")] = None,
+    divisions: Annotated[
+        int | None, flag("N", "Divide the network into so many parts. Default: as memory requires.")
+    ] = None,
+    checkpoint: Annotated[
+        Path | None, flag("FILE", "Where a long search saves its state, and resumes. Default: NAME.checkpoint.")
+    ] = None,
+    no_save: Annotated[bool, typer.Option("--no-save", help="Neither save the search's state nor resume.")] = False,
 ) -> None:
     """Find the plan of least life-cycle cost, and prove how good it is."""
     from planner.cli.summary import print_summary
 
+    if no_save and checkpoint:
+        raise refusal("--checkpoint", "contradicts --no-save", "Keep one of them")
     instance = open_instance(instance_path)
-    check_outputs(instance.files, (output, PLAN))
+    check_outputs(instance.files, (output, PLAN), (checkpoint, None))
     check_shapes(instance, output)
     check_outputs([start])  # the plan may replace it, but the report may not
-    plan = search(planner.solve, instance)
-    finish(plan, print_summary, {output: plan.save})
+    own = None if checkpoint or no_save or method not in DECOMPOSING else Path(f"{instance_path.stem}.checkpoint")
+    plan = search(planner.solve, instance, checkpoint=checkpoint or own, stop=(stop := threading.Event()))
+    try:
+        finish(plan, print_summary, {output: plan.save})
+    except typer.Exit:  # the plan is written, so only a search that was cut short still needs its state
+        if own and not stop.is_set():
+            with suppress(OSError):
+                own.unlink()
+        raise
 
 
 @command(app)

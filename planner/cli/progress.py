@@ -11,7 +11,7 @@ from rich.text import Text
 from planner import cli
 from planner.cli.output import plain, say
 from planner.money import money_unit
-from solvers.interface import COMPILING, Progress, relative_gap
+from solvers.interface import COMPILING, RESUMING, Progress, relative_gap
 
 
 @contextmanager
@@ -22,6 +22,8 @@ def live_progress(currency: str) -> Iterator[Callable[[Progress], None]]:
         nonlocal latest
         if now.stage == COMPILING:
             say(_compiling(now.cost, currency), stderr=True)
+        elif now.stage == RESUMING:
+            say("The search goes on from the checkpoint of an earlier one. --no-save starts anew.", stderr=True)
         latest = now
 
     console = Console(stderr=True)

@@ -2,7 +2,6 @@
 
 import math
 import queue
-import re
 import threading
 import time
 import uuid
@@ -14,16 +13,12 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Generic, TypeVar, cast
 
-from instances.faults import refusal, shown
 from planner.studies.worker import call_in_process
-from planner.version import __version__
-from solvers.interface import NoPlanError
+from solvers.hosts.cluster import Cluster
 from solvers.threads import available_cores
 
 _POLL_SECONDS, _WATCH_SECONDS = 0.1, 0.5
-CONNECT_SECONDS = 10.0
-WORKERLESS_SECONDS = 60.0  # how long a cluster may be without workers
-STOPPING_SECONDS = 30.0  # how long its workers have, after Ctrl-C, to hand in what they have
+STOPPING_SECONDS = 30.0  # how long a cluster's workers have, after Ctrl-C, to hand in what they have
 
 
 Task = TypeVar("Task")
@@ -116,31 +111,14 @@ class ClusterRunner(Runner[Task, Answer]):
 
     def __init__(self, stop: threading.Event, address: str, job: Job[Task, Answer]) -> None:
         super().__init__(stop, job)
-        self._place, self._staffed = f"scheduler {address}", time.monotonic()
-        remedy = "Give the address that 'dask scheduler' printed, as tcp://HOST:PORT"
-        if not re.fullmatch(r"(\w+://)?[^\s/]+:\d{1,5}", address):  # Dask would guess, or start a cluster of its own
-            raise refusal("scheduler", f"{shown(address)} is not an address", remedy)
-        try:
-            from distributed import Client, Event
-        except ImportError:
-            raise refusal(self._place, "Dask is not installed", "Run: pip install 'track-planner[cluster]'") from None
-        try:
-            self._client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
-        except (OSError, ValueError) as error:
-            raise refusal(self._place, f"cannot be reached ({error})", remedy) from None
-        self._stopping, self._stopped_at = Event(f"stop-{uuid.uuid4()}", self._client), math.inf
+        self._cluster = Cluster(address, job.noun, job.remedy)
+        from distributed import Event
+
+        self._stopping, self._stopped_at = Event(f"stop-{uuid.uuid4()}", self._cluster.client), math.inf
 
     @property
     def slots(self) -> int:
-        try:
-            workers = len(self._client.nthreads())
-        except (OSError, RuntimeError, AttributeError) as error:
-            raise self._lost(f"has gone ({error})") from None
-        if workers:
-            self._staffed = time.monotonic()
-        elif time.monotonic() - self._staffed > WORKERLESS_SECONDS:
-            raise self._lost(f"has had no worker for {WORKERLESS_SECONDS:g} s")
-        return max(workers, 1)
+        return max(len(self._cluster.workers()), 1)
 
     def finished(self) -> tuple[int, Answer] | None:
         if self.stop.is_set() and math.isinf(self._stopped_at):
@@ -157,40 +135,26 @@ class ClusterRunner(Runner[Task, Answer]):
         if math.isfinite(self._stopped_at):
             with suppress(OSError):
                 self._stopping.clear()  # or the scheduler would keep the event
-        self._client.close()
+        self._cluster.client.close()
 
     def _start(self, task: Task) -> Future[Answer]:
-        arguments = self._job.run, task, __version__, self._stopping.name
-        return cast(Future[Answer], self._client.submit(_run_on_worker, *arguments, pure=False))
+        return cast(Future[Answer], self._cluster.submit(_run_on_worker, self._job.run, task, self._stopping.name))
 
     def _result(self, future: Future[Answer]) -> Answer:
         from distributed import KilledWorker
 
-        try:
-            return super()._result(future)
-        except KilledWorker:
-            if self._job.if_killed is None:
-                raise self._lost(
-                    f"lost every worker that tried a {self._job.noun}, perhaps for want of memory"
-                ) from None
-            return self._job.if_killed
-        except (CancelledError, OSError) as error:
-            raise self._lost(f"dropped a {self._job.noun} ({error})") from None
-        except ImportError as error:
-            remedy = f"Install track-planner {__version__} on the scheduler and on every worker"
-            raise refusal(self._place, f"a worker cannot do the {self._job.noun} ({error})", remedy) from None
-
-    def _lost(self, problem: str) -> NoPlanError:
-        return NoPlanError(f"The {self._place} {problem}. {self._job.remedy}.")
+        with self._cluster.fetching():
+            try:
+                return super()._result(future)
+            except KilledWorker:
+                if self._job.if_killed is None:
+                    raise
+                return self._job.if_killed
 
 
-def _run_on_worker(
-    run: Callable[[Task, int, threading.Event], Answer], task: Task, version: str, stopping: str
-) -> Answer:
+def _run_on_worker(run: Callable[[Task, int, threading.Event], Answer], task: Task, stopping: str) -> Answer:
     from distributed import get_worker
 
-    if version != __version__:
-        raise ImportError(f"it has track-planner {__version__}")
     with _stop_when_unwanted(stopping) as stop:
         return run(task, get_worker().state.nthreads, stop)
 

@@ -12,8 +12,17 @@ from solvers.threads import ThreadPool
 class Context:
     """All steps and penalties are multiples of `worth` and `size`, so nothing is tuned to a currency."""
 
-    def __init__(self, problem: Problem, threads: ThreadPool, parameters: Parameters = DEFAULTS, seed: int = 0) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        threads: ThreadPool,
+        parameters: Parameters = DEFAULTS,
+        seed: int = 0,
+        share: Floats | None = None,
+    ) -> None:
         self.problem, self.threads, self.parameters = problem, threads, parameters
+        # [row]: what prices and penalties aim at. That of a division changes in place; see `shares`.
+        self.share = problem.limits.amount if share is None else share
         self.random, self.penalty = np.random.default_rng(seed), problem.violation_penalty()
         limits, cell = problem.limits, problem.limits.slot % problem.cells.count
         lots = problem.works.min_lots[cell // problem.cells.stride]
@@ -25,7 +34,7 @@ class Context:
         np.minimum.at(least.T, row, np.column_stack([np.maximum(cost, 1e-3) / use, use]))
         least[np.isinf(least)] = 1.0
         self.worth: Floats = least[0]  # [row]: what a unit of the limit costs when it is spent
-        self.size: Floats = np.maximum(limits.amount, least[1])  # [row]: the limit, or a short run's use if more
+        self.size: Floats = np.maximum(self.share, least[1])  # [row]: the first share, or a short run's use if more
 
     @property
     def is_short(self) -> bool:

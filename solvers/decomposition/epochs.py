@@ -1,6 +1,5 @@
 """How a search's time, or its fixed effort, is divided into epochs. Their length counts subgradient iterations."""
 
-import itertools
 import math
 import time
 from collections.abc import Iterator
@@ -39,17 +38,22 @@ class Epochs:
         self._began, self._length, self._spent = now, length, self._spent + length
         return length
 
-    def paced(self, steps: int, fraction: float, spared: int = 0) -> Iterator[float]:
-        """How much of a stage is done, from 0 to 1.
+    def paced(self, steps: int, fraction: float, spared: int = 0, longest: int = 1) -> Iterator[list[float]]:
+        """For each turn of a stage, how much of the stage is done before each of the turn's steps, from 0 to 1.
 
-        It has so many steps, and this fraction of the time left. It also leaves time for `spared` more of its steps.
+        The stage has so many steps, and this fraction of the time left. It also leaves time for `spared` more of its
+        steps. Its first turns are short, as prices then move most, and none has more than `longest` steps.
         """
-        began, left = time.monotonic(), self._options.seconds_left
-        for step in itertools.count():
-            taken = time.monotonic() - began
-            seconds = min(left * fraction, left - spared * taken / max(step, 1))
-            by_steps = 0.0 if self._is_timed else step / steps if steps else 1.0
-            by_time = 0.0 if self._options.iterations else taken / max(seconds, 1e-9)
-            if max(by_steps, by_time) >= 1:
+        began, left, step = time.monotonic(), self._options.seconds_left, 0
+        while True:
+            taken, turn = time.monotonic() - began, []
+            each = taken / max(step, 1)
+            seconds = max(min(left * fraction, left - spared * each), 1e-9)
+            for ahead in range(min(max(self._parameters.turn_growth * step, 1), longest)):
+                by_steps = 0.0 if self._is_timed else (step + ahead) / steps if steps else 1.0
+                by_time = 0.0 if self._options.iterations else (taken + ahead * each) / seconds
+                turn += [max(by_steps, by_time)] * (max(by_steps, by_time) < 1)
+            if not turn:
                 return
-            yield max(by_steps, by_time)
+            yield turn
+            step += len(turn)

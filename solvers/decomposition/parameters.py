@@ -50,6 +50,10 @@ class Parameters(NamedTuple):
     short_size: int = 25_000  # a line is short if its lots times its periods are at most this
     lots_per_thread: int = 48  # a smaller problem uses fewer threads
 
+    # A turn is the iterations that the divisions make between two exchanges of prices.
+    longest_turns: tuple[int, int] = (4, 16)  # in memory, and where each turn reads its division from disk
+    turn_growth: int = 3  # a turn has at most this many times the iterations of its stage so far
+
     # A knapsack for each year. Only short lines get them, as they make an iteration several times slower.
     packed_after: int = 350  # iterations
     packed_gap: float = 0.015  # the gap must be wider than this

@@ -53,7 +53,7 @@ def build_limit_rows(instance: Instance, cells: Cells, money_unit: float) -> Lim
         weight = np.stack([tables(resource, one)[span].sum(axis=0) for one in hourly], axis=1)
         units[row] = money_unit if limit.is_cash else weight.max() or instance.lot_km
         weight = weight / units[row]
-        amount = (limit.amount * (1 + LIMIT_TOLERANCE) - _taken_by_upkeep(instance, limit)) / units[row]
+        amount = left_by_upkeep(instance, limit) / units[row]
         counts_lots = not limit.is_cash and not np.delete(weight, PER_LOT, axis=0).any() and not (weight % 1).any()
         amounts[row] = np.floor(amount) if counts_lots else amount * (1 - ROUNDING_MARGIN)
         counted = np.flatnonzero(weight.any(axis=(0, 1)))
@@ -81,14 +81,15 @@ def build_limit_rows(instance: Instance, cells: Cells, money_unit: float) -> Lim
     )
 
 
-def _taken_by_upkeep(instance: Instance, limit: Limit) -> float:
-    """By the improvements that are built already."""
+def left_by_upkeep(instance: Instance, limit: Limit) -> float:
+    """What the evaluator allows, less the upkeep of the improvements that are built already."""
+    allowed = limit.amount * (1 + LIMIT_TOLERANCE)
     if not len(due := instance.built_upkeep):
-        return 0.0
+        return allowed
     counted = due["year"].between(limit.first_year, limit.last_year)
     counted &= due["line"].isin(limit.resource.lines) | (not limit.resource.lines)
     rates = due["work"].map({use.work: use.upkeep_per_100m for use in limit.resource.uses})
-    return float((due["priced_100m"] * rates)[counted].sum())
+    return allowed - float((due["priced_100m"] * rates)[counted].sum())
 
 
 def charges(limits: LimitRows, row_prices: Floats, cells: int) -> Floats:

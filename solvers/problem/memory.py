@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from instances.files.size_limits import require_memory
+from solvers.methods import DECOMPOSING
 from solvers.problem.cells import Cells
 
 _BYTES_PER_COLUMN = 2500  # in Pyomo and HiGHS together
@@ -37,20 +38,24 @@ class Shape:
         geometry = (reachable * (self.tamped_regimes * (periods - period + 2) + works)).sum()
         return float(self.lots * (geometry + periods * (periods * (self.components - 1) / 2 + 2 * works)))
 
-    def require_room(self, method: str) -> None:
-        """Refuse a method that the machine's memory cannot hold."""
+    def needed_bytes(self, method: str) -> float:
         a_period = self.rows * self.regimes * self.columns + 3 * self.components * self.lots
         needed = 4.0 * self.cells.periods * a_period  # the risk tables
+        if method == "mip":
+            needed += self.mip_columns * _BYTES_PER_COLUMN
+        elif method in DECOMPOSING:
+            a_lot = self.cells.count * _BYTES_PER_CELL + self.cells.stride * _BYTES_PER_PERIOD + _BYTES_PER_LOT
+            a_lot += self.borrowers * self.cells.stride * _BYTES_PER_BORROWING
+            needed += self.lots * a_lot
+        return needed
+
+    def require_room(self, method: str) -> None:
+        """Refuse a method that the machine's memory cannot hold."""
         what = f"{self.lots:,} lots over {self.cells.periods:,} periods"
         remedy = "Reduce the lots, horizon_years, periods_per_year, ballast_life or allowed_improvements"
         if self.levels > 1 and self.columns > 2:
             remedy += ", or set worn_factor to 1 on every lot, which makes the tables of tamping_memory much smaller"
         if method == "mip":
-            needed += self.mip_columns * _BYTES_PER_COLUMN
             what = f"the whole MIP, with about {self.mip_columns:,.0f} variables,"
             remedy = "Solve it with --method decomposition, or take fewer lots, years or improvements"
-        elif method in ("auto", "decomposition"):
-            a_lot = self.cells.count * _BYTES_PER_CELL + self.cells.stride * _BYTES_PER_PERIOD + _BYTES_PER_LOT
-            a_lot += self.borrowers * self.cells.stride * _BYTES_PER_BORROWING
-            needed += self.lots * a_lot
-        require_memory(needed, self.source, what, remedy)
+        require_memory(self.needed_bytes(method), self.source, what, remedy)

@@ -14,10 +14,9 @@ from models.track.life import Life
 from solvers.interface import InfeasibleError
 from solvers.problem import limit_rows
 from solvers.problem.cells import Cells, Schedules
-from solvers.problem.kinds import find_kinds
-from solvers.problem.levels import level_numbers
 from solvers.problem.limit_rows import ROUNDING_MARGIN, LimitRows, build_limit_rows
 from solvers.problem.memory import Shape
+from solvers.problem.outline import Outline, outline_of
 from solvers.problem.rates import (
     AMOUNTS,
     COUNTS,
@@ -29,8 +28,8 @@ from solvers.problem.rates import (
     on_lot,
     weighted_rates,
 )
-from solvers.problem.risk_tables import ROUND_DOWN, RiskTables, build_risk_tables, geometry_size
-from solvers.problem.works import GEOMETRY, Works, build_works, components_of, useful_works
+from solvers.problem.risk_tables import ROUND_DOWN, RiskTables, build_risk_tables
+from solvers.problem.works import GEOMETRY, Works
 from solvers.threads import ThreadPool
 
 _RUNS_PER_VIOLATION = 1000
@@ -49,6 +48,14 @@ class Lots(NamedTuple):
     # A lot pays for each cell in which it differs from an earlier plan. Both are empty if changes have no price.
     earlier: Schedules  # [lot, word]
     change_cost: Floats  # [cell]: in single precision, rounded down
+
+
+class ChangeCost(NamedTuple):
+    """The arguments of `with_change_cost`."""
+
+    earlier: Programme
+    periods: range
+    lot_price: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -164,9 +171,7 @@ class Problem:
 
     def require_room_for_upkeep(self) -> None:
         if len(rows := np.flatnonzero(self.limits.amount < 0)):
-            raise InfeasibleError(
-                f"The upkeep of the improvements that are built already is over {self.limit_names[rows[0]]}. Raise it."
-            )
+            raise no_room_for_upkeep(self.limit_names[rows[0]])
 
     def tightened(self) -> Self:
         """The same problem, with a cell forbidden wherever its smallest run alone breaks a limit."""
@@ -179,20 +184,18 @@ class Problem:
         return replace(self, lots=self.lots._replace(forbidden=forbidden))
 
 
-def build_problem(instance: Instance, threads: int | None = None, method: str = "auto") -> Problem:
+def no_room_for_upkeep(limit_name: str) -> InfeasibleError:
+    return InfeasibleError(f"The upkeep of the improvements that are built already is over {limit_name}. Raise it.")
+
+
+def build_problem(
+    instance: Instance, threads: int | None = None, method: str = "auto", outline: Outline | None = None
+) -> Problem:
     """Refuses at once a problem on which `method` would run out of memory."""
-    permitted = {name: instance.permitted(name) for name in instance.catalogue.names}
-    cells = Cells(tuple(useful_works(instance, permitted)), instance.periods)
-    components = components_of(instance, cells.works)
-    works, growth_ratios = build_works(instance, cells, components)
-    kinds = find_kinds(instance, components[GEOMETRY].keys_after_reset)
-    counts = instance.arrays["ballast_life"].max() + 2
-    regimes = len(growth_ratios), int(np.count_nonzero(~works.ends_ballast_work))
-    states = int(counts), int(level_numbers(instance.arrays).max()), len(components), len(works.borrowers)
-    table = geometry_size(instance.arrays, kinds[0])
-    shape = Shape(instance.source, len(instance.lots), *table, cells, *regimes, *states)
+    permitted, components, works, growth_ratios, kinds, shape = outline or outline_of(instance)
     shape.require_room(method)
-    unit = _money_unit(instance)
+    cells = shape.cells
+    unit = money_unit(instance)
     with ThreadPool(threads) as pool:
         risk = build_risk_tables(instance, components, growth_ratios, kinds, unit, pool)
     stretch_start = np.flatnonzero(np.diff(instance.lots["stretch"].to_numpy(), prepend=-1, append=-1))
@@ -233,7 +236,7 @@ def _cost(instance: Instance, cells: Cells, unit: float) -> Floats:
     return weighted_rates(instance, cells, cash(instance.catalogue), instance.discounts[:-1]) / unit
 
 
-def _money_unit(instance: Instance) -> float:
+def money_unit(instance: Instance) -> float:
     works = [instance.catalogue[name] for name in instance.catalogue.maintenance]
     prices = [work.setup_cost + work.cost_per_100m for work in works if work.setup_cost + work.cost_per_100m]
     return float(np.median(prices)) if prices else float(instance.arrays["overdue_cost"].max()) or 1.0

@@ -30,7 +30,7 @@ def find_groups(instance: Instance) -> Groups:
     scopes, lines = {limit.resource.lines for limit in instance.limits}, instance.settings.lines
     within: dict[str, set[tuple[str, ...]]] = {line.id: set() for line in lines}
     for scope in scopes:
-        for line_id in scope:
+        for line_id in filter(within.__contains__, scope):  # a division has only some of a limit's lines
             within[line_id].add(scope)
     has_visits = instance.catalogue.has_visits
     keys = [

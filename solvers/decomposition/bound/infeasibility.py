@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from models.arrays import Ints
-from solvers.decomposition.bound.multipliers import Bound, Prices
-from solvers.decomposition.context import Context
+from models.arrays import Floats, Ints
+from solvers.decomposition.bound.multipliers import Bound
 from solvers.interface import InfeasibleError
 from solvers.problem.paths import LotPaths
 from solvers.problem.problem import Problem
@@ -29,18 +28,15 @@ def check_commitments(problem: Problem, tightened: Problem) -> None:
             raise _unaffordable(problem, tightened, lot, np.arange(first, stop), "has a commitment")
 
 
-def check_limits(context: Context, prices: Prices) -> None:
-    """Raise if, at the present prices, every way of keeping the lots' rules exceeds the limits (Farkas)."""
-    weights = prices.mean_limit * context.size
-    if prices.bound(with_costs=False).value > 1e-6 * (weights.sum() + 1):
-        pressure = prices.mean_limit / context.worth
-        if not len(pressure) or pressure.max() < 1:
-            raise InfeasibleError(
-                "The hard targets and commitments cannot all be met: check them against min_length_m, blocks, "
-                "forbidden_works, one_work_per_period and any limit that is smaller than one run."
-            )
-        names = _names(context.problem, np.flatnonzero(pressure >= 0.2 * pressure.max()))
-        raise InfeasibleError(f"The hard targets or commitments cannot be met inside {names}. {_REMEDY}")
+def beyond_limits(limit_names: list[str], pressure: Floats) -> InfeasibleError:
+    """Once it is proved that no plan keeps the limits. `pressure` is each one's price, as a multiple of its worth."""
+    if not len(pressure) or pressure.max() < 1:
+        return InfeasibleError(
+            "The hard targets and commitments cannot all be met: check them against min_length_m, blocks, "
+            "forbidden_works, one_work_per_period and any limit that is smaller than one run."
+        )
+    names = _names(limit_names, np.flatnonzero(pressure >= 0.2 * pressure.max()))
+    return InfeasibleError(f"The hard targets or commitments cannot be met inside {names}. {_REMEDY}")
 
 
 def _unaffordable(problem: Problem, tightened: Problem, lot: int, cells: Ints, need: str) -> InfeasibleError:
@@ -48,10 +44,10 @@ def _unaffordable(problem: Problem, tightened: Problem, lot: int, cells: Ints, n
     cells = cells[problem.cells.unpack(tightened.lots.forbidden[lot] & ~problem.lots.forbidden[lot])[cells]]
     too_large = (pair for work in np.unique(cells // problem.cells.stride) for pair in problem.never_fits(work))
     forbidding = [at for at, lots in too_large if lot in lots and limits.slot[at] % problem.cells.count in cells]
-    names = _names(problem, np.unique(limits.row[forbidding])[::-1])
+    names = _names(problem.limit_names, np.unique(limits.row[forbidding])[::-1])
     return InfeasibleError(f"The lot on {problem.place(lot)} {need}, and no run that it needs fits {names}. {_REMEDY}")
 
 
-def _names(problem: Problem, rows: Ints) -> str:
+def _names(limit_names: list[str], rows: Ints) -> str:
     more = f" and {len(rows) - _NAMED} more" if len(rows) > _NAMED else ""
-    return "; ".join(problem.limit_names[row] for row in sorted(rows[:_NAMED])) + more
+    return "; ".join(limit_names[row] for row in sorted(rows[:_NAMED])) + more

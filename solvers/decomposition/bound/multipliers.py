@@ -43,7 +43,7 @@ class Prices:
     def __init__(self, context: Context) -> None:
         self._context, self._problem, self._parameters = context, context.problem, context.parameters
         problem, threads = context.problem, range(context.threads.size)
-        self.limit, self.mean_limit, self._excess = np.zeros((3, len(problem.limits.amount)))
+        self.limit, self.mean_limit, self.excess = np.zeros((3, len(problem.limits.amount)))
         self._iteration, self._steps, self._cuts = 0, PriceSteps(context), RunCuts(problem)
         self._scatter = 0.0  # the running variance of the excess over the limits
         self._mean_life = problem.risk.life.mean()
@@ -61,13 +61,13 @@ class Prices:
         """From now on, the runs of each year must fit its limit among these `rows` (`knapsacks`)."""
         self._runs, self.dual.live[:] = PackedRuns(self._context, rows), True
 
-    def ascend(self, step: float, averaging: float) -> None:
-        """A damped subgradient step towards a better bound."""
+    def ascend(self, step: float, averaging: float) -> Floats:
+        """A damped subgradient step towards a better bound. Returns what its choices use of each limit."""
         p = self._parameters
         steps = self._new_steps(step, p.memory, p.damping * step, 0.0, p.cycle_cut_step * step, averaging)
-        self._iterate(steps, p.limit_step * step, p.limit_damping * step, margin=0.0)
+        return self._iterate(steps, p.limit_step * step, p.limit_damping * step, margin=0.0)
 
-    def admm_step(self, rho: float, margin: float) -> None:
+    def admm_step(self, rho: float, margin: float) -> Floats:
         """A step towards a consensus: a plan that both copies choose. The mean prices stay.
 
         Whole runs cost a little more than fractions of runs, so it aims a `margin` under the limits. Knapsacks
@@ -77,11 +77,11 @@ class Prices:
         p = self._parameters
         cycle_step, limit_step, limit_damping = (factor * min(rho, p.rho[1]) for factor in p.admm_steps)
         steps = self._new_steps(step, p.admm_memory, step, rho, cycle_step, 0.0)
-        self._iterate(steps, limit_step, limit_damping, 0.0 if self.is_packed else margin)
+        return self._iterate(steps, limit_step, limit_damping, 0.0 if self.is_packed else margin)
 
     def return_to_means(self) -> None:
         dual, pricing, stride = self.dual, self._pricing, self._problem.cells.stride
-        self.limit[:], self._excess[:] = self.mean_limit, 0
+        self.limit[:], self.excess[:] = self.mean_limit, 0
         self._cuts.moved[:] = self._cuts.mean_moved
         dual.borrowing.multiplier[:] = dual.borrowing.mean_multiplier
         self._set_prices(self.limit)
@@ -138,31 +138,31 @@ class Prices:
     def _new_steps(self, *sizes: float) -> Steps:
         return Steps(self._iteration, self._parameters.awake_iterations, *np.array(sizes, dtype=np.float32))
 
-    def _iterate(self, steps: Steps, limit_step: float, limit_damping: float, margin: float) -> None:
+    def _iterate(self, steps: Steps, limit_step: float, limit_damping: float, margin: float) -> Floats:
         problem, p, run = self._problem, self._parameters, self._context.threads.run_kernel
         together, most = p.damping_gains
         calm = p.calm_excess / max(self._scatter**0.5, p.calm_excess)
         limit_damping *= calm
-        limit_prices = self._steps.step(self.limit, self._excess, limit_damping, together * limit_damping, most)
+        limit_prices = self._steps.step(self.limit, self.excess, limit_damping, together * limit_damping, most)
         self._set_prices(limit_prices)
         state = self._pricing, self.dual, steps
         run(subgradient.choose_schedules, self._paths, problem.risk, problem.works, problem.lots, *state)
         self._runs.choose(*state, limit_prices)
         run(subgradient.price_cycles, self._cycles, problem.works, *state)
         self._iteration += 1
-        if len(self.limit):
-            self._step_limits(steps, limit_step * calm, margin)
+        return self._step_limits(steps, limit_step * calm, margin) if len(self.limit) else np.zeros(0)
 
-    def _step_limits(self, steps: Steps, step: float, margin: float) -> None:
+    def _step_limits(self, steps: Steps, step: float, margin: float) -> Floats:
         limits, p, counts = self._problem.limits, self._parameters, self._counts()
         self._cuts.step(counts, steps.memory, p.run_cut_step * steps.step, steps.averaging)
-        slack = self._runs.step(counts, steps)
-        excess = (row_use(limits, counts) + slack - limits.amount) / self._context.size + margin
-        change = np.minimum(excess, p.largest_excess) - self._excess
+        use = row_use(limits, counts) + self._runs.step(counts, steps)  # with the slack of any knapsacks
+        excess = (use - self._context.share) / self._context.size + margin
+        change = np.minimum(excess, p.largest_excess) - self.excess
         self._scatter += p.limit_memory * (float(np.mean(change**2)) - self._scatter)
-        self._excess += (steps.memory if steps.rho else p.limit_memory) * change
-        self.limit[:] = self._steps.step(self.limit, self._excess, step, *p.limit_gains)
+        self.excess += (steps.memory if steps.rho else p.limit_memory) * change
+        self.limit[:] = self._steps.step(self.limit, self.excess, step, *p.limit_gains)
         self.mean_limit += steps.averaging * (self.limit - self.mean_limit)
+        return use
 
     def _counts(self) -> Floats:
         """[count, group, cell]: the amounts that the lots chose last, and the runs and visits."""

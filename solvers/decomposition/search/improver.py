@@ -30,10 +30,10 @@ class Improver:
     def __init__(self, context: Context) -> None:
         self._context, self._parameters = context, context.parameters
         self._proposer, self._segments = Proposer(context), SegmentSearch(context)
-        self.elite, self.current = ElitePool(context), Solution(context.problem)
+        self.elite, self.current = ElitePool(context), Solution(context.problem, context.share)
         self._visits, self._all = VisitTrials(context), np.ones(context.problem.size, dtype=bool)
         self.best: Schedules | None = None
-        self.best_cost, self._rounds = np.inf, 0
+        self.best_cost, self.best_use, self._rounds = np.inf, self.current.use, 0
         # Until there is one: the plan with the fewest violations, and among those with the least excess.
         self.nearest, self._miss = self.current.schedules, (np.inf, np.inf)
         self.start(self.current.schedules, np.zeros_like(context.worth))
@@ -42,6 +42,16 @@ class Improver:
         """Go on from these schedules, as far as a `Solution` can hold them. See `PenaltySchedule` for `skipped`."""
         self._penalties = PenaltySchedule(self._context, limit_prices, skipped)
         self.current.reset(schedules)
+        self._note_current()
+
+    @property
+    def limit_prices(self) -> Floats:
+        """Those of the penalties, which may be changed in place."""
+        return self._penalties.price
+
+    def forget_best(self) -> None:
+        """When the share of the limits has changed, what was best may no longer fit."""
+        self.best, self.best_cost = None, np.inf
         self._note_current()
 
     def repair(self) -> bool:
@@ -131,21 +141,21 @@ class Improver:
             temperature = small * hot * (p.temperature[1] / p.temperature[0]) ** stage
             anneal(current.pool, worth, penalties.terms(stage), choice, order, temperature, passes)
         if np.isfinite(choice.total[1]):
-            schedules, cost, violations = current.after(choice.best)
+            schedules, cost, use, violations = current.after(choice.best)
             if not violations:
-                self._remember(schedules, cost)
+                self._remember(schedules, cost, use)
         current.apply(choice.chosen, order, p.kept_moves)
         self._note_current()
 
     def _note_current(self) -> None:
         current = self.current
         if current.is_valid:
-            self._remember(current.schedules, current.cost)
+            self._remember(current.schedules, current.cost, current.use)
         elif self.best is None:
             miss = current.violations, float((current.excess / self._context.size).max(initial=0))
             if miss < self._miss:
                 self.nearest, self._miss = current.schedules.copy(), miss
 
-    def _remember(self, schedules: Schedules, cost: float) -> None:
+    def _remember(self, schedules: Schedules, cost: float, use: Floats) -> None:
         if cost < self.best_cost - 1e-9:
-            self.best, self.best_cost = schedules.copy(), cost
+            self.best, self.best_cost, self.best_use = schedules.copy(), cost, use

@@ -21,11 +21,11 @@ class Repair:
     def attempt(self, change_cost: float, rounds: int, best: Schedules | None) -> Schedules | None:
         """The best valid plan found from the start, which may take pieces of the `best` so far.
 
-        `change_cost` is for one work on one lot, in the problem's unit.
+        `change_cost` is for one work on one lot, in money.
         """
         context, problem, p = self._context, self._context.problem, self._context.parameters
-        problem = with_change_cost(problem, self._start, range(problem.cells.periods), change_cost * problem.unit)
-        improver = Improver(Context(problem, context.threads, p, context.new_seed()))
+        problem = with_change_cost(problem, self._start, range(problem.cells.periods), change_cost)
+        improver = Improver(Context(problem, context.threads, p, context.new_seed(), context.share))
         improver.elite.borrowing = self._prices.dual.borrowing.mean_price
         if best is not None:
             improver.elite.add(PLANS, best)

@@ -19,8 +19,9 @@ from solvers.problem.rates import COUNTS, PER_RUN, PER_VISIT
 class Solution:
     """It keeps minimum lengths, blocks and each lot's own rules, but it may exceed limits or have violations."""
 
-    def __init__(self, problem: Problem) -> None:
-        self._problem = problem
+    def __init__(self, problem: Problem, share: Floats | None = None) -> None:
+        """`share` stands in for the limits; see `Context`."""
+        self._problem, self._share = problem, problem.limits.amount if share is None else share
         self.problem, self.data = problem, _cost_data(problem)  # with the present visits; see `_count_visits`
         self._done = np.zeros(problem.cells.stride, np.int64)
         room = problem.size + 1000
@@ -37,9 +38,13 @@ class Solution:
         return round(float(self._account[VIOLATIONS]))
 
     @property
+    def use(self) -> Floats:
+        return self._account[:COST].copy()
+
+    @property
     def excess(self) -> Floats:
         """The use of each limit, less the limit."""
-        return self._account[:COST] - self._problem.limits.amount
+        return self._account[:COST] - self._share
 
     @property
     def is_valid(self) -> bool:
@@ -109,11 +114,11 @@ class Solution:
         sizes = {"moves": int(self.pool.size[0]), "rows": len(self.excess)}
         return allocate(Choice, self._problem, **sizes, owner=owner, excess=self.excess, total=total, random=random)
 
-    def after(self, chosen: Bools) -> tuple[Schedules, float, int]:
-        """The schedules, cost and violations that these moves would give."""
+    def after(self, chosen: Bools) -> tuple[Schedules, float, Floats, int]:
+        """The schedules, cost, use and violations that these moves would give."""
         schedules, account = self.schedules.copy(), self._account.copy()
         moves.apply_moves(self.pool, chosen, schedules, account)
-        return schedules, float(account[COST]), round(float(account[VIOLATIONS]))
+        return schedules, float(account[COST]), account[:COST], round(float(account[VIOLATIONS]))
 
     def apply(self, chosen: Bools, best_first: Ints, kept: float) -> None:
         """Apply the chosen moves. The best of the others stay, in the fraction `kept` of the pool's room."""

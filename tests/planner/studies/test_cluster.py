@@ -134,12 +134,12 @@ def test_a_worker_stops_a_task_whose_client_has_gone(cluster, workers, tmp_path)
 
 
 def test_a_cluster_without_workers_or_that_has_closed_is_reported(cluster, monkeypatch):
-    monkeypatch.setattr(runners, "WORKERLESS_SECONDS", 0.2)
+    monkeypatch.setattr("solvers.hosts.cluster.WORKERLESS_SECONDS", 0.2)
     address = cluster.scheduler_address
     with pytest.raises(planner.NoPlanError, match="no worker"):
         budget_study(tiny(), amounts=[1], scheduler=address)
     cluster.close()
-    monkeypatch.setattr(runners, "CONNECT_SECONDS", 0.2)
+    monkeypatch.setattr("solvers.hosts.cluster.CONNECT_SECONDS", 0.2)
     with pytest.raises(planner.InputError, match="cannot be reached"):
         budget_study(tiny(), amounts=[1], scheduler=address)
 

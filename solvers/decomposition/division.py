@@ -1,0 +1,240 @@
+"""One division's tables, multipliers and plans, and the jobs that a search gives it.
+
+A job's result follows from the jobs before it and from its arguments, so a lost division can be made again. Money in
+the arguments and the answers is the instance's own. An instance that is not divided is a single division.
+"""
+
+import copy
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from instances.resolving.instance import Programme
+from models.arrays import Floats
+from solvers.checkpoint import packed, unpacked
+from solvers.decomposition.bound import infeasibility
+from solvers.decomposition.bound.knapsacks import tightest_rows
+from solvers.decomposition.bound.multipliers import Prices
+from solvers.decomposition.context import Context
+from solvers.decomposition.parameters import Pair, Parameters, geometric
+from solvers.decomposition.search.augmented_lagrangian import ROUNDING
+from solvers.decomposition.search.elite_pool import PLANS, SAMPLES
+from solvers.decomposition.search.improver import Improver
+from solvers.decomposition.search.repair import Repair
+from solvers.decomposition.shares import Share, Tally
+from solvers.heuristics.triggers import untuned_threshold
+from solvers.interface import NoPlanError, Options, Outcome, WarmPrices
+from solvers.problem.cells import Cells, Schedules
+from solvers.problem.divisions import Sharing
+from solvers.problem.problem import Problem
+from solvers.threads import ThreadPool
+
+BEST, CURRENT = range(2)  # the plans that a division offers
+_DOUBT = 1e-6  # of the limits' worth; a proof that no plan exists must hold by more
+
+
+class Offer(NamedTuple):
+    """A division's plan, of which the network's may be made."""
+
+    cost: float  # infinite if it breaks a rule that no other division could make up for
+    use: Floats  # of the shared limits
+
+
+class Standing(NamedTuple):
+    """Where a division's search for a plan stands."""
+
+    offers: tuple[Offer, Offer]  # its best plan inside its share, if it has one; and its current plan
+    tally: Tally
+    merit: float
+    has_gained: bool = False
+
+
+def quick_plan(problem: Problem, options: Options) -> Outcome | None:
+    """A plan to fall back on, which needs no kernel. `problem` is tightened."""
+    try:
+        return untuned_threshold(problem, replace(options, progress=lambda _: None))
+    except NoPlanError:
+        return None
+
+
+class Division:
+    def __init__(self, given: Problem, sharing: Sharing, threads: ThreadPool, parameters: Parameters, seed: int):
+        self._given, self._problem, self._parameters = given, given.tightened(), parameters
+        infeasibility.check_commitments(given, self._problem)
+        self._share = Share(self._problem, sharing)
+        self._context = Context(self._problem, threads, parameters, seed, self._share.amount)
+        self._prices, self._improver = Prices(self._context), Improver(self._context)
+        self._improver.elite.borrowing = self._prices.dual.borrowing.mean_price
+        self._unpacked: WarmPrices | None = None  # knapsacks' multipliers suit only their own limits
+        self._handed_in: Schedules | None = None
+        self._consensuses: list[Schedules] = []
+        self._samples = 0
+
+    # The multipliers and the bound.
+
+    def warm(self) -> WarmPrices:
+        return self._unpacked or self._prices.warm()
+
+    def packed_prices(self) -> bytes:
+        return packed(self.warm())
+
+    def warm_up(self, warm: WarmPrices | bytes) -> Floats | None:
+        """Its terms of the shared limits' mean prices. None if the multipliers are of a problem of another shape."""
+        if not self._prices.start_from(unpacked(warm) if isinstance(warm, bytes) else warm):
+            return None
+        return self._share.weighted(self._prices.mean_limit[self._share.rows] * self._share.money)
+
+    def return_to_means(self) -> None:
+        self._prices.return_to_means()
+
+    def ascend(self, steps: Sequence[Pair]) -> Tally:
+        """Each has the arguments of `Prices.ascend`."""
+        return self._tally([self._prices.ascend(*step) for step in steps])
+
+    def adopt_prices(self, network: Tally) -> None:
+        prices, share = self._prices, self._share
+        price, mean_price, prices.excess[share.rows] = share.own(network.means)
+        prices.limit[share.rows], prices.mean_limit[share.rows] = price / share.money, mean_price / share.money
+        share.follow(network.use)
+
+    def bound(self, shared_prices: Floats) -> tuple[float, Floats]:
+        """Its term of the bound, in which it pays for all its use of the shared limits; and each limit's price."""
+        problem, paid_back = self._problem, self._price_shared_limits(shared_prices)
+        bound = self._prices.bound()
+        infeasibility.check_lots(self._given, problem, bound)
+        return (bound.value + paid_back) * problem.unit, self._prices.mean_limit * problem.unit / problem.limits.unit
+
+    def least_use(self, shared_prices: Floats) -> tuple[float, Floats]:
+        """The same term without costs, less a doubt; and each limit's price as a multiple of its worth."""
+        paid_back, price, context = self._price_shared_limits(shared_prices), self._prices.mean_limit, self._context
+        value = self._prices.bound(with_costs=False).value + paid_back - _DOUBT * (price @ context.size + 1)
+        return float(value * self._problem.unit), price / context.worth
+
+    def pack(self, least_worth: float) -> bool:
+        """Give each year a knapsack, if the line is short and the limits are worth this much at their prices."""
+        worth = self._prices.mean_limit * self._problem.limits.amount * self._problem.unit
+        if self._context.is_short:
+            rows = tightest_rows(self._problem, worth)
+            if worth[rows[rows >= 0]].sum() > least_worth:
+                self._unpacked = copy.deepcopy(self._prices.warm())
+                self._prices.pack(rows)
+        return self._prices.is_packed
+
+    def _price_shared_limits(self, shared_prices: Floats) -> float:
+        """Returns what `Prices.bound` pays back for them, which is the network's to do."""
+        rows = self._share.rows
+        self._prices.mean_limit[rows] = self._share.own(shared_prices) / self._share.money
+        return float(self._prices.mean_limit[rows] @ self._problem.limits.amount[rows])
+
+    def _tally(self, uses: Sequence[Floats]) -> Tally:
+        prices, rows, money = self._prices, self._share.rows, self._share.money
+        values = np.array([prices.limit[rows] * money, prices.mean_limit[rows] * money, prices.excess[rows]])
+        return self._share.tally(np.mean(uses, axis=0), values)
+
+    # Plans by ADMM.
+
+    def begin_consensus(self) -> None:
+        self._prices.return_to_means()
+        self._samples = 0
+
+    def approach_consensus(self, progress: Sequence[float], iterations: int, margin: float) -> Tally:
+        """An iteration for each of these fractions of all the `iterations`."""
+        rho, uses = self._rho(iterations), []
+        for done in progress:
+            uses.append(self._prices.admm_step(geometric(rho, done), margin * (1 - done / 2)))
+            if done > self._parameters.sample_every * self._samples:
+                self._improver.elite.add(SAMPLES, self._prices.dual.schedules)
+                self._samples += 1
+        return self._tally(uses)
+
+    def take_consensus(self) -> Standing:
+        return self._go_on_from(self._prices.dual.schedules)
+
+    def keep_consensus(self) -> None:
+        self._consensuses.append(self._improver.current.schedules.copy())
+        self._improver.elite.add(PLANS, self._consensuses[-1])
+
+    def choose_consensus(self, number: int) -> Standing:
+        chosen, self._consensuses = self._consensuses[number], []
+        return self._go_on_from(chosen)
+
+    def _go_on_from(self, schedules: Schedules) -> Standing:
+        skipped = self._parameters.packed_balance * self._prices.is_packed
+        self._improver.start(schedules, self._prices.mean_limit, skipped)
+        return self._standing()
+
+    def _rho(self, iterations: int) -> Pair:
+        """ADMM's first and last penalty: the highest that any of the reasons calls for."""
+        p, works, haste = self._parameters, self._problem.works, max(self._parameters.unhurried_admm / iterations, 1)
+        is_tied = bool(works.whole_blocks.any() and self._problem.lots.joined.any()) or len(works.borrowers) > 0
+        spans = [(p.rho[0] * haste**2, p.rho[1] * haste)]
+        firsts, lasts = zip(*spans, *[p.tied_rho] * is_tied, *[p.packed_rho] * self._prices.is_packed, strict=True)
+        return max(firsts), max(lasts)
+
+    # The search for a plan.
+
+    def start_from(self, programme: Programme, is_elite: bool = True) -> Standing:
+        self._improver.start(self._problem.cells.schedules(programme, self._problem.size), self._prices.mean_limit)
+        if is_elite:
+            self._improver.elite.add(PLANS, self._improver.current.schedules)
+        return self._standing()
+
+    def fall_back(self, options: Options | None) -> Standing:
+        """Start from a quick plan inside its share. Only a division in the caller's process can heed `options`."""
+        problem = replace(self._problem, limits=self._problem.limits._replace(amount=self._share.amount))
+        quick = quick_plan(problem, options or Options())
+        return self.start_from(quick.programme, is_elite=False) if quick else self._standing()
+
+    def repair_start(
+        self, start: Programme, change_cost: float, rounds: int, must_stop: Callable[[], bool] | None
+    ) -> Standing:
+        repair = Repair(self._context, self._prices, start, must_stop or (lambda: False))
+        if (plan := repair.attempt(change_cost, rounds, self._handed_in)) is not None:
+            self._improver.start(plan, self._prices.mean_limit)
+        return self._standing()
+
+    def sweep(self) -> Standing:
+        has_gained = self._improver.repair()
+        return self._standing()._replace(has_gained=has_gained)
+
+    def balance(self, done: float) -> Standing:
+        self._improver.balance(done)
+        return self._standing()
+
+    def fit(self, urgency: float) -> Standing:
+        self._improver.fit(urgency)
+        return self._standing()
+
+    def adopt_penalties(self, network: Tally) -> None:
+        share = self._share
+        self._improver.limit_prices[share.rows] = share.own(network.means) / share.money
+        share.follow(network.use)
+        self._improver.forget_best()
+
+    def hand_in(self, which: int) -> tuple[Offer, Cells, Schedules]:
+        """With the offer as it stands now, which a division that was made again might not have repeated exactly."""
+        best = self._improver.best
+        self._handed_in = self._improver.current.schedules.copy() if which == CURRENT or best is None else best
+        return self._offers()[which], self._problem.cells, self._handed_in
+
+    def keep_handed_in(self) -> None:
+        if self._handed_in is not None:
+            self._improver.elite.add(PLANS, self._handed_in)
+
+    def nearest(self) -> Programme:
+        return self._problem.cells.programme(self._improver.nearest)
+
+    def _offers(self) -> tuple[Offer, Offer]:
+        improver, current, share, unit = self._improver, self._improver.current, self._share, self._problem.unit
+        is_sound = not current.violations and (np.delete(current.excess, share.rows) <= ROUNDING).all()
+        offer = Offer(current.cost * unit if is_sound else math.inf, share.placed(current.use))
+        best = offer if improver.best is None else Offer(improver.best_cost * unit, share.placed(improver.best_use))
+        return best, offer
+
+    def _standing(self) -> Standing:
+        improver, share = self._improver, self._share
+        tally = share.tally(improver.current.use, improver.limit_prices[share.rows] * share.money)
+        return Standing(self._offers(), tally, improver.merit() * self._problem.unit)
