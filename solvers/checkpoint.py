@@ -18,6 +18,7 @@ import numpy as np
 from instances.faults import InputError, refusal
 from instances.files.access import StrPath, replacing
 from instances.resolving.instance import Instance, Programme
+from models.arrays import Floats
 from solvers.interface import WarmPrices
 
 SAVE_SECONDS = 300.0  # between two savings, at least
@@ -75,7 +76,7 @@ class Checkpoint:
         if (header["format"], header["fingerprint"]) != (_FORMAT, self._instance.fingerprint):
             warnings.warn(f"{self._path} is of another instance or version, so the search starts anew.", stacklevel=2)
             return None
-        programme = {
+        programme: Programme = {
             (int(period), str(work)): np.frombuffer(file.read(f"lots/{at}"), "<u4").astype(np.int64)
             for at, (period, work) in enumerate(header["cells"])
         }
@@ -87,7 +88,7 @@ class Checkpoint:
 
 def packed(warm: WarmPrices) -> bytes:
     """Most of a lot's multipliers are 0, and half precision is enough for the others."""
-    arrays = {}
+    arrays: dict[str, Floats] = {}
     for name, array in warm._asdict().items():
         values = array[array != 0]
         if array.dtype == np.float32:

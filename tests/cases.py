@@ -105,6 +105,14 @@ def random_document(seed, lots=3, periods=3):
     return document
 
 
+def in_two_lines(document):
+    """A random document's line twice, the second time backwards and with its own budget."""
+    first = document["lines"][0]
+    lots = [{key: value for key, value in lot.items() if key != "km"} for lot in reversed(first["lots"])]
+    second = {"id": "Z", "lots": lots, "budget": {"maintenance": 9e5}}
+    return document | {"lines": [*document["lines"], second]}
+
+
 OWN_RESETS = {
     "hand_tamping": ["geometry"],
     "rail_renewal": ["rail", "roughness"],

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import pytest
 
 from planner.cli.app import run
+from tests.dask_cluster import cluster, workers  # noqa: F401
 
 
 def pytest_addoption(parser):

@@ -109,7 +109,7 @@ def with_synthetic_condition(
             lines.append(synthetic_condition(lots, np.random.default_rng((seed, at))))
     drawn = pd.concat(lines, ignore_index=True)
     # A lot with no growth, or with no room under its target, has no cycle to draw from. It keeps its own values.
-    drawn = drawn[np.isfinite(drawn).all(axis=1) & (drawn >= 0).all(axis=1)].reindex(drawn.index)
+    drawn = drawn[((drawn >= 0) & (drawn < np.inf)).all(axis=1)].reindex(drawn.index)
     given = merged_values(instance.given.drop(columns=RECORD, errors="ignore"), drawn.astype(float))
     document = _without_record(instance.settings.given())
     document["name"] = f"{instance.settings.name or 'Given lines'}, with synthetic condition, seed {seed}"

@@ -76,7 +76,7 @@ def _lot_values(contents: Contents) -> Table:
 
 def _keys_in_use(contents: Contents) -> Iterator[str]:
     """The listed values, without those of a measure that is not shown, and those that no lot sets."""
-    lots, shown = contents.instance.arrays, {measure.name for measure in contents.histories.measures}
+    lots, shown = contents.instance.arrays, {measure.name for measure in contents.overview.measures}
     for component in contents.instance.components:
         hidden = (one for one in component.measures if one.unit and one.name not in shown)
         unused = {f"{one.name}{end}_{one.unit}" for one in hidden for end in _MEASURE_KEYS}

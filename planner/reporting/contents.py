@@ -11,8 +11,8 @@ from planner.horizon import in_horizon
 from planner.money import MoneyUnit
 from planner.plan import Plan
 from planner.reporting.colours import work_colours
-from planner.reporting.histories import Histories, follow
 from planner.reporting.language import Words
+from planner.reporting.overview import Overview, overview_of
 from planner.studies.results import BudgetStudy, Comparison, MinimumBudget
 
 Study: TypeAlias = Comparison | BudgetStudy | MinimumBudget
@@ -88,8 +88,8 @@ class Contents:
         return self.words.unit(self.plan.cost.total, digits=4)
 
     @cached_property
-    def histories(self) -> Histories:
-        return follow(self.plan)
+    def overview(self) -> Overview:
+        return overview_of(self.plan)
 
     @cached_property
     def works(self) -> list[str]:

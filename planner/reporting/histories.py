@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from itertools import islice
 
 import numpy as np
-import pandas as pd
 
 from instances.files.size_limits import require_memory
 from instances.resolving.instance import Instance
@@ -55,11 +54,6 @@ class Histories:
     def measures(self) -> list[Shown]:
         """Those that are charted."""
         return [one for one in self.tabulated if one.is_judged]
-
-    def share_of_target(self, measure: Shown, per_year: int) -> Floats:
-        """For each year, the mean of value / target over the lots that have both."""
-        shares = self.values[measure.name] / np.where(np.isfinite(measure.target), measure.target, np.nan)
-        return np.asarray(pd.DataFrame(shares.reshape(len(shares) // per_year, -1).T).mean())
 
 
 def list_measures(instance: Instance) -> list[Shown]:

@@ -1,5 +1,6 @@
 """The report as one HTML page that needs nothing else."""
 
+from collections.abc import Iterator
 from importlib.resources import files
 
 import jinja2
@@ -12,6 +13,7 @@ from planner.reporting.assumptions import assumption_tables
 from planner.reporting.contents import Contents
 from planner.reporting.hours import hours_section
 from planner.reporting.map_payload import packed_shapes
+from planner.reporting.overview import in_batches
 from planner.reporting.studies import study_section
 from planner.reporting.tables import cell_text
 
@@ -20,9 +22,10 @@ _LISTED_VIOLATIONS = 20
 _LISTED_OVERDUE = 6
 
 
-def render_page(contents: Contents) -> str:
+def render_page(contents: Contents) -> Iterator[str]:
+    """Piece by piece, as a nation's page has hundreds of megabytes."""
     instance = contents.instance
-    return _template().render(
+    return _template().generate(
         say=contents.words,
         contents=contents,
         instance=instance,
@@ -33,6 +36,7 @@ def render_page(contents: Contents) -> str:
         overdue_places=plan_tables.overdue_table(contents, _LISTED_OVERDUE),
         finding_rows=answer.finding_rows(contents),
         violations=plan_tables.violations_table(contents, _LISTED_VIOLATIONS),
+        network=plan_tables.lines_table(contents) if len(instance.line_rows) > 1 else None,
         cost_table=plan_tables.cost_table(contents),
         cost_chart=plan_charts.cost_chart(contents),
         spending=list(plan_charts.spending_charts(contents)),
@@ -45,7 +49,9 @@ def render_page(contents: Contents) -> str:
         assumptions=assumption_tables(contents),
         general=payload.general(contents),
         runs=payload.packed_runs(contents),
-        lines=(payload.packed_line(contents, line) for line in instance.settings.lines),
+        lines=(
+            payload.packed_line(contents, line, some) for lines, some in in_batches(contents.plan) for line in lines
+        ),
         shapes=packed_shapes(instance),
         style=_asset("page.css") + _asset("map.css"),
         plotly=Markup(get_plotlyjs()),

@@ -21,7 +21,7 @@ from models.track.geometry import BALLAST
 from planner.money import money_units
 from planner.reporting import colours
 from planner.reporting.contents import Contents
-from planner.reporting.histories import SUFFIXES, Histories
+from planner.reporting.histories import SUFFIXES, Histories, follow
 from planner.reporting.landmarks import axis_of, label, landmarks, stations
 
 _LARGEST = 2**53  # whole numbers up to here are exact in a script
@@ -50,8 +50,8 @@ def pack(arrays: Mapping[str, tuple[ArrayLike, int]]) -> JsonObject:
 def general(contents: Contents) -> JsonObject:
     """What all lines share."""
     say, instance, runs = contents.words, contents.instance, contents.runs
-    risk = contents.histories.risk
-    measures = sorted(contents.histories.measures, key=lambda one: np.isinf(one.target).all())  # only a limit: last
+    overview = contents.overview
+    measures = sorted(overview.measures, key=lambda one: np.isinf(one.target).all())  # only a limit: last
     return {
         "lang": say.lang,
         "words": say.sections["script"],
@@ -68,12 +68,12 @@ def general(contents: Contents) -> JsonObject:
         "works": [_work(contents, name) for name in contents.works],
         "measures": [
             {"key": each.name, "name": say(f"measures.{each.name}"), "decimals": each.decimals, "life": each.is_life}
-            | {"bit": each.overdue_bit, "top": _top_of_scale(each.target, contents.histories.values[each.name])}
+            | {"bit": each.overdue_bit, "top": _top_of_scale(each.target, overview.top[each.name])}
             for each in measures
         ],
         "costUnit": vars(say.unit(runs["cost"].median() if len(runs) else 0)),
         "moneyUnits": [vars(unit) for unit in money_units(say.currency, say.lang)],
-        "topRisk": float(risk.max()),
+        "topRisk": overview.top_risk,
     }
 
 
@@ -90,10 +90,10 @@ def _work(contents: Contents, name: str) -> JsonObject:
     return look | {"lane": [one.name for one in components].index(main), "restores": restores}
 
 
-def _top_of_scale(target: Floats, values: Floats) -> float:
+def _top_of_scale(target: Floats, top_value: float) -> float:
     """The same for every line, so that a colour means one value throughout the report."""
     targets = target[np.isfinite(target)]
-    return float(targets.max() if targets.size else np.nan_to_num(values).max()) or 1.0
+    return float(targets.max() if targets.size else top_value) or 1.0
 
 
 def packed_runs(contents: Contents, runs: pd.DataFrame | None = None) -> JsonObject:
@@ -115,8 +115,9 @@ def packed_runs(contents: Contents, runs: pd.DataFrame | None = None) -> JsonObj
 
 
 def packed_line(contents: Contents, line: Line, histories: Histories | None = None) -> JsonObject:
-    """`histories` need cover this line alone. Default: those of all lines."""
-    instance, histories, rows = contents.instance, histories or contents.histories, contents.instance.line_rows[line.id]
+    """`histories` cover at least this line. Default: it is followed by itself."""
+    instance, rows = contents.instance, contents.instance.line_rows[line.id]
+    histories = histories or follow(contents.plan, rows)
     followed = slice(rows.start - histories.rows.start, rows.stop - histories.rows.start)
     own, size = slice(rows.start, rows.stop), contents.words.distance.km
     lots, (x, overlaps) = instance.lots.iloc[own], axis_of(instance, line)

@@ -94,12 +94,12 @@ def machine_charts(contents: Contents) -> Iterator[Chart]:
 
 def condition_charts(contents: Contents) -> Iterator[Chart]:
     """The measures of condition, and then the service lives. Each has the colour of the work that restores it."""
-    say, instance, histories = contents.words, contents.instance, contents.histories
+    say, instance, overview = contents.words, contents.instance, contents.overview
     resets = {part.name: part.reset for part in all_parts(instance.components)}
     for key, is_life in (("condition", False), ("lives", True)):
         series, styles = [], dict[str, Iterator[tuple[str, colours.Dash]]]()
-        for measure in (measure for measure in histories.measures if measure.is_life == is_life):
-            shares = histories.share_of_target(measure, instance.settings.periods_per_year)
+        for measure in (measure for measure in overview.measures if measure.is_life == is_life):
+            shares = overview.share_of_target[measure.name]
             if np.isfinite(shares).any():
                 works = instance.catalogue.resetting(resets[measure.part])
                 colour = contents.colours[works[0]] if works else colours.MUTED

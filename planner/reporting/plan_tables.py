@@ -67,6 +67,28 @@ def years_table(contents: Contents) -> Table:
     return Table("years", say("tables.years"), columns, note)
 
 
+def lines_table(contents: Contents) -> Table:
+    """A row for each line, the one that takes most cash first."""
+    say, instance, overview, paid = contents.words, contents.instance, contents.overview, contents.payments
+    starts, first_year = [rows.start for rows in instance.line_rows.values()], instance.years[0]
+    lines = pd.DataFrame({"km": np.diff([*starts, len(instance.lots)]) * instance.lot_km}, list(instance.line_rows))
+    for key, own in (("cash", paid), ("first", paid[paid["year"] == first_year])):
+        lines[key] = own.groupby("line")["cost"].sum().reindex(lines.index, fill_value=0.0)
+    lines["discounted_risk"] = np.add.reduceat(overview.discounted_risk, starts)
+    lines["late"] = np.add.reduceat(overview.overdue > 0, starts, axis=1).max(axis=0) * instance.lot_km
+    lines = lines.sort_values("cash", ascending=False, kind="stable")
+    columns = [
+        column(say("columns.line"), "text", lines.index),
+        column(say("columns.line_km"), "km", lines["km"].round(6)),
+        column(say("columns.cash_in", year=first_year), "money", lines["first"]),
+        column(say("columns.cash_until", year=instance.horizon[-1]), "money", lines["cash"]),
+        *columns_of(say, lines, discounted_risk="money"),
+        column(say("study.overdue_km"), "km", lines["late"].round(6), alert=True),
+    ]
+    is_shared = paid["line"].isna().any()
+    return Table("lines", say("tables.lines"), columns, say("tables.lines_note" + "_visits" * bool(is_shared)))
+
+
 def limits_table(contents: Contents) -> Table:
     """A row for each budget or capacity, with how near the plan comes to it."""
     say, instance, limits = contents.words, contents.instance, contents.plan.evaluation.limits
@@ -104,10 +126,7 @@ def violations_table(contents: Contents, most: int | None = None) -> Table:
 
 def overdue_table(contents: Contents, most: int | None = None) -> Table:
     """A row for each row of neighbours that are ever overdue, the earliest first."""
-    say, instance = contents.words, contents.instance
-    flags = np.bitwise_or.reduce(
-        contents.histories.overdue.reshape(len(instance.horizon), -1, len(instance.lots)), axis=1
-    )
+    say, instance, flags = contents.words, contents.instance, contents.overview.overdue
     first, last = spans(instance, np.flatnonzero(flags.any(axis=0)))
     by_year = np.bitwise_or.reduceat(flags, first, axis=1)  # the lots between two spans add no flag
     rows = locate(instance, first, last).assign(
@@ -155,32 +174,28 @@ def _joined(say: Words, labels: dict[int, list[str]], rows: range) -> str | None
 
 def lots_table(contents: Contents) -> Table:
     """A row a lot: what it is, how it starts and ends, what it takes, and the user's own columns."""
-    say, instance, histories = contents.words, contents.instance, contents.histories
-    lots, per_year, first_year = instance.lots, instance.settings.periods_per_year, instance.years[0]
+    say, instance, overview = contents.words, contents.instance, contents.overview
+    lots, first_year = instance.lots, instance.years[0]
     columns = [
         *columns_of(say, lots.assign(from_km=lots["km"]), line="text", lot="count", from_km="chainage"),
         column(say("values.radius_m"), "metres", lots["radius_m"].where(lots["radius_m"] > 0)),
         column(say("script.sleeper"), "text", lots["sleeper"].map(lambda kind: say(f"script.{kind}"))),
     ]
-    first = {name: values[0] for name, values in histories.values.items()}
     if labels := labels_by_lot(say, instance):
         names = [_joined(say, labels, range(row, row + 1)) for row in range(len(lots))]
         columns.append(column(say("script.structures"), "text", names))
     columns += columns_of(say, lots, block="text") if instance.joined.any() else []
-    for measure in histories.tabulated:
+    for measure in overview.tabulated:
         kind, name = _BY_DECIMALS[measure.decimals], say(f"measures.{measure.name}")
         columns += [
             column(
                 say("columns.now", measure=name),
                 kind,
-                np.where(np.isnan(first[measure.name]) & measure.is_life, np.nan, measure.now),
+                np.where(np.isnan(overview.first[measure.name]) & measure.is_life, np.nan, measure.now),
             ),
-            column(
-                say("columns.at_end", measure=name, year=instance.horizon[-1]), kind, histories.values[measure.name][-1]
-            ),
+            column(say("columns.at_end", measure=name, year=instance.horizon[-1]), kind, overview.last[measure.name]),
         ]
-    taken, discounts = _works_by_lot(contents), instance.discounts[: len(instance.horizon)].repeat(per_year)
-    late = histories.overdue.reshape(-1, per_year, len(lots)).any(axis=1)
+    taken, late = _works_by_lot(contents), overview.overdue > 0
     first_overdue = np.where(late.any(axis=0), first_year + late.argmax(axis=0), np.nan)
     columns += [
         *columns_of(say, taken, first_work_year="year"),
@@ -193,7 +208,7 @@ def lots_table(contents: Contents) -> Table:
         *columns_of(say, taken, improved_in="year"),
         column(say("columns.years_overdue"), "count", late.sum(axis=0), alert=True),
         column(say("columns.first_overdue"), "year", first_overdue),
-        column(say("columns.discounted_risk"), "money", discounts @ histories.risk),
+        column(say("columns.discounted_risk"), "money", overview.discounted_risk),
         *(column(key, "text", lots[key]) for key in lots.columns if key.startswith(USER_PREFIX)),
     ]
     return Table("lots", say("tables.lots"), columns)

@@ -1,5 +1,6 @@
 """`report`: from a plan or a study to a file."""
 
+import warnings
 from typing import Annotated
 
 from instances.faults import refusal
@@ -12,7 +13,9 @@ from planner.reporting.language import LANGUAGES, words_for
 from planner.solving import solve_problem
 from planner.studies.coverage import over_shared_years
 from planner.studies.results import BudgetStudy, Comparison, MinimumBudget
+from solvers.hosts.local import fits_in_memory
 from solvers.interface import InfeasibleError, NoPlanError, Options
+from solvers.problem.outline import outline_of
 from solvers.problem.problem import build_problem
 
 
@@ -43,16 +46,15 @@ def report(
     plan = _main_plan(result)
     words = words_for(plan.instance, lang)
     contents = Contents(plan, words, _baseline(result, plan, baseline), None if isinstance(result, Plan) else result)
-    if suffix == ".xlsx":
-        from planner.reporting.workbook import render_workbook
+    with replacing(path) as draft, draft.open("wb") as file:
+        if suffix == ".xlsx":
+            from planner.reporting.workbook import render_workbook
 
-        data = render_workbook(contents)
-    else:
-        from planner.reporting.page import render_page
+            file.write(render_workbook(contents))
+        else:
+            from planner.reporting.page import render_page
 
-        data = render_page(contents).encode(errors="replace")
-    with replacing(path) as draft:
-        draft.write_bytes(data)
+            file.writelines(piece.encode(errors="replace") for piece in render_page(contents))
 
 
 def _main_plan(result: object) -> Plan:
@@ -79,6 +81,13 @@ def _baseline(result: Plan | Study, plan: Plan, wanted: PlanLike | bool) -> Base
         return None
     if isinstance(result, Comparison) and CURRENT_PRACTICE in (*result.plans, *result.failures):
         return Baseline(result.plans.get(CURRENT_PRACTICE), is_current_practice=True)
+    if not fits_in_memory(outline_of(plan.cut_from or plan.instance).shape.needed_bytes(CURRENT_PRACTICE)):
+        warnings.warn(
+            "Planning current practice for this network would take more memory than is free, so the report gives no "
+            "saving. To have one, give a plan as the baseline.",
+            stacklevel=3,
+        )
+        return None
     practice = _current_practice(plan.cut_from or plan.instance)
     return Baseline(practice and cut_plan(practice, plan.instance.years[-1]), is_current_practice=True)
 

@@ -35,6 +35,13 @@ def test_the_last_epoch_fills_the_time_and_is_the_longest(clock, seconds):
     assert steps[0] == DEFAULTS.first_epochs[0] and steps[-1] == max(steps)
 
 
+@pytest.mark.parametrize(("longest", "lengths"), [(1, [1] * 30), (4, [1, 3, *[4] * 6, 2]), (16, [1, 3, 12, 14])])
+def test_turns_begin_short_and_hold_every_step_once(longest, lengths):
+    turns = list(Epochs(Options(iterations=30), DEFAULTS, is_warm=False).paced(30, 1.0, longest=longest))
+    assert list(map(len, turns)) == lengths
+    assert [done for turn in turns for done in turn] == [step / 30 for step in range(30)]
+
+
 def test_an_epoch_aims_at_a_gap_that_is_within_reach(clock):
     lengths = []
     for gap in (0.011, 0.06, 0.9):

@@ -8,6 +8,19 @@ async function drawCharts(figures) {
   }
 }
 
+// Each line's name becomes a button that leads to its plan.
+function linkLines(diagram) {
+  const numbers = new Map(general.lines.map((name, index) => [name, index]));
+  for (const row of document.querySelectorAll("#table-lines tbody tr")) {
+    const name = row.cells[0].textContent;
+    row.cells[0].replaceChildren(element("button", {}, name));
+    row.onclick = async () => {
+      await diagram.open(numbers.get(name));
+      byId("plan").scrollIntoView();
+    };
+  }
+}
+
 async function start() {
   const runs = await unpack(readJson("data-runs"));
   const diagram = new Diagram(runs);
@@ -27,6 +40,7 @@ async function start() {
   await drawCharts(document.querySelectorAll("#answer .chart"));
   await diagram.showLine(0);
   diagram.listen();
+  linkLines(diagram);
   document.body.dataset.opened = "";
   await nextFrame();
   await diagram.select(diagram.lot);

@@ -62,6 +62,12 @@ def choose_line(page, index):
     expect(page.locator("#lot-title")).to_contain_text((MARKUP, FORMULA)[index])
 
 
+def test_the_network_comes_before_the_plan_and_leads_to_a_line(page):
+    assert page.locator("#network").bounding_box()["y"] < page.locator("#plan").bounding_box()["y"]
+    page.locator("#table-lines button", has_text=FORMULA).click()
+    expect(page.locator("#lot-title")).to_contain_text(FORMULA)
+
+
 def plotted(page, selector, part="data"):
     return page.eval_on_selector(selector, f"plot => JSON.parse(JSON.stringify(plot.{part}))")
 

@@ -15,6 +15,7 @@ from planner.reporting.assumptions import assumption_tables
 from planner.reporting.contents import Baseline, Contents
 from planner.reporting.histories import follow
 from planner.reporting.language import LANGUAGES, load_words, words_for
+from planner.reporting.overview import overview_of
 from planner.reporting.payload import risk_codes
 from solvers.methods import METHODS
 from tests.cases import small, tiny, work
@@ -84,8 +85,8 @@ def test_the_band_is_passed_as_often_as_it_says(edge, beyond):
 
 def test_mean_condition_is_by_year_over_lots_with_a_target():
     lots = [{"level_target_mm": 20}, {"level_target_mm": None}]
-    histories = follow(planner.load_plan(tiny(lots, periods_per_year=2, horizon_years=2), {"works": []}))
-    assert histories.share_of_target(histories.measures[0], 2) == pytest.approx([12 / 20, 16 / 20])
+    overview = overview_of(planner.load_plan(tiny(lots, periods_per_year=2, horizon_years=2), {"works": []}))
+    assert overview.share_of_target["level"] == pytest.approx([12 / 20, 16 / 20])
 
 
 def test_risk_codes_keep_two_digits():

@@ -1,9 +1,6 @@
 """Scenarios on a real Dask scheduler and two worker processes, all on the loopback address."""
 
-import os
 import signal
-import subprocess
-import sys
 import threading
 import time
 from contextlib import closing
@@ -18,48 +15,9 @@ from planner.studies import budgets, runners
 from planner.studies.budgets import budget_study
 from planner.studies.scenario import solve_scenario
 from tests.cases import tiny
+from tests.dask_cluster import wait_for
 
 distributed = pytest.importorskip("distributed")
-
-_WORKER = """
-import asyncio, sys
-from distributed import Worker
-
-async def main():
-    options = dict(host="127.0.0.1", dashboard=False, dashboard_address="127.0.0.1:0", nthreads=1)
-    async with Worker(sys.argv[1], name=sys.argv[2], local_directory=sys.argv[3], **options) as worker:
-        await worker.finished()
-
-asyncio.run(main())
-"""
-
-
-@pytest.fixture
-def cluster():
-    """A scheduler with no workers yet. Dask opens its HTTP port even with no dashboard, so that is bound too."""
-    settings = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
-    with distributed.LocalCluster(
-        n_workers=0, host="127.0.0.1", scheduler_port=0, dashboard_address=None, scheduler_kwargs=settings
-    ) as cluster:
-        yield cluster
-
-
-@pytest.fixture
-def workers(cluster, tmp_path):
-    environment = os.environ | {"PYTHONPATH": str(Path(planner.__file__).parents[1])}
-    started = {
-        name: subprocess.Popen(
-            [sys.executable, "-c", _WORKER, cluster.scheduler_address, name, tmp_path], env=environment
-        )
-        for name in ("one", "two")
-    }
-    try:
-        cluster.wait_for_workers(2, timeout=120)
-        yield started
-    finally:
-        for process in started.values():
-            process.kill()
-            process.wait()
 
 
 def test_a_study_outlives_a_worker_that_is_stopped_in_mid_scenario(cluster, workers, tmp_path, monkeypatch):
@@ -83,13 +41,6 @@ def test_a_study_outlives_a_worker_that_is_stopped_in_mid_scenario(cluster, work
     assert len(stopped) == len(cluster.scheduler.workers) == 1
     assert len(list((tmp_path / "saved").glob("*.json"))) == 5
     assert study.table["total"].equals(budget_study(tiny(horizon_years=2), **settings).table["total"])
-
-
-def _wait_for(condition):
-    deadline = time.monotonic() + 120
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
 
 
 def _solve_and_tell(task, threads, stop):
@@ -128,9 +79,9 @@ def test_a_worker_stops_a_task_whose_client_has_gone(cluster, workers, tmp_path)
     job = runners.Job("task", _wait_to_be_stopped, "")
     with closing(runners.ClusterRunner(threading.Event(), cluster.scheduler_address, job)) as runner:
         runner.submit(0, tmp_path)
-        _wait_for((tmp_path / "began").exists)
+        wait_for((tmp_path / "began").exists)
         assert not (tmp_path / "stopped").exists()
-    _wait_for((tmp_path / "stopped").exists)
+    wait_for((tmp_path / "stopped").exists)
 
 
 def test_a_cluster_without_workers_or_that_has_closed_is_reported(cluster, monkeypatch):

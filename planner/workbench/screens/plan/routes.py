@@ -13,7 +13,6 @@ from instances.files.json_types import JsonObject
 from planner.evaluation.rules import Violation
 from planner.plan import Plan
 from planner.reporting import payload
-from planner.reporting.histories import follow
 from planner.reporting.language import Words, words_for
 from planner.results import records
 from planner.solving import default_time_limit
@@ -57,7 +56,7 @@ def line(project: Reading, lang: Lang, line: str) -> JsonObject:
     contents = _contents(project, lang)
     if (found := next((one for one in contents.instance.settings.lines if one.id == line), None)) is None:
         raise RefusedError("refused.out_of_date")
-    return payload.packed_line(contents, found, follow(contents.plan, contents.instance.line_rows[line]))
+    return payload.packed_line(contents, found)
 
 
 @router.post("/edit")
