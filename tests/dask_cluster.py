@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 import time
+from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
@@ -23,23 +24,21 @@ asyncio.run(main())
 """
 
 
-@pytest.fixture
-def cluster():
-    """A scheduler with no workers yet. Dask opens its HTTP port even with no dashboard, so that is bound too."""
-    distributed = pytest.importorskip("distributed")
+def running_scheduler():
+    """With no workers yet. Dask opens its HTTP port even with no dashboard, so that is bound too."""
     settings = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
-    with distributed.LocalCluster(
+    return pytest.importorskip("distributed").LocalCluster(
         n_workers=0, host="127.0.0.1", scheduler_port=0, dashboard_address=None, scheduler_kwargs=settings
-    ) as cluster:
-        yield cluster
+    )
 
 
-@pytest.fixture
-def workers(cluster, tmp_path):
+@contextmanager
+def running_workers(cluster, folder):
+    """The two processes by name, each with one thread."""
     environment = os.environ | {"PYTHONPATH": str(Path(planner.__file__).parents[1])}
     started = {
         name: subprocess.Popen(
-            [sys.executable, "-c", _WORKER, cluster.scheduler_address, name, tmp_path], env=environment
+            [sys.executable, "-c", _WORKER, cluster.scheduler_address, name, folder], env=environment
         )
         for name in ("one", "two")
     }
@@ -50,6 +49,18 @@ def workers(cluster, tmp_path):
         for process in started.values():
             process.kill()
             process.wait()
+
+
+@pytest.fixture
+def cluster():
+    with running_scheduler() as cluster:
+        yield cluster
+
+
+@pytest.fixture
+def workers(cluster, tmp_path):
+    with running_workers(cluster, tmp_path) as started:
+        yield started
 
 
 def wait_for(condition):

@@ -1,11 +1,12 @@
 """Measure the tables of docs/performance.md and write them into it. Run it on idle cores; it takes about four hours."""
 
 import argparse
+import os
 import re
 import tempfile
 from pathlib import Path
 
-from benchmarks.performance import bounds, commands, peers, release
+from benchmarks.performance import bounds, commands, nation, peers, release
 from benchmarks.performance.running import ROOT, run
 
 PAGE = ROOT / "docs" / "performance.md"
@@ -22,6 +23,9 @@ TABLES = {
     "release": release.cases,
     "short": release.short_lines,
     "regimes": release.regimes,
+    "nation": nation.on_one_machine,
+    "workers": nation.workers_and_threads,
+    "projection": nation.projection,
 }
 BY_ROW = ("targets", "release", "short", "regimes")
 
@@ -44,6 +48,9 @@ def main():
     with tempfile.TemporaryDirectory() as folder:
         run("solve", ROOT / "tests" / "data" / "small" / "plain.json", "--iterations", 1)  # warms the compile cache
         for name in arguments.only:
+            if name in ("nation", "projection") and not os.getenv(nation.REGISTER_VARIABLE):
+                print(f"The table '{name}' is left as it is: {nation.REGISTER_VARIABLE} names no file.")
+                continue
             pattern, lines = [arguments.rows] if name in BY_ROW else [], []
             for row in TABLES[name](Path(folder), *pattern):
                 lines.append("| " + " | ".join(map(str, row)) + " |")

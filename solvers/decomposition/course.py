@@ -135,7 +135,7 @@ class Course:
             standings = self._reach_consensus(iterations // count, fraction / (count - made * fraction))
             merits.append(sum(standing.merit for standing in standings))
             network.tell(Division.keep_consensus)
-        network.note(network.ask(Division.choose_consensus, merits.index(min(merits))))
+        network.tell(Division.choose_consensus, merits.index(min(merits)))
 
     def _reach_consensus(self, iterations: int, fraction: float) -> Sequence[Standing]:
         network, margin = self._network, next(self._margins)

@@ -151,20 +151,20 @@ class Division:
         return self._tally(uses)
 
     def take_consensus(self) -> Standing:
-        return self._go_on_from(self._prices.dual.schedules)
+        self._go_on_from(self._prices.dual.schedules)
+        return self._standing()
 
     def keep_consensus(self) -> None:
         self._consensuses.append(self._improver.current.schedules.copy())
         self._improver.elite.add(PLANS, self._consensuses[-1])
 
-    def choose_consensus(self, number: int) -> Standing:
-        chosen, self._consensuses = self._consensuses[number], []
-        return self._go_on_from(chosen)
+    def choose_consensus(self, number: int) -> None:
+        self._go_on_from(self._consensuses[number])
+        self._consensuses = []
 
-    def _go_on_from(self, schedules: Schedules) -> Standing:
+    def _go_on_from(self, schedules: Schedules) -> None:
         skipped = self._parameters.packed_balance * self._prices.is_packed
         self._improver.start(schedules, self._prices.mean_limit, skipped)
-        return self._standing()
 
     def _rho(self, iterations: int) -> Pair:
         """ADMM's first and last penalty: the highest that any of the reasons calls for."""

@@ -6,6 +6,7 @@ import os
 import pickle
 import shutil
 import tempfile
+from contextlib import suppress
 from pathlib import Path
 from typing import TypeVar, cast
 
@@ -78,7 +79,10 @@ def _mapped(buffers: list[memoryview], starts: list[int]) -> mmap.mmap:
                 file.seek(start)
                 file.write(buffer)
         file.flush()
-        return mmap.mmap(file.fileno(), size)
+        mapped = mmap.mmap(file.fileno(), size)
+    with suppress(AttributeError, OSError):  # where the system has large pages, changing them takes far fewer faults
+        mapped.madvise(mmap.MADV_HUGEPAGE)
+    return mapped
 
 
 def _no_room(reason: str) -> InputError:

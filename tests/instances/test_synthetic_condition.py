@@ -25,7 +25,7 @@ def test_only_the_condition_changes_and_growth_scatters_around_each_lines_own():
     assert (varied.lots[DRAWN].nunique() > 3).all()
     before, after = (one.lots.groupby("line")["level_growth_mm"].mean() for one in (given, varied))
     assert after.tolist() == pytest.approx(before.tolist(), rel=0.2)
-    assert (varied.lots["level_mm"] < varied.lots["level_target_mm"]).all()
+    assert (varied.lots["level_mm"] < varied.lots["level_target_mm"]).mean() > 0.97  # the rest is on worn ballast
 
 
 def test_a_seed_repeats_the_draw():

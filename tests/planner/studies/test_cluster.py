@@ -44,11 +44,11 @@ def test_a_study_outlives_a_worker_that_is_stopped_in_mid_scenario(cluster, work
 
 
 def _solve_and_tell(task, threads, stop):
-    """A scenario that leaves a file once it has a bound, and would then go on for an hour."""
+    """A scenario that leaves a file once it has a bound, and would then go on for minutes."""
 
     def progress(state):
         if state.lower_bound:
-            (Path(distributed.get_worker().local_directory).parent / "searching").touch()
+            (Path(distributed.get_worker().local_directory).parents[1] / "searching").touch()
 
     return solve_scenario(task, threads, stop, progress=progress)
 
@@ -63,7 +63,7 @@ def test_ctrl_c_stops_the_workers_and_keeps_their_best_plans(cluster, workers, t
         return finished(runner)
 
     monkeypatch.setattr(runners.ClusterRunner, "finished", interrupt_once_searching)
-    settings = {"scale": [1], "time_limit": 3600, "gap": 0, "folder": tmp_path / "saved", "method": "decomposition"}
+    settings = {"scale": [1], "time_limit": 150, "gap": 0, "folder": tmp_path / "saved", "method": "decomposition"}
     (scenario,) = budget_study(instance, scheduler=cluster.scheduler_address, **settings).scenarios
     assert scenario.plan.evaluation.valid and 0 < scenario.plan.lower_bound < scenario.plan.cost.total
     assert not list((tmp_path / "saved").glob("*.json"))  # it was cut short, so a rerun must solve it again
