@@ -18,11 +18,11 @@ class Context:
         threads: ThreadPool,
         parameters: Parameters = DEFAULTS,
         seed: int = 0,
-        share: Floats | None = None,
+        quota: Floats | None = None,
     ) -> None:
         self.problem, self.threads, self.parameters = problem, threads, parameters
-        # [row]: what prices and penalties aim at. That of a division changes in place; see `shares`.
-        self.share = problem.limits.amount if share is None else share
+        # [row]: what prices and penalties aim at. That of a division changes in place; see `quotas`.
+        self.quota = problem.limits.amount if quota is None else quota
         self.random, self.penalty = np.random.default_rng(seed), problem.violation_penalty()
         limits, cell = problem.limits, problem.limits.slot % problem.cells.count
         lots = problem.works.min_lots[cell // problem.cells.stride]
@@ -34,7 +34,7 @@ class Context:
         np.minimum.at(least.T, row, np.column_stack([np.maximum(cost, 1e-3) / use, use]))
         least[np.isinf(least)] = 1.0
         self.worth: Floats = least[0]  # [row]: what a unit of the limit costs when it is spent
-        self.size: Floats = np.maximum(self.share, least[1])  # [row]: the first share, or a short run's use if more
+        self.size: Floats = np.maximum(self.quota, least[1])  # [row]: the first quota, or a short run's use if more
 
     @property
     def is_short(self) -> bool:

@@ -20,11 +20,11 @@ from solvers.decomposition.bound.knapsacks import tightest_rows
 from solvers.decomposition.bound.multipliers import Prices
 from solvers.decomposition.context import Context
 from solvers.decomposition.parameters import Pair, Parameters, geometric
+from solvers.decomposition.quotas import Quota, Tally
 from solvers.decomposition.search.augmented_lagrangian import ROUNDING
 from solvers.decomposition.search.elite_pool import PLANS, SAMPLES
 from solvers.decomposition.search.improver import Improver
 from solvers.decomposition.search.repair import Repair
-from solvers.decomposition.shares import Share, Tally
 from solvers.heuristics.triggers import untuned_threshold
 from solvers.interface import NoPlanError, Options, Outcome, WarmPrices
 from solvers.problem.cells import Cells, Schedules
@@ -46,7 +46,7 @@ class Offer(NamedTuple):
 class Standing(NamedTuple):
     """Where a division's search for a plan stands."""
 
-    offers: tuple[Offer, Offer]  # its best plan inside its share, if it has one; and its current plan
+    offers: tuple[Offer, Offer]  # its best plan inside its quota, if it has one; and its current plan
     tally: Tally
     merit: float
     has_gained: bool = False
@@ -64,8 +64,8 @@ class Division:
     def __init__(self, given: Problem, sharing: Sharing, threads: ThreadPool, parameters: Parameters, seed: int):
         self._given, self._problem, self._parameters = given, given.tightened(), parameters
         infeasibility.check_commitments(given, self._problem)
-        self._share = Share(self._problem, sharing)
-        self._context = Context(self._problem, threads, parameters, seed, self._share.amount)
+        self._quota = Quota(self._problem, sharing)
+        self._context = Context(self._problem, threads, parameters, seed, self._quota.amount)
         self._prices, self._improver = Prices(self._context), Improver(self._context)
         self._improver.elite.borrowing = self._prices.dual.borrowing.mean_price
         self._unpacked: WarmPrices | None = None  # knapsacks' multipliers suit only their own limits
@@ -85,7 +85,7 @@ class Division:
         """Its terms of the shared limits' mean prices. None if the multipliers are of a problem of another shape."""
         if not self._prices.start_from(unpacked(warm) if isinstance(warm, bytes) else warm):
             return None
-        return self._share.weighted(self._prices.mean_limit[self._share.rows] * self._share.money)
+        return self._quota.weighted(self._prices.mean_limit[self._quota.rows] * self._quota.money)
 
     def return_to_means(self) -> None:
         self._prices.return_to_means()
@@ -95,10 +95,10 @@ class Division:
         return self._tally([self._prices.ascend(*step) for step in steps])
 
     def adopt_prices(self, network: Tally) -> None:
-        prices, share = self._prices, self._share
-        price, mean_price, prices.excess[share.rows] = share.own(network.means)
-        prices.limit[share.rows], prices.mean_limit[share.rows] = price / share.money, mean_price / share.money
-        share.follow(network.use)
+        prices, quota = self._prices, self._quota
+        price, mean_price, prices.excess[quota.rows] = quota.own(network.means)
+        prices.limit[quota.rows], prices.mean_limit[quota.rows] = price / quota.money, mean_price / quota.money
+        quota.follow(network.use)
 
     def bound(self, shared_prices: Floats) -> tuple[float, Floats]:
         """Its term of the bound, in which it pays for all its use of the shared limits; and each limit's price."""
@@ -125,14 +125,14 @@ class Division:
 
     def _price_shared_limits(self, shared_prices: Floats) -> float:
         """Returns what `Prices.bound` pays back for them, which is the network's to do."""
-        rows = self._share.rows
-        self._prices.mean_limit[rows] = self._share.own(shared_prices) / self._share.money
+        rows = self._quota.rows
+        self._prices.mean_limit[rows] = self._quota.own(shared_prices) / self._quota.money
         return float(self._prices.mean_limit[rows] @ self._problem.limits.amount[rows])
 
     def _tally(self, uses: Sequence[Floats]) -> Tally:
-        prices, rows, money = self._prices, self._share.rows, self._share.money
+        prices, rows, money = self._prices, self._quota.rows, self._quota.money
         values = np.array([prices.limit[rows] * money, prices.mean_limit[rows] * money, prices.excess[rows]])
-        return self._share.tally(np.mean(uses, axis=0), values)
+        return self._quota.tally(np.mean(uses, axis=0), values)
 
     # Plans by ADMM.
 
@@ -183,8 +183,8 @@ class Division:
         return self._standing()
 
     def fall_back(self, options: Options | None) -> Standing:
-        """Start from a quick plan inside its share. Only a division in the caller's process can heed `options`."""
-        problem = replace(self._problem, limits=self._problem.limits._replace(amount=self._share.amount))
+        """Start from a quick plan inside its quota. Only a division in the caller's process can heed `options`."""
+        problem = replace(self._problem, limits=self._problem.limits._replace(amount=self._quota.amount))
         quick = quick_plan(problem, options or Options())
         return self.start_from(quick.programme, is_elite=False) if quick else self._standing()
 
@@ -209,9 +209,9 @@ class Division:
         return self._standing()
 
     def adopt_penalties(self, network: Tally) -> None:
-        share = self._share
-        self._improver.limit_prices[share.rows] = share.own(network.means) / share.money
-        share.follow(network.use)
+        quota = self._quota
+        self._improver.limit_prices[quota.rows] = quota.own(network.means) / quota.money
+        quota.follow(network.use)
         self._improver.forget_best()
 
     def hand_in(self, which: int) -> tuple[Offer, Cells, Schedules]:
@@ -228,13 +228,13 @@ class Division:
         return self._problem.cells.programme(self._improver.nearest)
 
     def _offers(self) -> tuple[Offer, Offer]:
-        improver, current, share, unit = self._improver, self._improver.current, self._share, self._problem.unit
-        is_sound = not current.violations and (np.delete(current.excess, share.rows) <= ROUNDING).all()
-        offer = Offer(current.cost * unit if is_sound else math.inf, share.placed(current.use))
-        best = offer if improver.best is None else Offer(improver.best_cost * unit, share.placed(improver.best_use))
+        improver, current, quota, unit = self._improver, self._improver.current, self._quota, self._problem.unit
+        is_sound = not current.violations and (np.delete(current.excess, quota.rows) <= ROUNDING).all()
+        offer = Offer(current.cost * unit if is_sound else math.inf, quota.placed(current.use))
+        best = offer if improver.best is None else Offer(improver.best_cost * unit, quota.placed(improver.best_use))
         return best, offer
 
     def _standing(self) -> Standing:
-        improver, share = self._improver, self._share
-        tally = share.tally(improver.current.use, improver.limit_prices[share.rows] * share.money)
+        improver, quota = self._improver, self._quota
+        tally = quota.tally(improver.current.use, improver.limit_prices[quota.rows] * quota.money)
         return Standing(self._offers(), tally, improver.merit() * self._problem.unit)

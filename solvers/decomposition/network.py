@@ -11,7 +11,7 @@ import numpy as np
 from instances.resolving.instance import Programme
 from models.arrays import Floats
 from solvers.decomposition.division import BEST, CURRENT, Division, Offer, Standing
-from solvers.decomposition.shares import Tally
+from solvers.decomposition.quotas import Tally
 from solvers.hosts.host import Answer, Host
 from solvers.interface import Options
 from solvers.problem.cells import Cells, Schedules
@@ -55,7 +55,7 @@ class Network:
         return total.means
 
     def note(self, standings: Sequence[Standing]) -> None:
-        """After a change of plans, keep the best, and share the limits anew."""
+        """After a change of plans, keep the best, and set the quotas anew."""
         best, current = (self._cost([standing.offers[which] for standing in standings]) for which in (BEST, CURRENT))
         self.is_current_valid = math.isfinite(current)
         if min(best, current) < self.best_cost * (1 - _GAIN):

@@ -9,7 +9,7 @@ import pytest
 import planner
 from instances.synthetic.generator import synthetic_document
 from solvers.decomposition.parameters import DEFAULTS
-from solvers.decomposition.shares import Share
+from solvers.decomposition.quotas import Quota
 from solvers.decomposition.solve import solve_in_divisions
 from solvers.hosts import disk
 from solvers.interface import Options
@@ -83,16 +83,16 @@ def test_a_district_stays_whole_and_only_limits_that_reach_over_divisions_are_sh
 
 
 @pytest.mark.parametrize("uses", [(0.9, 0.6), (0.1, 0.2), (0.0, 3.0)])
-def test_the_shares_add_up_to_the_limit_and_none_is_negative(uses):
+def test_the_quotas_add_up_to_the_limit_and_none_is_negative(uses):
     instance = tiny(lines=lines(8, 4), horizon_years=1, budget={"total": 1e6})
     parts = lay_out(instance, 2).parts
     problems = [build_problem(instance_of(instance, part)) for part in parts]
-    shares = [Share(problem, part.sharing) for problem, part in zip(problems, parts, strict=True)]
+    quotas = [Quota(problem, part.sharing) for problem, part in zip(problems, parts, strict=True)]
     unit = problems[0].unit
-    total = sum(one.tally(np.array([use * 1e6 / unit]), np.zeros(1)).use for one, use in zip(shares, uses, strict=True))
-    for share in shares:
-        share.follow(total)
-    amounts = [share.amount[0] * unit for share in shares]
+    total = sum(one.tally(np.array([use * 1e6 / unit]), np.zeros(1)).use for one, use in zip(quotas, uses, strict=True))
+    for quota in quotas:
+        quota.follow(total)
+    amounts = [quota.amount[0] * unit for quota in quotas]
     assert sum(amounts) == pytest.approx(1e6) and min(amounts) >= 0
 
 

@@ -156,7 +156,7 @@ class Prices:
         limits, p, counts = self._problem.limits, self._parameters, self._counts()
         self._cuts.step(counts, steps.memory, p.run_cut_step * steps.step, steps.averaging)
         use = row_use(limits, counts) + self._runs.step(counts, steps)  # with the slack of any knapsacks
-        excess = (use - self._context.share) / self._context.size + margin
+        excess = (use - self._context.quota) / self._context.size + margin
         change = np.minimum(excess, p.largest_excess) - self.excess
         self._scatter += p.limit_memory * (float(np.mean(change**2)) - self._scatter)
         self.excess += (steps.memory if steps.rho else p.limit_memory) * change

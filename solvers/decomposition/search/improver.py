@@ -30,7 +30,7 @@ class Improver:
     def __init__(self, context: Context) -> None:
         self._context, self._parameters = context, context.parameters
         self._proposer, self._segments = Proposer(context), SegmentSearch(context)
-        self.elite, self.current = ElitePool(context), Solution(context.problem, context.share)
+        self.elite, self.current = ElitePool(context), Solution(context.problem, context.quota)
         self._visits, self._all = VisitTrials(context), np.ones(context.problem.size, dtype=bool)
         self.best: Schedules | None = None
         self.best_cost, self.best_use, self._rounds = np.inf, self.current.use, 0
@@ -50,7 +50,7 @@ class Improver:
         return self._penalties.price
 
     def forget_best(self) -> None:
-        """When the share of the limits has changed, what was best may no longer fit."""
+        """When the quota of the limits has changed, what was best may no longer fit."""
         self.best, self.best_cost = None, np.inf
         self._note_current()
 

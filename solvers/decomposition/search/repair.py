@@ -25,7 +25,7 @@ class Repair:
         """
         context, problem, p = self._context, self._context.problem, self._context.parameters
         problem = with_change_cost(problem, self._start, range(problem.cells.periods), change_cost)
-        improver = Improver(Context(problem, context.threads, p, context.new_seed(), context.share))
+        improver = Improver(Context(problem, context.threads, p, context.new_seed(), context.quota))
         improver.elite.borrowing = self._prices.dual.borrowing.mean_price
         if best is not None:
             improver.elite.add(PLANS, best)

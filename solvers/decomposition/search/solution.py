@@ -19,9 +19,9 @@ from solvers.problem.rates import COUNTS, PER_RUN, PER_VISIT
 class Solution:
     """It keeps minimum lengths, blocks and each lot's own rules, but it may exceed limits or have violations."""
 
-    def __init__(self, problem: Problem, share: Floats | None = None) -> None:
-        """`share` stands in for the limits; see `Context`."""
-        self._problem, self._share = problem, problem.limits.amount if share is None else share
+    def __init__(self, problem: Problem, quota: Floats | None = None) -> None:
+        """`quota` stands in for the limits; see `Context`."""
+        self._problem, self._quota = problem, problem.limits.amount if quota is None else quota
         self.problem, self.data = problem, _cost_data(problem)  # with the present visits; see `_count_visits`
         self._done = np.zeros(problem.cells.stride, np.int64)
         room = problem.size + 1000
@@ -44,7 +44,7 @@ class Solution:
     @property
     def excess(self) -> Floats:
         """The use of each limit, less the limit."""
-        return self._account[:COST] - self._share
+        return self._account[:COST] - self._quota
 
     @property
     def is_valid(self) -> bool:

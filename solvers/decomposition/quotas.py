@@ -1,7 +1,7 @@
-"""A division's share of the limits that it has in common with others, and what it tells them of its use.
+"""A division's quota of the limits that it has in common with others, and what it tells them of its use.
 
-A share only steers: it is what the division's prices and penalties aim at. It is the division's own use, less its part
-of the network's excess. So all divisions push their prices the same way, and the shares add up to the limits.
+A quota only steers: it is what the division's prices and penalties aim at. It is the division's own use, less its part
+of the network's excess. So all divisions push their prices the same way, and the quotas add up to the limits.
 Between divisions, amounts are in each limit's own unit and prices in money, as their problems' units may differ.
 """
 
@@ -21,11 +21,11 @@ class Tally(NamedTuple):
     means: Floats  # values such as prices, each weighted by the division's fraction of the lots
 
 
-class Share:
+class Quota:
     def __init__(self, problem: Problem, sharing: Sharing) -> None:
         self._sharing, self.rows, self._unit = sharing, sharing.rows, problem.limits.unit[sharing.rows]
         self.money = problem.unit / self._unit  # [shared row]: what a price of 1 is in money
-        self.amount: Floats = problem.limits.amount.copy()  # [row]: the share, or the whole of a limit of its own
+        self.amount: Floats = problem.limits.amount.copy()  # [row]: the quota, or the whole of a limit of its own
         self.amount[self.rows] = sharing.fraction * self.own(sharing.room) / self._unit
         self._use = np.zeros(len(self.rows))
 
@@ -46,7 +46,7 @@ class Share:
         return Tally(self.placed(use), self.weighted(values))
 
     def follow(self, network_use: Floats) -> None:
-        """Take the new share, after the last `tally`. An excess is divided by use, and what is spare by lots."""
+        """Take the new quota, after the last `tally`. An excess is divided by use, and what is spare by lots."""
         use, room = self.own(network_use), self.own(self._sharing.room)
         part = np.divide(self._use, use, out=self._sharing.fraction.copy(), where=use > room)
         self.amount[self.rows] = (self._use - part * (use - room)) / self._unit
