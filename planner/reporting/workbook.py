@@ -10,7 +10,7 @@ from xlsxwriter.format import Format
 from xlsxwriter.utility import xl_range_abs
 from xlsxwriter.worksheet import Worksheet
 
-from instances.faults import in_language, refusal
+from instances.faults import in_language
 from instances.tables.text import columns_wide
 from planner.reporting import answer, colours, hours, plan_tables
 from planner.reporting.assumptions import assumption_tables
@@ -24,11 +24,9 @@ _SAMPLED_ROWS = 500  # for a column's width
 _SUMMARY_WIDTHS = (40, *[22] * 8)
 _LAST_TEXT_COLUMN = 5
 _CHOICES = "Choices"
-_MOST_ROWS = 1_048_576
 
 
 def render_workbook(contents: Contents) -> bytes:
-    _require_rows(contents, max(len(contents.runs), len(contents.instance.lots)))
     book = _Book(contents)
     study = study_section(contents)
     with book.book:
@@ -53,13 +51,6 @@ def render_list(contents: Contents, table: Table) -> bytes:
     with book.book:
         book.add_list(table, frozen_columns=1)
     return book.buffer.getvalue()
-
-
-def _require_rows(contents: Contents, count: int) -> None:
-    """The library would drop the rest without a word."""
-    if count >= _MOST_ROWS:
-        problem = f"its workbook would need a sheet of {count:,} rows, and Excel holds {_MOST_ROWS:,}"
-        raise refusal(contents.instance.source, problem, "Write the report as a page (.html), and the works as .csv")
 
 
 class _Book:

@@ -37,10 +37,3 @@ def test_a_network_too_large_for_current_practice_gets_its_report_without_a_savi
     with pytest.warns(UserWarning, match="the report gives no saving"):
         planner.report(plan, tmp_path / "report.html")
     assert 'id="table-lines"' in (tmp_path / "report.html").read_text(encoding="utf-8")
-
-
-def test_a_workbook_with_more_rows_than_excel_holds_is_refused(plan, tmp_path, monkeypatch):
-    monkeypatch.setattr("planner.reporting.workbook._MOST_ROWS", 120)
-    with pytest.raises(planner.InputError, match="Excel holds"):
-        planner.report(plan, tmp_path / "report.xlsx", baseline=False)
-    assert not list(tmp_path.iterdir())
