@@ -10,6 +10,13 @@ from tests.dask_cluster import cluster, workers  # noqa: F401
 
 def pytest_addoption(parser):
     parser.addoption("--no-skips", action="store_true", help="fail where a missing program would skip a test")
+    parser.addoption("--slow", action="store_true", help="also run the tests that are marked as slow")
+
+
+def pytest_collection_modifyitems(config, items):
+    if not config.getoption("--slow"):
+        config.hook.pytest_deselected(items=[item for item in items if item.get_closest_marker("slow")])
+        items[:] = [item for item in items if not item.get_closest_marker("slow")]
 
 
 @pytest.hookimpl(wrapper=True)

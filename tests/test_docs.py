@@ -12,7 +12,9 @@ from docs import generate
 from tests.haste import little_tuning  # noqa: F401
 
 ROOT = Path(__file__).parents[1]
-PAGES = {page.name: page for page in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
+PAGES = {
+    page.name: page for page in [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
+}
 BLOCK = re.compile(r"^```(sh|python|json|(?:csv|toml) title=\S+)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 TEXTS = {name: page.read_text(encoding="utf-8") for name, page in PAGES.items()}
 
@@ -59,7 +61,8 @@ def test_links_lead_somewhere(name):
 
 
 def test_the_readme_lists_every_page():
-    assert [name for name in PAGES if name != "README.md" and f"docs/{name}" not in TEXTS["README.md"]] == []
+    others = ("README.md", "CONTRIBUTING.md")
+    assert [name for name in PAGES if name not in others and f"docs/{name}" not in TEXTS["README.md"]] == []
 
 
 def test_generated_pages_are_current():

@@ -96,7 +96,7 @@ def _high() -> list[Claim]:
             heavier.years_ahead > 0 and len(behind) > 0,
             "follows",
         ),
-        Claim("grouted track has no risk", f"{grouting.risk:,.0f} yen", grouting.risk == 0, "holds"),
+        Claim("grouted track has no risk", f"{grouting.risk:,.0f} yen", grouting.risk == 0, "follows"),
         Claim("risk is small beside the other costs", f"at most {share:.0%} of a total", share < 0.1, "follows"),
     ]
 
@@ -140,7 +140,7 @@ def _low() -> list[Claim]:
             "99.9% of the risk is disruption",
             f"{disruption:.2%}, on a 300 m curve",
             abs(disruption - 0.999) < 0.001,
-            "holds, to 0.1 point",
+            "follows, to 0.1 point",
             "The share turns on the assumed losses and limits",
         ),
         Claim(

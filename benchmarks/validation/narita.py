@@ -90,7 +90,9 @@ def _lines() -> list[Claim]:
             sea[0] < 0.01 and sea[2] > 0.05,
             "follows",
         ),
-        Claim("more derail under I than II", f"at 700 gal: {sea[3]:.1f}, {inland[3]:.1f}", sea[3] > inland[3], "holds"),
-        Claim("more on a longer line", f"{longer[3]:.1f} on 600 km", longer[3] > sea[3], "holds"),
-        Claim("fewer with many tunnels", f"{bored[3]:.1f} with 72% tunnels", bored[3] < sea[3], "holds"),
+        Claim(
+            "more derail under I than II", f"at 700 gal: {sea[3]:.1f}, {inland[3]:.1f}", sea[3] > inland[3], "follows"
+        ),
+        Claim("more on a longer line", f"{longer[3]:.1f} on 600 km", longer[3] > sea[3], "follows"),
+        Claim("fewer with many tunnels", f"{bored[3]:.1f} with 72% tunnels", bored[3] < sea[3], "follows"),
     ]

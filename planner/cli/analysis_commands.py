@@ -11,9 +11,11 @@ from planner.arguments import INSTANCE, TABLE
 from planner.cli import analysis_tables as tables
 from planner.cli import options
 from planner.cli.delivery import analyse, check_outputs, command, finish, open_instance
+from planner.cli.listing import CommandsByJob
 from planner.cli.options import flag, numbers, output_flag, pairs
 
-app, gauge = typer.Typer(), typer.Typer(help="Gauge widening on timber sleepers.", no_args_is_help=True)
+app = typer.Typer()
+gauge = typer.Typer(cls=CommandsByJob, help="Gauge widening on timber sleepers.", no_args_is_help=True)
 app.add_typer(gauge, name="gauge")
 LotValues = Annotated[
     list[str] | None, flag("KEY=VALUE", "A lot value, as in an instance file. Repeat it for more.", "--set")

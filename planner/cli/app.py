@@ -9,12 +9,14 @@ from typing import Annotated
 import typer
 
 from instances.faults import InputError
+from planner.cli.listing import CommandsByJob
 from planner.cli.options import ExitStatus
 from planner.cli.output import SPELL_OUT, say, warn
 from planner.interrupts import ending_after_the_search
 from planner.version import __version__
 
 app = typer.Typer(
+    cls=CommandsByJob,
     help="Plan railway track maintenance at least life-cycle cost, with a proven gap.\n\n"
     "Start with: planner new line.json && planner solve line.json\n\nOr, in the browser: planner open",
     no_args_is_help=True,
@@ -23,7 +25,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 120},
 )
-for _name in ("workbench", "plan", "instance", "import", "study", "analysis", "quake"):  # in the order of the help
+for _name in ("workbench", "plan", "instance", "import", "study", "analysis", "quake"):
     app.add_typer(import_module(f"planner.cli.{_name}_commands").app)
 
 

@@ -49,9 +49,10 @@ def solve(
         Path | None, flag("FILE", "Where a long search saves its state, and resumes. Default: NAME.checkpoint.")
     ] = None,
     no_save: Annotated[bool, typer.Option("--no-save", help="Neither save the search's state nor resume.")] = False,
+    full: Annotated[bool, typer.Option("--full", help="Print every year, and the first year's work.")] = False,
 ) -> None:
     """Find the plan of least life-cycle cost, and prove how good it is."""
-    from planner.cli.summary import print_summary
+    from planner.cli.summary import print_short_summary, print_summary
 
     if no_save and checkpoint:
         raise refusal("--checkpoint", "contradicts --no-save", "Keep one of them")
@@ -62,7 +63,7 @@ def solve(
     own = None if checkpoint or no_save or method not in DECOMPOSING else Path(f"{instance_path.stem}.checkpoint")
     plan = search(planner.solve, instance, checkpoint=checkpoint or own, stop=(stop := threading.Event()))
     try:
-        finish(plan, print_summary, {output: plan.save})
+        finish(plan, print_summary if full else print_short_summary, {output: plan.save})
     except typer.Exit:  # the plan is written, so only a search that was cut short still needs its state
         if own and not stop.is_set():
             with suppress(OSError):

@@ -11,9 +11,11 @@ from planner.arguments import INSTANCE, TABLE
 from planner.cli import analysis_tables as tables
 from planner.cli import options
 from planner.cli.delivery import analyse, call, check_outputs, command, finish, open_instance
+from planner.cli.listing import CommandsByJob
 from planner.cli.options import flag, numbers, output_flag, pairs
 
-app, quake = typer.Typer(), typer.Typer(help="Derailment in earthquakes.", no_args_is_help=True)
+app = typer.Typer()
+quake = typer.Typer(cls=CommandsByJob, help="Derailment in earthquakes.", no_args_is_help=True)
 app.add_typer(quake, name="quake")
 FaultType = Annotated[str, flag("KIND", "crustal, interface or intraslab.")]
 Limits = Annotated[Path | None, flag("FILE", "Your own derailment limits, in place of the assumed ones.")]

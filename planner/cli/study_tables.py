@@ -8,11 +8,11 @@ from planner.cli.output import Columns, print_table, say
 from planner.cli.summary import (
     extent_columns,
     print_amounts,
-    print_gap_advice,
     print_heading,
     print_look_ahead,
     print_summary,
 )
+from planner.cli.verdict import print_gap_advice
 from planner.distance import LengthUnit, length_unit
 from planner.evaluation.pricing import cost_headings
 from planner.horizon import look_ahead, span_text

@@ -1,4 +1,4 @@
-"""A plan on the terminal: the answer first, then the years, then next year's work."""
+"""A plan on the terminal: its cost, its years, and last of all the verdict."""
 
 import pandas as pd
 
@@ -6,13 +6,13 @@ from instances.presets.catalogue import BALLAST_RENEWAL, GAUGE_CORRECTION, GRIND
 from instances.resolving.instance import Instance
 from instances.resolving.limits import BUDGET_HEADINGS
 from planner.cli.output import Columns, plain, print_table, say
+from planner.cli.verdict import print_verdict
 from planner.distance import LengthUnit, length_unit
 from planner.evaluation.pricing import cost_headings
 from planner.horizon import in_horizon, look_ahead, span_text
 from planner.money import MoneyUnit, money, money_unit
 from planner.plan import Plan
 from planner.prices import hours_by_limit, hours_by_year
-from planner.reporting.answer import budget_gap_sentences
 from planner.reporting.language import words_for
 from planner.reporting.targets import overdue_basis, overdue_parts, past_target_sentence
 from solvers.interface import WIDE_GAP
@@ -20,11 +20,11 @@ from solvers.interface import WIDE_GAP
 _SHORT_NAMES = {TAMPING: "tamp", GAUGE_CORRECTION: "gauge", GRINDING: "grind", BALLAST_RENEWAL: "renew"}
 _LISTED_RUNS = 20
 _LISTED_LIMITS = 5
-_LISTED_VIOLATIONS = 50
-_BINDING_SHARE = 0.8  # of a limit; where runs are large, a limit binds well before it is full
+_YEARS_ON_A_SCREEN = 5
 
 
 def print_summary(plan: Plan) -> None:
+    """All the years of the horizon, the visits, the hours, and next year's work."""
     print_heading(plan.instance)
     _print_cost(plan)
     print_look_ahead(plan)
@@ -32,11 +32,28 @@ def print_summary(plan: Plan) -> None:
     _print_visits(plan)
     _print_hours(plan)
     _print_first_year(plan)
+    _print_ending(plan)
+
+
+def print_short_summary(plan: Plan) -> None:
+    """For one screen."""
+    instance, cost = plan.instance, plan.cost.to_dict()
+    unit = money_unit(plan.cost.total, instance.settings.currency, digits=4)
+    parts = [f"{key.replace('_', ' ')} {unit.text(cost[key])}" for key in cost_headings(instance) if key != "total"]
+    rate = f"discounted at {instance.settings.discount_rate * 100:g}%"
+    say(instance.summary, "bold")
+    say(f"Life-cycle cost for {span_text(instance.years)}, {rate}: {', '.join(parts)}.")
+    _print_years(plan, _YEARS_ON_A_SCREEN)
+    say("--full lists every year and the first year's work. So does a --report.")
+    _print_ending(plan)
+
+
+def _print_ending(plan: Plan) -> None:
     say()
     _print_targets(plan)
     _print_stability(plan)
-    _print_verdict(plan)
     warn_of_money(plan.instance)
+    print_verdict(plan)
 
 
 def print_heading(instance: Instance) -> None:
@@ -80,8 +97,8 @@ def print_amounts(title: str, amounts: dict[str, float], unit: MoneyUnit) -> Non
     print_table(title, table, {"name": ("", ""), "amount": (unit.label, unit.figure)})
 
 
-def _print_years(plan: Plan) -> None:
-    years, catalogue = in_horizon(plan.instance, plan.years), plan.instance.catalogue
+def _print_years(plan: Plan, most: int | None = None) -> None:
+    years, catalogue = in_horizon(plan.instance, plan.years).iloc[:most], plan.instance.catalogue
     unit, length = money_unit(years["spent"].max(), plan.instance.settings.currency), length_unit(plan.instance)
     columns: Columns = {"year": ("year", ""), "spent": ("spent", unit.figure), "total_budget": ("budget", unit.figure)}
     for heading in BUDGET_HEADINGS:
@@ -98,9 +115,9 @@ def _print_years(plan: Plan) -> None:
     others = [f"{name}_km" for name in catalogue.names if name not in catalogue.maintenance]
     lengths = years.filter(others).rename(columns=lambda key: key[:-3])
     lengths = lengths.loc[:, lengths.any()]
-    title = f"By year: cash in {unit.label}; work, overdue and expected past a target in {length.label}"
+    title = f"By year: cash in {unit.label}, and lengths of track in {length.label}"
     print_table(title, years.assign(improve=lengths.sum(axis=1)), columns)
-    if not lengths.empty:
+    if not lengths.empty and not most:
         say("Improvements: " + ", ".join(f"{work} {length.text(km)}" for work, km in lengths.sum().items()))
 
 
@@ -189,48 +206,3 @@ def _print_stability(plan: Plan) -> None:
             f"or dropped from it. The price of that, {money(terms.charge, plan.instance.settings.currency)}, "
             "is not cash and is not in the cost."
         )
-
-
-def _print_verdict(plan: Plan) -> None:
-    currency = plan.instance.settings.currency
-    violations, total = plan.evaluation.violations, money(plan.cost.total, currency)
-    if violations:
-        say(f"The plan costs {total}, and breaks the rules in {len(violations):,} places:", "bold red")
-        for violation in violations[:_LISTED_VIOLATIONS]:
-            say(f"  {length_unit(plan.instance).violation(violation)}")
-        if len(violations) > _LISTED_VIOLATIONS:
-            say(f"  ... and {len(violations) - _LISTED_VIOLATIONS:,} more. --json lists them all.")
-    elif plan.lower_bound is None:
-        say(f"The plan keeps every rule and costs {total}. It comes with no proof of how good it is.", "bold")
-    else:
-        saving = money(plan.cost.total - plan.lower_bound, currency)
-        verdict = "It is optimal" if plan.status == "optimal" else "Proven gap"
-        say(f"The plan keeps every rule and costs {total}.", "bold")
-        among = " that stays as near to the start" * bool(plan.stability)
-        say(f"{verdict}: no plan{among} is more than {plan.gap:.2%} ({saving}) cheaper.", "bold")
-        for sentence in budget_gap_sentences(words_for(plan.instance), plan):
-            say(sentence)
-        print_gap_advice(plan)
-
-
-def print_gap_advice(plan: Plan) -> None:
-    """What to do about a wide gap, by its likely cause."""
-    if plan.gap is None or plan.gap <= WIDE_GAP:
-        return
-    if not plan.lower_bound:
-        say("The search had no time to prove a bound, so a much cheaper plan may exist. Raise --time-limit.", "yellow")
-        return
-    steps = [
-        "Allow more time or --iterations, and a smaller --gap if you gave one. --start PLAN goes on from a saved plan."
-    ]
-    if plan.method == "mip":
-        steps.append("Try --method auto, which is stronger on all but small instances.")
-    limits = plan.evaluation.limits
-    if (limits["used"] > _BINDING_SHARE * limits["amount"]).any():
-        steps.append(
-            "If more time does not help, the limits probably hold too few runs a year for a tight bound. "
-            "'planner budget' shows what more money would save, and budget.carry_over lets a year's rest be used."
-        )
-    say("This gap is wide: either the plan can be improved, or the bound is weak.", "yellow")
-    for step in steps:
-        say(f"- {step}")
