@@ -15,7 +15,7 @@ ROOT = Path(__file__).parents[1]
 PAGES = {
     page.name: page for page in [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 }
-BLOCK = re.compile(r"^```(sh|python|json|(?:csv|toml) title=\S+)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+BLOCK = re.compile(r"^```(sh|python|json|(?:csv|toml|text) title=\S+)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 TEXTS = {name: page.read_text(encoding="utf-8") for name, page in PAGES.items()}
 
 
@@ -27,14 +27,22 @@ def arguments_of(script):
             yield [str(path) for word in words[1:] for path in (sorted(Path().glob(word)) if "*" in word else [word])]
 
 
+def words_of(text):
+    """Figures, and so the widths and the dashes of tables, may differ from one processor to another."""
+    return re.sub(r"[^A-Za-z]+", " ", text).strip()
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [name for name, text in TEXTS.items() if BLOCK.search(text)])
 def test_examples_run(name, cli):
-    names = {}
+    names, result = {}, None
     for language, code in BLOCK.findall(TEXTS[name]):
         if language == "python":
             exec(code, names)
         elif language.startswith(("csv", "toml")):
             Path(language.split('"')[1]).write_text(code, encoding="utf-8")
+        elif language.startswith("text"):
+            assert [line for line in code.splitlines() if words_of(line) not in words_of(result.out)] == []
         elif language == "json":
             document = json.loads(code)
             if "lines" in document:
