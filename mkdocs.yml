@@ -1,10 +1,10 @@
+# The manual as a site, which Zensical builds: python -m zensical build --strict
 site_name: track-planner
 site_description: Railway track maintenance plans of least life-cycle cost, with a proven gap
 use_directory_urls: false
 exclude_docs: |
   *.py
   __pycache__/
-hooks: [docs/mathematics.py]
 validation: {omitted_files: warn, absolute_links: warn, unrecognized_links: warn, anchors: warn}
 
 theme:
@@ -21,6 +21,7 @@ markdown_extensions:
   - pymdownx.highlight
   - pymdownx.superfences
   - pymdownx.arithmatex: {generic: true}
+  - docs.mathematics:MathML
 
 nav:
   - Getting started:
