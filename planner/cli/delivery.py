@@ -4,6 +4,7 @@ import inspect
 import json
 import time
 from collections.abc import Callable, Collection
+from contextlib import suppress
 from contextvars import ContextVar
 from functools import partial
 from operator import methodcaller
@@ -133,10 +134,17 @@ def write_report(result: object, path: Path, baseline: Path | bool = True) -> No
         call(planner.report, result=result, path=path, baseline=baseline)
 
 
-def finish(result: T, show: Callable[[T], None] | str, files: Files | None = None, status: int = 0) -> NoReturn:
+def finish(
+    result: T,
+    show: Callable[[T], None] | str,
+    files: Files | None = None,
+    status: int = 0,
+    obsolete: Path | None = None,
+) -> NoReturn:
     """The end of every command: print the result, write the files, any plot and any report, and exit.
 
     `show` prints the result for people, or is the text to print. The files are written even if printing fails.
+    An `obsolete` file is removed once they are all written.
     """
     from instances.files.access import saved_as
     from planner.results import to_json
@@ -157,6 +165,9 @@ def finish(result: T, show: Callable[[T], None] | str, files: Files | None = Non
                 write(path)
                 if not flags["as_json"]:
                     say(f"Wrote {saved_as(path)}", stderr=True)
+    if obsolete:
+        with suppress(OSError):
+            obsolete.unlink()
     raise typer.Exit(status)
 
 

@@ -1,7 +1,6 @@
 """Making a plan, and asking about it: `solve`, `evaluate`, `report`, `explain`, `diff` and `simulate`."""
 
 import threading
-from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
@@ -62,13 +61,8 @@ def solve(
     check_outputs([start])  # the plan may replace it, but the report may not
     own = None if checkpoint or no_save or method not in DECOMPOSING else Path(f"{instance_path.stem}.checkpoint")
     plan = search(planner.solve, instance, checkpoint=checkpoint or own, stop=(stop := threading.Event()))
-    try:
-        finish(plan, print_summary if full else print_short_summary, {output: plan.save})
-    except typer.Exit:  # the plan is written, so only a search that was cut short still needs its state
-        if own and not stop.is_set():
-            with suppress(OSError):
-                own.unlink()
-        raise
+    spent = None if stop.is_set() else own  # a search that was cut short may be resumed
+    finish(plan, print_summary if full else print_short_summary, {output: plan.save}, obsolete=spent)
 
 
 @command(app)

@@ -44,7 +44,7 @@ def print_short_summary(plan: Plan) -> None:
     say(instance.summary, "bold")
     say(f"Life-cycle cost for {span_text(instance.years)}, {rate}: {', '.join(parts)}.")
     _print_years(plan, _YEARS_ON_A_SCREEN)
-    say("--full lists every year and the first year's work. So does a --report.")
+    say("--full adds every year, the hours, and the first year's work.")
     _print_ending(plan)
 
 
@@ -106,14 +106,18 @@ def _print_years(plan: Plan, most: int | None = None) -> None:
             columns[heading] = (f"on {heading[:5]}.", unit.figure)
             columns[f"{heading}_budget"] = (f"{heading[:5]}. budget", unit.figure)
     listed = [work for work in catalogue.maintenance if work in _SHORT_NAMES or years[f"{work}_km"].any()]
+    others = [f"{work}_km" for work in listed if most and work not in _SHORT_NAMES]
     # Other works have no short name, so theirs takes a line for each word.
     columns |= {f"{work}_km": (_SHORT_NAMES.get(work, work.replace("_", "\n")), length.cell) for work in listed}
+    if others:  # one column for them all keeps a short summary narrow
+        years = years.drop(columns=others).assign(other=years[others].sum(axis=1))
+        columns["other"] = ("other", length.cell)
     columns["improve"] = ("improve", length.cell)
     columns["overdue_km"] = ("overdue", lambda km: plain(length.cell(km), "bold red" if km else ""))
     columns["past_target_km"] = ("past a\ntarget", length.cell)
-    columns |= {"hours": ("hours", ",.1f"), "visits": ("visits", ",.0f")}
-    others = [f"{name}_km" for name in catalogue.names if name not in catalogue.maintenance]
-    lengths = years.filter(others).rename(columns=lambda key: key[:-3])
+    columns |= {} if most else {"hours": ("hours", ",.1f"), "visits": ("visits", ",.0f")}
+    improvements = [f"{name}_km" for name in catalogue.names if name not in catalogue.maintenance]
+    lengths = years.filter(improvements).rename(columns=lambda key: key[:-3])
     lengths = lengths.loc[:, lengths.any()]
     title = f"By year: cash in {unit.label}, and lengths of track in {length.label}"
     print_table(title, years.assign(improve=lengths.sum(axis=1)), columns)

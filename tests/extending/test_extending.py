@@ -20,6 +20,8 @@ from solvers.methods import HEURISTICS
 from tests.cases import DATA, STILL
 from tests.haste import little_tuning  # noqa: F401
 
+pytestmark = pytest.mark.slow
+
 METHODS = ("mip", "decomposition", *HEURISTICS)
 
 

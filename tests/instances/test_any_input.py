@@ -59,6 +59,7 @@ def read(kind, path):
             return len(imported.lots)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", TABLES)
 @quick
 @given(data=st.data())
@@ -99,6 +100,7 @@ def places_in(document):
             yield from places_in(value)
 
 
+@pytest.mark.slow
 @settings(quick, max_examples=60)
 @given(data=st.data(), value=values, is_plan=st.booleans())
 def test_json_with_any_value_anywhere(tmp_path, data, value, is_plan):

@@ -13,6 +13,7 @@ def test_upkeep_falls_due_in_its_own_years_and_is_maintenance():
     assert years["maintenance"].tolist() == [0, 300_000, 0, 0, 300_000]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["mip", "decomposition"])
 def test_the_bound_includes_the_upkeep(method):
     plan = planner.solve(still([POLYMER] * 4), method=method, iterations=5)
@@ -20,6 +21,7 @@ def test_the_bound_includes_the_upkeep(method):
     assert plan.lower_bound == pytest.approx(plan.cost.total)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["mip", "decomposition", "threshold", "greedy"])
 def test_upkeep_takes_its_share_of_the_budget(method):
     lots, defaults = [POLYMER | {"level_growth_mm": 0}] * 4 + [{}] * 4, {"level_mm": 7, "level_growth_mm": 6}

@@ -208,6 +208,7 @@ def test_undated_track_does_not_fall_due_in_one_year():
     assert (due.min() >= 5, np.diff(np.unique(due)).max() <= 5, due.max() >= 45) == (True, True, True)
 
 
+@pytest.mark.slow
 def test_old_rail_on_a_lightly_used_line_is_renewed():
     defaults = {"class": "low", "year_laid": 2026, "allowed_improvements": [], "life_used": {"rail": 0.9}}
     instance = line(4, {"defaults": defaults, "horizon_years": 8, "look_ahead_years": 0})
@@ -268,6 +269,7 @@ def test_the_sample_of_edition_2_keeps_its_fingerprint_and_its_plan_s_cost():
     assert plan["cost"] == pytest.approx(saved["cost"], rel=1e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("line_class", ["low", "mid", "high"])
 def test_new_writes_edition_2_unless_asked(cli, line_class):
     assert cli("new", "two.json", "--class", line_class).status == 0

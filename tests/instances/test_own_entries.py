@@ -194,6 +194,7 @@ def test_a_key_without_effect_leaves_the_fingerprint(given):
     assert load(given).fingerprint == load().fingerprint
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("base", "change"),
     [

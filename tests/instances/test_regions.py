@@ -265,6 +265,7 @@ def test_the_sample_of_a_region_keeps_its_fingerprint_and_its_plan_s_cost(region
     assert {one.fingerprint for one in (instance, *again)} == {saved["fingerprint"]}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("region", ["europe", "us"])
 @pytest.mark.parametrize("line_class", ["low", "mid", "high"])
 def test_new_and_generate_take_a_region(cli, region, line_class):
@@ -293,6 +294,7 @@ def test_only_yen_are_generated_as_euros():
         synthetic_document(km=1, region="us", euros=True)
 
 
+@pytest.mark.slow
 def test_the_european_railway_needs_only_its_region_and_a_budget(tmp_path):
     files = DATA / "railways" / "europe"
     imported = planner.import_files(

@@ -25,7 +25,8 @@ def test_only_the_condition_changes_and_growth_scatters_around_each_lines_own():
     assert (varied.lots[DRAWN].nunique() > 3).all()
     before, after = (one.lots.groupby("line")["level_growth_mm"].mean() for one in (given, varied))
     assert after.tolist() == pytest.approx(before.tolist(), rel=0.2)
-    assert (varied.lots["level_mm"] < varied.lots["level_target_mm"]).mean() > 0.97  # the rest is on worn ballast
+    sound = varied.lots[varied.lots["tampings"] <= varied.lots["ballast_life"] / 2]
+    assert len(sound) > 200 and (sound["level_mm"] < sound["level_target_mm"]).all()
 
 
 def test_a_seed_repeats_the_draw():
@@ -40,6 +41,7 @@ def test_a_lot_without_a_cycle_keeps_its_own_values():
     assert (varied.lots[DRAWN] == given.lots[DRAWN]).all(axis=1).tolist() == [False, True, True, False]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["trial.json", "trial.xlsx"])
 def test_the_file_says_that_it_is_synthetic_and_has_the_budget_asked_for(cli, write, name):
     done = cli("generate", "--like", write("given.json", network()), "-o", name, "--budget", 2, "--seed", 5, "--json")

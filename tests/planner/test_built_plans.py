@@ -36,6 +36,7 @@ def limits(instance, key):
     return {(limit.line, limit.amount) for limit in instance.limits if limit.key == key}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("key", "read", "expected"),
     [
@@ -81,6 +82,7 @@ def test_the_simulation_keeps_the_lives_and_the_visits():
     assert drawn.mean_total == pytest.approx(plan.cost.total, abs=max(4 * drawn.standard_error, 1e3))
 
 
+@pytest.mark.slow
 def test_lcc_counts_lives_and_sets_limits_visits_and_the_look_ahead_aside():
     def options(**changes):
         document = built_document(**changes)
@@ -102,6 +104,7 @@ def test_a_guard_breaks_even_later_with_effort_and_possessions():
     assert _break_even(tiny(lots, works=works, line={"possession_cost_per_hour": 1e6})) / plain == pytest.approx([2, 6])
 
 
+@pytest.mark.slow
 def test_every_command_takes_an_instance_of_edition_2(cli, write):
     structures = [
         {"kind": "turnout", "from_km": 0.05, "to_km": 0.1},

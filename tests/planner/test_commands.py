@@ -5,6 +5,7 @@ from tests.cases import tiny_document, work
 QUICK = ("--method", "decomposition", "--iterations", "100")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("line_class", ["low", "mid", "high"])
 def test_a_starter_instance_is_solved_and_its_plan_read_back(cli, line_class):
     assert cli("new", "line.json", "--class", line_class).status == 0
@@ -27,6 +28,7 @@ def test_the_summary_and_the_csv_work_list(cli, write):
     )
 
 
+@pytest.mark.slow
 def test_exit_statuses(cli, write):
     path = write("i.json", tiny_document())
     broken = cli("evaluate", path, write("p.json", {"works": [work("tamping", 2027, 0, 0)]}))
@@ -61,6 +63,7 @@ def test_an_exported_model_has_the_same_optimum(cli, write, name):
     assert highs.getObjectiveValue() * unit == pytest.approx(best, rel=1e-4)
 
 
+@pytest.mark.slow
 def test_another_pyomo_solver(cli, write):
     path = write("i.json", tiny_document(4))
     costs = [

@@ -72,6 +72,7 @@ def test_explain_knows_when_tamping_remembers_too_much_to_help():
     assert (remedy(0), remedy(0.9)) == (["tamping"], ["ballast_renewal"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", CASES[:3])
 def test_an_alternative_is_priced_as_the_whole_plan_would_be(name):
     instance, document = small(name)
@@ -106,6 +107,7 @@ def test_a_plan_that_ends_early_is_cut_with_its_memory():
     assert table["past_target_km_years"].iloc[-1] == pytest.approx(years["past_target_km"].sum())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "vary", ["target_confidence=null,0.95", "tamping_memory=0,0.8", "level_sd_growth_mm=0.05,0.15", "growth_years=0,4"]
 )

@@ -9,6 +9,8 @@ from solvers.methods import METHODS
 from tests.cases import tiny, tiny_document
 from tests.haste import little_tuning  # noqa: F401
 
+pytestmark = pytest.mark.slow
+
 every_method = pytest.mark.parametrize("method", [method for method in METHODS if method != "auto"])
 NO_GROWTH = {"level_growth_mm": 0, "gauge_shape": 0, "roughness_growth": 0, "tampings": 0}
 

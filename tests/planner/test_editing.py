@@ -105,6 +105,7 @@ def first():
     return planner.solve(instance, method="decomposition", iterations=300, threads=1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("keeps_prices", [True, False])
 def test_a_repair_keeps_the_locks_and_the_budget_and_changes_little(first, keeps_prices):
     instance, effort = first.instance, {"method": "decomposition", "iterations": 300, "threads": 1}

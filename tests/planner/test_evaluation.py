@@ -8,6 +8,7 @@ from tests.cases import DATA, EXTENDED, SMALL, tiny, work
 REFERENCES = [f"small/{name}.plan" for name in SMALL] + [f"extended/{name}.plan" for name in EXTENDED]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [*REFERENCES, "extended/both.poor-plan", "every-rule.plan"])
 def test_reference_plans_are_priced_heading_by_heading(name):
     reference = json.loads((DATA / f"{name}.json").read_text(encoding="utf-8"))

@@ -19,6 +19,7 @@ QUICK = ("--method", "decomposition", "--iterations", "60")
 ROOT = Path(__file__).parents[2]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 @pytest.mark.parametrize("method", ["auto", "decomposition", "mip", "greedy", "threshold", "worst-first"])
 def test_a_signal_ends_the_search_with_the_best_plan_so_far(method, number):
@@ -104,6 +105,7 @@ def test_an_output_that_cannot_be_written_is_refused_before_the_solve(cli, write
     assert (result.status, Path(output).name in result.err) == (2, True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["decomposition", "mip", "threshold"])
 def test_a_start_is_never_made_worse(method):
     instance = planner.load(synthetic_document(km=0.3, years=8, budget=1))
@@ -127,6 +129,7 @@ def test_a_plan_knows_its_origin_and_warns_on_another_instance(cli, write):
     assert "no proof" in other.out
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("encoding", ["ascii", "cp932"])
 def test_a_narrow_console_shows_the_summary(write, encoding):
     path = write("線区 one.json", tiny_document(name="東海道 Zürich"))

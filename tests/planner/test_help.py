@@ -40,6 +40,7 @@ def test_every_flag_that_a_message_names_exists():
     assert len(named) > 20 and named - flags_of(GROUP) - {"--help"} == set()
 
 
+@pytest.mark.slow
 def test_a_solves_summary_fits_one_screen_and_ends_with_the_verdict(cli):
     cli("new", "line.json")
     short, full = (cli("solve", "line.json", "--iterations", 5, *flags).out for flags in ([], ["--full"]))

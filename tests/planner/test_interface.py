@@ -78,6 +78,7 @@ def test_all_bad_arguments_are_named_at_once():
     assert places == ["length", "cars", "magnitude", "pga", "spectrum", "earthquake"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("bad", [{"gap": 1}, {"time_limit": 0}, {"time_limit": "60"}, {"threads": 0}, {"seed": -1}])
 @pytest.mark.parametrize("name", ["solve", "compare", "budget_study", "minimum_budget"])
 def test_every_search_refuses_the_same_arguments(name, bad):

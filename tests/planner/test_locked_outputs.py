@@ -33,6 +33,7 @@ def lock(monkeypatch, write):
     return call
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("arguments", "name"),
     [

@@ -12,6 +12,8 @@ from instances.synthetic.generator import synthetic_document
 from tests.cases import tiny_document
 from tests.processes import run_python, start_python
 
+pytestmark = pytest.mark.slow
+
 posix_only = pytest.mark.skipif(os.name != "posix", reason="it sends signals to another process")
 PATIENCE_SECONDS = 120
 

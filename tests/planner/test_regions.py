@@ -10,6 +10,8 @@ import planner
 from tests.cases import tiny_document, work
 from tests.haste import little_tuning  # noqa: F401
 
+pytestmark = pytest.mark.slow
+
 MILE = 1.609344
 # From milepost 10, with a run of 200 m in each of two years.
 US = tiny_document(16, presets=2, region="us", look_ahead_years=0, line={"start_km": 10 * MILE})

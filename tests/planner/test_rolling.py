@@ -28,6 +28,7 @@ def random_programme(instance, seed):
     return programme
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(16))
 def test_the_rest_of_a_plan_has_the_same_forecast_and_cash_later(seed, tmp_path):
     document = random_condition_document(seed, lots=5, periods=6)

@@ -19,6 +19,7 @@ def runs(plan, until=9999):
     return sorted(works[["year", "work", "first_lot", "last_lot"]].itertuples(index=False, name=None))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["decomposition", "mip", *HEURISTICS])
 def test_locked_years_have_the_starts_works_and_no_others(method):
     plan = planner.solve(instance := tiny(), method=method, iterations=400, start=START, lock_until=2028)
@@ -28,6 +29,7 @@ def test_locked_years_have_the_starts_works_and_no_others(method):
     assert method in HEURISTICS or plan.gap < 0.01
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["decomposition", "mip", "greedy"])
 def test_a_locked_run_neither_moves_nor_grows_and_keeps_its_mark(method):
     """All eight lots need tamping in 2028, so a free plan would lengthen the run."""
@@ -52,6 +54,7 @@ def guard_case():
     return instance, {"works": [work("derailment_guard", 2029, 0, 0)]}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["decomposition", "mip"])
 @pytest.mark.parametrize("share", [0.9, 1.1])
 def test_a_work_moves_only_if_it_saves_more_than_the_price_of_dropping_and_adding_it(method, share):

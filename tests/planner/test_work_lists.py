@@ -15,6 +15,7 @@ from tests.haste import little_tuning  # noqa: F401
 HEADER = "line,first_lot,last_lot,from_km,to_km,year,work\n"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("extent", "told"),
     [
@@ -99,6 +100,7 @@ def test_a_plan_file_whose_later_works_were_deleted_is_short(twenty_years):
         saving(twenty_years, document)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("report", ["r.html", "r.xlsx"])
 def test_the_commands_name_the_years_compared(cli, write, report):
     path = write("i.json", tiny_document(horizon_years=20, allow_overdue=False, defaults={"roughness": 0}))

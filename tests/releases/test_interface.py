@@ -35,12 +35,14 @@ def test_every_released_name_and_flag_remains():
     assert set(released) - set(interface()) == set()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", COMMANDS)
 def test_a_command_keeps_its_status_keys_and_columns(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     assert list(losses(COMMANDS[name], command_shape(name))) == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", RESULTS)
 def test_a_result_keeps_its_members(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

@@ -25,6 +25,7 @@ def test_files_of_format_1_keep_their_meaning(name):
     assert saved.keys() <= plan.keys()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", FINGERPRINTS["files"])
 def test_an_instance_keeps_its_fingerprint(path):
     assert planner.load(REPOSITORY / path).fingerprint == FINGERPRINTS["files"][path]

@@ -80,6 +80,7 @@ def test_the_first_compile_leaves_no_kernel_for_later():
     assert "total_charge" in declared and declared == set(listed)
 
 
+@pytest.mark.slow
 def test_a_solve_repairs_a_damaged_cache(write, tmp_path):
     expected = planner.solve(tiny(), iterations=60).cost.total
     copy = shutil.copytree(cache_folder(), tmp_path / "cache" / cache_folder().name)

@@ -36,6 +36,7 @@ def killed(instance, path, **arguments):
     return states[-1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("divisions", [1, 3])
 def test_a_killed_search_resumes_with_its_plan_and_its_bound(always_due, tmp_path, divisions):
     last = killed(planner.load(DOCUMENT), tmp_path / "state", divisions=divisions)
@@ -46,12 +47,14 @@ def test_a_killed_search_resumes_with_its_plan_and_its_bound(always_due, tmp_pat
     assert cold.lower_bound < 0.99 * last.lower_bound and resumed.lower_bound > 0.9995 * last.lower_bound
 
 
+@pytest.mark.slow
 def test_other_divisions_still_take_the_plan(always_due, tmp_path):
     last = killed(instance := planner.load(DOCUMENT), tmp_path / "state", divisions=3)
     plan = planner.solve(instance, iterations=1, divisions=2, checkpoint=tmp_path / "state")
     assert plan.cost.total <= last.cost * (1 + 1e-6)
 
 
+@pytest.mark.slow
 def test_the_checkpoint_of_another_instance_is_not_used(always_due, tmp_path):
     killed(planner.load(DOCUMENT), tmp_path / "state")
     other = planner.load(DOCUMENT | {"budget": {"total": 5e6}})
@@ -78,6 +81,7 @@ def test_a_short_search_saves_nothing(tmp_path):
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.slow
 def test_the_command_resumes_by_itself_and_then_removes_its_checkpoint(always_due, cli):
     Path("net.json").write_text(json.dumps(DOCUMENT), encoding="utf-8")
     last = killed(planner.load("net.json"), "net.checkpoint")

@@ -28,6 +28,7 @@ def lines(*lots, **each):
     return [{"id": f"L{at}", "lots": [{}] * count} | each for at, count in enumerate(lots)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("make", [random_document, random_built_document, random_condition_document])
 @pytest.mark.parametrize("seed", range(12))
 def test_the_bound_and_the_plan_enclose_the_optimum(make, seed):
@@ -42,6 +43,7 @@ def test_the_bound_and_the_plan_enclose_the_optimum(make, seed):
     assert plan.lower_bound <= optimum * (1 + 1e-6) and optimum <= plan.cost.total * (1 + 1e-6)
 
 
+@pytest.mark.slow
 def test_dividing_costs_the_bound_nothing_and_the_plan_little(network):
     whole, divided = (planner.solve(network, divisions=count, iterations=300) for count in (1, 2))
     assert whole.years["spent"].max() > 0.97 * network.limits[0].amount
@@ -96,6 +98,7 @@ def test_the_quotas_add_up_to_the_limit_and_none_is_negative(uses):
     assert sum(amounts) == pytest.approx(1e6) and min(amounts) >= 0
 
 
+@pytest.mark.slow
 def test_locks_and_a_change_cost_hold_in_divisions(network):
     start = planner.solve(network, method="threshold")
     last = network.years[1]
@@ -104,11 +107,13 @@ def test_locks_and_a_change_cost_hold_in_divisions(network):
     assert held[0].equals(held[1]) and plan.cost.total < start.cost.total
 
 
+@pytest.mark.slow
 def test_a_repair_in_divisions_gives_a_better_plan(network):
     start = planner.solve(network, method="threshold")
     assert planner.solve(network, start=start, repair=True, divisions=2, gap=0.2).cost.total < start.cost.total
 
 
+@pytest.mark.slow
 def test_disk_and_threads_do_not_change_the_result(network, monkeypatch, tmp_path):
     """A view that was parted from its array on the way to disk would show here."""
 

@@ -19,6 +19,7 @@ from tests.haste import little_tuning  # noqa: F401
 every_heuristic = pytest.mark.parametrize("method", HEURISTICS)
 
 
+@pytest.mark.slow
 @every_heuristic
 @pytest.mark.parametrize(
     "make",
@@ -40,6 +41,7 @@ def test_random_rules_are_kept_and_costs_match_the_evaluators(method, make):
     assert solved >= 6
 
 
+@pytest.mark.slow
 @every_heuristic
 @pytest.mark.parametrize("name", EXTENDED)
 def test_the_later_rules_are_kept_and_costs_match_the_evaluators(method, name):
@@ -48,6 +50,7 @@ def test_the_later_rules_are_kept_and_costs_match_the_evaluators(method, name):
     assert outcome.cost == pytest.approx(plan.cost.total, rel=1e-5)
 
 
+@pytest.mark.slow
 @every_heuristic
 def test_tuning_comes_close_to_a_proven_optimum(method, monkeypatch):
     instance, reference = small("plain")

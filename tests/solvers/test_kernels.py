@@ -52,6 +52,7 @@ def assert_account_is_the_evaluators(instance, problem, current):
     assert used == pytest.approx(evaluation.limits["used"].to_numpy(), abs=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rules", ["plain", "built", "condition"])
 @pytest.mark.parametrize("seed", range(8))
 def test_any_bits_become_a_solution_whose_account_stays_exact_through_moves(seed, rules):
@@ -80,6 +81,7 @@ def test_the_quick_path_finds_what_the_exact_one_does(seed):
     assert current.cost == pytest.approx(exact, rel=1e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(9))
 def test_the_quick_path_finds_what_the_exact_one_does_with_memory(seed):
     """Also when it begins with too few levels."""

@@ -19,6 +19,8 @@ from solvers.threads import ThreadPool
 from tests import brute_force
 from tests.cases import random_built_document, random_document, tiny
 
+pytestmark = pytest.mark.slow
+
 
 def ascended(prices, iterations=150):
     prices.return_to_means()

@@ -11,6 +11,8 @@ from tests.cases import in_two_lines, random_built_document, random_document
 from tests.dask_cluster import wait_for
 from tests.exact import mip_optimum
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def network():

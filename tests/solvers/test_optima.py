@@ -19,6 +19,8 @@ from tests.cases import (
 )
 from tests.exact import mip_optimum
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("name", SMALL + EXTENDED)
 def test_mip_reaches_the_reference_optimum(name):

@@ -34,6 +34,7 @@ def reports_of(instance, solver, gap=0.0, seconds=math.inf):
     return problem, last_reports(problem, Request(solver, seconds, gap))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("solver", OTHERS)
 def test_the_proven_optimum_is_found(solver):
     instance, best = small("tight-budget")
@@ -42,6 +43,7 @@ def test_the_proven_optimum_is_found(solver):
     assert plan.cost.total == pytest.approx(planner.evaluate(instance, best).cost.total, rel=1e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("solver", OTHERS)
 def test_a_search_that_stops_at_the_gap_has_a_true_bound(solver):
     instance = small("tight-budget")[0]
@@ -65,6 +67,7 @@ def test_a_solvers_tolerance_lets_no_plan_exceed_a_budget(solver, short):
     assert (1, "tamping") in programme
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["decomposition", "mip", "threshold"])
 def test_what_the_evaluator_tolerates_can_be_planned(method):
     instance = tiny(4, defaults=DUE, horizon_years=3, allow_overdue=False, budget={"total": RUN * (1 - 9e-10)})
@@ -129,6 +132,7 @@ def test_threads_are_passed_on(monkeypatch):
     assert asked == [3]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["auto", "mip"])
 def test_no_plan_exists_is_never_said_while_one_is_held(monkeypatch, method):
     monkeypatch.setattr("solvers.mip.solve._reports", lambda *_: (report for report in [planner.InfeasibleError()]))
@@ -140,6 +144,7 @@ def test_no_plan_exists_is_never_said_while_one_is_held(monkeypatch, method):
     assert plan.evaluation.valid
 
 
+@pytest.mark.slow
 def test_auto_keeps_the_plan_that_the_evaluator_finds_cheaper():
     """The MIP caps the cost of overdue track, so its own figure for a worse plan is the lower."""
     defaults = {"level_mm": 12, "allowed_improvements": [], "overdue_cost": 1e15}
@@ -148,6 +153,7 @@ def test_auto_keeps_the_plan_that_the_evaluator_finds_cheaper():
     assert planner.solve(planner.load(document), time_limit=3600).cost.total <= 2.76242e16
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("solver", OTHERS)
 @pytest.mark.parametrize("name", ["model.mps", "model.lp"])
 def test_exported_files_are_read_with_the_same_optimum(cli, write, solver, name):
@@ -159,6 +165,7 @@ def test_exported_files_are_read_with_the_same_optimum(cli, write, solver, name)
     assert float(objective) * unit == pytest.approx(mip_optimum(planner.load(path)), rel=1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["model.mps", "model.lp"])
 def test_export_prints_only_json(write, tmp_path, name):
     """In a process of its own, as Pyomo logs to the standard output that it found on import."""

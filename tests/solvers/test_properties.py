@@ -12,6 +12,8 @@ from instances.schema.lot_values import LOT_FIELDS
 from tests.cases import random_built_document, random_condition_document, random_document
 from tests.exact import mip_optimum
 
+pytestmark = pytest.mark.slow
+
 seeded = settings(derandomize=True, database=None, deadline=None, max_examples=20)
 makers = st.sampled_from([random_condition_document, random_built_document, random_document])
 documents = st.builds(lambda make, seed: make(seed, lots=3, periods=3), makers, st.integers(0, 10_000))

@@ -7,6 +7,8 @@ from solvers.methods import HEURISTICS, METHODS
 from tests.cases import still, tiny
 from tests.haste import little_tuning  # noqa: F401
 
+pytestmark = pytest.mark.slow
+
 PROVING = ("mip", "decomposition")
 every_method = pytest.mark.parametrize("method", [method for method in METHODS if method != "auto"])
 

@@ -64,6 +64,7 @@ def test_only_one_limits_adjoining_years_are_chained():
     assert not carried.follows.any()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("carry_over", [False, True])
 def test_a_cold_segment_search_only_lowers_the_cost_with_its_charges(carry_over):
     document = synthetic_document(km=1.5, years=10, budget=1.5, capacity=1.2)
@@ -81,6 +82,7 @@ def test_a_cold_segment_search_only_lowers_the_cost_with_its_charges(carry_over)
     assert totals[-1] < 0.95 * totals[0]
 
 
+@pytest.mark.slow
 def test_a_crossing_takes_the_better_half_of_each_plan(monkeypatch):
     instance = planner.load(synthetic_document(km=1, lines=2, years=10))
     context = Context(problem := build_problem(instance), ThreadPool(1))
@@ -103,6 +105,7 @@ def search(problem, parameters, **options):
     return problem.cells.schedules(outcome.programme, problem.size).tobytes(), outcome.lower_bound
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("lines", "presets"), [(1, 1), (4, 1), (2, 2)])
 def test_the_same_seed_gives_the_same_plan_on_any_number_of_threads(lines, presets):
     document = synthetic_document(km=4 / lines, lines=lines, years=12, budget=1.5, presets=presets)
@@ -111,6 +114,7 @@ def test_the_same_seed_gives_the_same_plan_on_any_number_of_threads(lines, prese
     assert one == three
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("change", "moves_bound"),
     [
@@ -129,6 +133,7 @@ def test_a_changed_parameter_reaches_its_step_of_the_search(change, moves_bound)
     assert (changed[1] != usual[1]) == moves_bound
 
 
+@pytest.mark.slow
 def test_a_short_search_beats_the_best_heuristic_on_a_budget_that_barely_keeps_the_targets():
     """Any waste here leaves lots overdue for years. Seeds 0 to 4 save 6% to 11%, with gaps of 7% to 12%."""
     instance = planner.load(synthetic_document(km=5, budget=1.5, seed=1))

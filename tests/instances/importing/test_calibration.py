@@ -112,6 +112,7 @@ def test_works_after_the_last_run_act_as_in_a_plan(imported_text):
     assert lots["gauge_mm"].tolist() == pytest.approx([8, 8, 8, 3.5], abs=0.02)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("memory", [0, 0.5])
 def test_the_memory_is_recovered_through_noise_and_lots_that_are_rough_for_good(imported_line, memory):
     law = replace(ROUGH, memory=memory)
@@ -142,6 +143,7 @@ def test_no_memory_replaces_europe_s_preset_and_leaves_japan_s_worn_ballast(impo
     assert imported_line(line).instance.lots.loc[0, ["tamping_memory", "worn_factor"]].tolist() == [0, 2]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("line", "reason"),
     [

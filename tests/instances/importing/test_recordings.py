@@ -72,6 +72,7 @@ def test_shifts_are_recovered_at_every_row(line, imported):
         assert np.abs(np.interp(run["km"], shifts["km"], shifts["shift_m"]) - error).max() < 0.5
 
 
+@pytest.mark.slow
 def test_growth_cv_and_after_tamping_values_are_recovered(tmp_path):
     files = write_line(synthetic_line(3, 9, spacing_m=1, growth_cv=0.35, seed=1), tmp_path)
     lots = import_files(files[:-2], history=files[-1]).instance.lots
@@ -99,6 +100,7 @@ def test_one_run_falls_back_on_the_preset_and_says_so(load, run):
     assert set(imported.instance.lots["level_growth_mm"]) == {2.4}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "change",
     [
@@ -129,6 +131,7 @@ def test_spikes_and_codes_go_and_are_told_but_a_deep_defect_stays(load, run):
         assert text in told(imported, "dropped")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("jump_km", [0.3, -0.15])
 def test_a_jump_or_an_overlap_of_chainage_ends_a_stretch(load, line, jump_km):
     runs = [run.assign(km=run["km"] + jump_km * (run["km"] >= 13)) for run in line.runs]

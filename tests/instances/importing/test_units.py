@@ -7,6 +7,7 @@ import planner
 LEVEL = "from_km,to_km,{}\n0,0.1,{}\n"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("header", "cell", "key", "value"),
     [

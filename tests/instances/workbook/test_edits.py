@@ -77,6 +77,7 @@ def test_values_as_people_type_them(book):
     assert document["lines"][0]["lots"][2]["x_asset"] == "2020-04-01"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("edit", "words"),
     [

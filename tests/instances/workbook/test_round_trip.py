@@ -61,12 +61,14 @@ def assert_kept(instance, path, lang="en"):
     assert [note for note in back.warnings if "not read" in note] == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("at", range(len(INSTANCES)), ids=[path.stem for path in INSTANCES])
 def test_every_recorded_instance_is_kept(at, tmp_path, without_lot_presets):
     assert len(INSTANCES) > 25
     assert_kept(planner.load(INSTANCES[at]), tmp_path / "a.xlsx", LANGUAGES[at % 2])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(6))
 def test_a_random_instance_is_kept(seed, tmp_path):
     assert_kept(planner.load(random_condition_document(seed)), tmp_path / "a.xlsx", LANGUAGES[seed % 2])
@@ -129,6 +131,7 @@ def test_every_sheet_has_its_words():
     assert words("en")["hints"].keys() == words("ja")["hints"].keys()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("lang", "runs", "register", "history"),
     [
@@ -144,6 +147,7 @@ def test_an_import_is_the_same_in_both_forms(lang, runs, register, history, tmp_
     assert given_document(back) | {"name": ""} == given_document(imported.instance)
 
 
+@pytest.mark.slow
 def test_new_writes_the_same_line_in_both_forms(cli):
     assert cli("new", "-o", "a.xlsx", "--lang", "ja", "--json").json["files"] == ["a.xlsx"]
     assert cli("new", "a.json").status == 0
@@ -152,6 +156,7 @@ def test_new_writes_the_same_line_in_both_forms(cli):
     assert "'fr'" in cli("new", "b.xlsx", "--lang", "fr").err
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["line.json", "line.xlsx"])
 @pytest.mark.parametrize(
     "command",
@@ -175,6 +180,7 @@ def test_a_replaced_instance_is_kept_whole(command, name, cli, write, without_lo
     assert planner.load(f"line-backup-2/{name}").fingerprint == before.fingerprint != planner.load(name).fingerprint
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("flag", "name"), [("-o", "b.json"), ("--report", "b.xlsx")])
 def test_a_plan_or_a_report_does_not_destroy_an_instance(flag, name, cli, write):
     planner.save_instance(tiny(4), name)

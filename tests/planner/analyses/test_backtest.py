@@ -27,6 +27,7 @@ def four_lots(write):
     return write("run.csv", "\n".join(["date,km,level", *rows]))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [0, 1])
 @pytest.mark.parametrize("memory", [0, 0.5])
 def test_on_the_model_s_own_law_it_shows_a_fit(files, memory, seed):
@@ -37,6 +38,7 @@ def test_on_the_model_s_own_law_it_shows_a_fit(files, memory, seed):
     assert level["unworked_error_mm"] < level["unworked_no_change_error_mm"] / 3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [0, 1])
 @pytest.mark.parametrize(
     ("law", "words"),
@@ -61,6 +63,7 @@ def test_growth_that_changes_in_the_hidden_runs_shows_as_a_bias(files):
     assert "grew faster than forecast" in result.findings[0]
 
 
+@pytest.mark.slow
 def test_it_tests_the_import_of_the_earlier_runs_whatever_the_hidden_ones_read(files):
     line = synthetic_line(1, 5, spacing_m=1)
     result = planner.backtest(**files(line), hide=2)
@@ -111,6 +114,7 @@ def test_too_few_runs_are_refused(four_lots, write):
         planner.backtest(write("apart.csv", "date,from,to,level\n2024-01-01,0,0.1,5\n2025-01-01,1,1.1,5\n"))
 
 
+@pytest.mark.slow
 def test_the_command_on_the_european_railway(cli):
     folder = DATA / "railways" / "europe"
     given = [folder / "tqi_200m.csv", "--history", folder / "work_orders.csv", "--region", "europe"]

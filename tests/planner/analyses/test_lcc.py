@@ -8,6 +8,7 @@ from planner.evaluation.pricing import evaluate_programme
 from tests.cases import SMALL, small, tiny, tiny_document
 
 
+@pytest.mark.slow
 def test_the_papers_high_class(cli):
     options = cli("lcc", "--class", "high", "--paper", "--json").json["options"]
     order = ["grouted_ballast", "heavier_rail_on_concrete", "thicker_ballast", None]
@@ -31,6 +32,7 @@ def test_threshold_maintenance_by_hand():
     assert sorted(programme) == works
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", SMALL)
 def test_every_option_is_a_valid_plan_on_awkward_track(name):
     """An option that broke a rule would raise."""

@@ -14,7 +14,7 @@ from tests.cases import tiny, work
 from tests.planner.reporting.cases import FORMULA, MARKUP, OWN_WORK, budget_study, built_plan, comparison, network_plan
 
 expect = pytest.importorskip("playwright.sync_api", reason="Playwright is not installed").expect
-pytestmark = pytest.mark.skipif(CHROMIUM is None, reason="there is no Chromium on the PATH")
+pytestmark = [pytest.mark.slow, pytest.mark.skipif(CHROMIUM is None, reason="there is no Chromium on the PATH")]
 
 
 @pytest.fixture(scope="module")

@@ -73,6 +73,7 @@ def test_what_has_no_plan_is_refused(tmp_path):
         report(replace(budget_study(), scenarios=budget_study().scenarios[:1]), tmp_path / "r.html")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [

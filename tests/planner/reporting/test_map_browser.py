@@ -10,7 +10,7 @@ from tests.cases import work
 from tests.planner.reporting.cases import network_plan
 
 expect = pytest.importorskip("playwright.sync_api", reason="Playwright is not installed").expect
-pytestmark = pytest.mark.skipif(CHROMIUM is None, reason="there is no Chromium on the PATH")
+pytestmark = [pytest.mark.slow, pytest.mark.skipif(CHROMIUM is None, reason="there is no Chromium on the PATH")]
 KM_IN_DEGREES, PADDING = 1 / 111.319, 44
 
 

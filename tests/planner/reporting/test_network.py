@@ -15,6 +15,7 @@ def plan():
     return planner.solve(instance, method="worst-first")
 
 
+@pytest.mark.slow
 def test_the_lines_add_up_to_the_network(plan):
     table = lines_table(Contents(plan, words_for(plan.instance)))
     names, km, first_year, cash, risk, overdue = (column.values for column in table.columns)

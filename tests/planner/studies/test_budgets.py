@@ -84,6 +84,7 @@ def test_more_money_never_costs_more_even_if_the_solver_fails_there(monkeypatch,
     assert table["lower_bound"].is_monotonic_decreasing
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("key", "changes", "more"),
     [
@@ -127,6 +128,7 @@ def test_a_scenario_without_a_plan_leaves_the_others(cli, write, tmp_path):
     assert cli("budget", path, "--scale", "0", "--iterations", 60).status == 3
 
 
+@pytest.mark.slow
 def test_a_rerun_resumes_what_was_finished_and_solves_the_rest(tasks, tmp_path):
     def study(instance, **more):
         tasks.clear()
@@ -154,6 +156,7 @@ def test_a_rerun_resumes_what_was_finished_and_solves_the_rest(tasks, tmp_path):
     assert not any(one.resumed for one in study(tiny(discount_rate=0.05)).scenarios)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("carry_over", "least"), [(False, 150_000), (True, 125_000)])
 def test_the_minimum_budget_of_a_line_that_is_tamped_once(carry_over, least):
     """200 m fall due in the second year: two runs of 150,000, or one of 250,000 with two years' money."""
@@ -166,6 +169,7 @@ def test_the_minimum_budget_of_a_line_that_is_tamped_once(carry_over, least):
     assert minimum.plan.years["overdue_km"].sum() == 0
 
 
+@pytest.mark.slow
 def test_probes_that_find_no_plan_still_narrow_the_least_budget_from_both_sides():
     instance = planner.load(synthetic_document(km=5, years=15, seed=1))
     minimum = minimum_budget(instance, iterations=200)
@@ -186,6 +190,7 @@ def test_the_minimum_command_saves_its_plan_or_says_that_no_budget_is_enough(cli
     assert "No budget is enough" in result.err
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("flags", "named"),
     [
@@ -218,6 +223,7 @@ def test_bad_flags_are_refused_by_name(cli, write, flags, named):
     assert named in result.err
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("unit", "text"), [(1, "150,000"), (1e6, "0.15"), (1e9, "0.00015")])
 def test_the_least_budget_is_the_same_in_any_unit_of_money(cli, write, unit, text):
     prices = {"tamping": 1e5, "gauge_correction": 3e5, "grinding": 1e5, "ballast_renewal": 1e7}

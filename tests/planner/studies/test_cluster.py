@@ -17,6 +17,8 @@ from planner.studies.scenario import solve_scenario
 from tests.cases import tiny
 from tests.dask_cluster import wait_for
 
+pytestmark = pytest.mark.slow
+
 distributed = pytest.importorskip("distributed")
 
 

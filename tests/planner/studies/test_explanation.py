@@ -52,6 +52,7 @@ def shared_district():
     return planner.load(document), {"works": [*runs, work("tamping", 2033, 38, 69), work("tamping", 2033, 0, 3)]}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [*BUILT, "shared district"])
 def test_alternatives_are_exact_under_the_rules_of_plans_that_can_be_built(name):
     instance, works = small(name) if name in BUILT else shared_district()
@@ -94,6 +95,7 @@ def test_a_renewal_replaces_the_works_that_it_makes_needless():
     } == {"tamping": 0, "grinding": 0}
 
 
+@pytest.mark.slow
 def test_an_improvement_is_credited_with_the_work_that_it_spares():
     defaults = {"level_growth_mm": 7, "allowed_improvements": ["grouted_ballast", "concrete_sleepers"]}
     instance = tiny(4, horizon_years=12, improvements={"grouted_ballast": {"cost_per_100m": 1e6}}, defaults=defaults)
@@ -106,6 +108,7 @@ def test_an_improvement_is_credited_with_the_work_that_it_spares():
     assert row(grouted, "concrete_sleepers", "instead")["total"] > 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("changes", "cause", "named"),
     [
@@ -158,6 +161,7 @@ def test_a_life_that_is_used_up_has_its_remedy_or_none(cli, write):
     assert "lives as the share used" in cli("explain", *files, "--lot", 0).out
 
 
+@pytest.mark.slow
 def test_the_command(cli, write, tmp_path):
     files = write("i.json", tiny_document()), write("p.json", {"works": [work("tamping", 2029)]})
     document = cli("explain", *files, "--line", "A", "--km", 0.075, "--json", "-o", "a.csv").json

@@ -30,6 +30,7 @@ def lived(instance, programme, seed=0, **world):
     return [track.live_a_period(programme) for _ in range(instance.periods)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [1, 2, 4, 6])
 def test_with_nothing_left_to_chance_a_fixed_plan_costs_what_the_evaluator_says(seed):
     document = random_condition_document(seed, lots=4, periods=4) | {"allow_overdue": True, "commitments": []}
@@ -76,6 +77,7 @@ def test_a_policy_learns_the_level_and_part_of_the_rate_from_noisy_readings():
     assert known.arrays["level_growth_mm"].mean() == pytest.approx(2.5, abs=0.05)  # four years at 3, after four at 2
 
 
+@pytest.mark.slow
 def test_planning_again_keeps_faster_track_in_better_order_than_the_first_plan():
     instance = tiny(defaults={"level_growth_mm": 2, "level_mm": 5, "growth_cv": 0.1}, horizon_years=8)
     replay = planner.replay(instance, runs=1, growth=2, methods=["auto", "fixed"], **QUICK)
@@ -107,6 +109,7 @@ def test_a_heuristic_goes_on_with_its_rule_and_with_what_a_refused_visit_lost():
     assert planned == [3, 3, 3]
 
 
+@pytest.mark.slow
 def test_processes_give_the_same_runs_as_one_core():
     arguments = {"years": 3, "runs": 2, "methods": ["threshold"]}
     one, two = (planner.replay(tiny(), threads=threads, **arguments).runs for threads in (1, 2))
@@ -114,6 +117,7 @@ def test_processes_give_the_same_runs_as_one_core():
     assert one["risk"].nunique() == 2
 
 
+@pytest.mark.slow
 def test_a_process_hands_back_an_input_error_and_says_when_it_failed():
     with pytest.raises(planner.InputError, match="lines"):
         call_in_process(partial(planner.load, {}), threading.Event())
@@ -134,6 +138,7 @@ def test_the_interval_is_students():
     assert mean_interval(pd.Series([1.0, 2, 3])) == pytest.approx({"": 2, "_low": -0.484, "_high": 4.484}, abs=1e-3)
 
 
+@pytest.mark.slow
 def test_the_command_shows_cash_apart_from_risk(cli, write):
     path, quick = write("line.json", tiny_document(horizon_years=3)), ["--runs", 2, "--iterations", 5, "--threads", 1]
     policies = cli("replay", path, *quick, "--json").json["policies"]

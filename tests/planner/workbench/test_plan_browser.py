@@ -10,6 +10,8 @@ from tests.cases import work
 from tests.planner.reporting.cases import FORMULA, MARKUP, OWN_WORK, WORKS, built_document, network_document
 from tests.planner.workbench.cases import write_project
 
+pytestmark = pytest.mark.slow
+
 expect = pytest.importorskip("playwright.sync_api", reason="Playwright is not installed").expect
 LOT = 0.025
 

@@ -165,6 +165,7 @@ def running(folder):
             server.kill()
 
 
+@pytest.mark.slow
 def test_a_killed_server_loses_no_edit_and_keeps_a_second_one_out_until_then(folder, cli):
     add_job(project := opened(folder))
     project.close()

@@ -5,6 +5,8 @@ from planner.workbench.screens import SCREENS
 from tests.cases import work
 from tests.planner.workbench.cases import write_project
 
+pytestmark = pytest.mark.slow
+
 expect = pytest.importorskip("playwright.sync_api", reason="Playwright is not installed").expect
 MARKUP = "</script></title><u>線</u>{file}"
 

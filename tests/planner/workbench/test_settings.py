@@ -23,6 +23,7 @@ def given(client):
     return client.project.instance.settings.given()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("key", "text", "value"),
     [
@@ -119,6 +120,7 @@ def test_a_machine_is_added_limited_and_removed(client):
     assert ("machines" in given(client), client.state["project"]["plan"]["violations"]) == (False, 0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("region", "lang"), [("japan", "ja"), ("us", "en")])
 def test_every_value_that_is_shown_reads_back_the_same(region, lang, cli, serve, tmp_path):
     cli("generate", "-o", "a.json", "--km", 0.5, "--lines", 2, "--years", 3, "--budget", 1.234, "--capacity", 1.1,

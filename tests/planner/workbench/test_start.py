@@ -66,6 +66,7 @@ def test_the_roles_of_both_railways_files_are_guessed_and_nothing_is_asked(start
     assert [sheet["is_read"] for sheet in start.file("線路台帳.xlsx")["sheets"]] == [False, True, True]
 
 
+@pytest.mark.slow
 def test_answers_become_a_mapping_file_that_gives_the_same_instance(start):
     assert [file["role"] for file in start.drop({"assets.csv": ASSETS, "jobs.csv": JOBS})["files"]] == [
         "register",

@@ -2,6 +2,8 @@
 
 import pytest
 
+pytestmark = pytest.mark.slow
+
 expect = pytest.importorskip("playwright.sync_api", reason="Playwright is not installed").expect
 
 ASSETS = "Begins,Ends,<b>Permitted</b>,Ties\n10.0880,11.0000,60,<i>Steel\n11.0000,11.0440,45,Hardwood\n"

@@ -9,6 +9,8 @@ import planner
 from planner.money import money
 from tests.cases import DATA
 
+pytestmark = pytest.mark.slow
+
 expect = pytest.importorskip("playwright.sync_api", reason="Playwright is not installed").expect
 FILES = sorted(path for path in (DATA / "railways" / "japan").iterdir() if path.is_file())
 PATIENCE_MS = 600_000  # the first solve may have to compile

@@ -11,6 +11,7 @@ from tests.planner.yearly.conftest import REGISTER, edited, table
 CHANGE = ["from_km", "to_km", "key", "old", "new", "kept"]
 
 
+@pytest.mark.slow
 def test_an_edit_outlasts_the_files_until_it_is_overruled(line, update):
     own = edited(line, {0: {"speed_kmh": 45}, 30: {"speed_kmh": 45}, 1: {"level_growth_mm": 5}, 2: {"level_mm": 15}})
     register = REGISTER.replace("80", "95")
@@ -43,6 +44,7 @@ def test_a_default_is_an_edit_too(write, update):
     assert free.loc[0, "level_new_mm"] < 2
 
 
+@pytest.mark.slow
 def test_only_track_that_the_register_brings_anew_is_added(line, update):
     document = given_document(line)
     del document["lines"][0]["lots"][:4]
@@ -58,6 +60,7 @@ def test_only_track_that_the_register_brings_anew_is_added(line, update):
     assert update(planner.load(document), start_year=2029, register=register).added.empty
 
 
+@pytest.mark.slow
 def test_structures_and_curves_follow_a_whole_register_but_not_a_few_rows(write):
     def files(curves, structures):
         rows = "".join(f"{km},{km + 0.03:.2f},turnout\n" for km in structures)

@@ -23,6 +23,7 @@ def cell(sheet, row, key):
     return sheet.cell(number, keys.index(key) + 1)
 
 
+@pytest.mark.slow
 def test_japan_goes_through_two_years_in_workbooks_and_loses_nothing(cli):
     def run(*arguments):
         result = cli(*arguments)
@@ -96,6 +97,7 @@ def test_japan_goes_through_two_years_in_workbooks_and_loses_nothing(cli):
     assert not list(Path().glob("*.json"))
 
 
+@pytest.mark.slow
 def test_europe_year_by_year_comes_near_to_one_import_of_all_its_runs(write):
     header, *rows = (EUROPE / "tqi_200m.csv").read_text(encoding="utf-8").splitlines()
     files = {"register": EUROPE / "assets.csv", "history": EUROPE / "work_orders.csv"}
