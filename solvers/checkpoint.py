@@ -14,11 +14,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from instances.faults import InputError, refusal
 from instances.files.access import StrPath, replacing
 from instances.resolving.instance import Instance, Programme
-from models.arrays import Floats
 from solvers.interface import WarmPrices
 
 SAVE_SECONDS = 300.0  # between two savings, at least
@@ -88,7 +88,7 @@ class Checkpoint:
 
 def packed(warm: WarmPrices) -> bytes:
     """Most of a lot's multipliers are 0, and half precision is enough for the others."""
-    arrays: dict[str, Floats] = {}
+    arrays: dict[str, ArrayLike] = {}
     for name, array in warm._asdict().items():
         values = array[array != 0]
         if array.dtype == np.float32:

@@ -47,7 +47,8 @@ def overview_of(plan: Plan) -> Overview:
     instance, measures = plan.instance, list_measures(plan.instance)
     years, per_year, size = len(instance.horizon), instance.settings.periods_per_year, len(instance.lots)
     overdue, risk, top_risk = np.zeros((years, size), np.uint32), np.zeros(size), 0.0
-    first, last = ({one.name: np.zeros(size) for one in measures} for _ in range(2))
+    first: dict[str, Floats] = {one.name: np.zeros(size) for one in measures}
+    last = {name: values.copy() for name, values in first.items()}
     top, (sums, counts) = dict.fromkeys(first, 0.0), np.zeros((2, len(measures), years))
     for _, histories in in_batches(plan):
         own = slice(histories.rows.start, histories.rows.stop)
