@@ -94,7 +94,6 @@ def cases(folder, pattern):
         ("40 km", "gap at 60 s", gap_at(LINE, 60), ".2%"),
         ("four 10 km lines that share two machines", "gap at 30 s", four_lines, ".2%"),
         ("1,000 km", "gap at 20 s", gap_at(NETWORK, 20), ".1%"),
-        ("1,000 km", "gap at 60 s", gap_at(NETWORK, 60), ".1%"),
         ("40 km", "time of five scenarios, in solves, all to 1%", scenarios, ".1f"),
         ("40 km", "`budget --minimum`, above its bound", least_budget, ".1%"),
     ):
