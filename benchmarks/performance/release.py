@@ -84,8 +84,8 @@ def cases(folder, pattern):
         return seconds / one if math.isfinite(one := seconds_to_one_percent(tree, seed)) else math.inf
 
     def least_budget(tree, seed):
-        least = run("budget", LINE, "--minimum", "--seed", seed, "--json", tree=tree).plan
-        return least["budget"] / least["lower_bound"] - 1
+        done = run("budget", LINE, "--minimum", "--seed", seed, "--json", tree=tree, allowed=NO_PLAN)
+        return math.inf if done.status else done.plan["budget"] / done.plan["lower_bound"] - 1
 
     yield "instance", "figure", "the first release", "now"
     for name, figure, measure, form in (
