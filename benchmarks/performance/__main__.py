@@ -1,4 +1,4 @@
-"""Measure the tables of docs/performance.md and write them into it. Run it on idle cores; it takes about eight hours."""
+"""Measure the tables of docs/performance.md and write them into it. Run it on idle cores, for about eight hours."""
 
 import argparse
 import os
