@@ -90,10 +90,10 @@ def packed(warm: WarmPrices) -> bytes:
     """Most of a lot's multipliers are 0, and half precision is enough for the others."""
     arrays: dict[str, ArrayLike] = {}
     for name, array in warm._asdict().items():
-        values = array[array != 0]
+        values = array[is_set := array != 0]
         if array.dtype == np.float32:
             values = np.clip(values, -_LARGEST_HALF, _LARGEST_HALF).astype(np.float16)
-        arrays |= {name: values, f"{name} at": np.packbits(array != 0), f"{name} shape": np.array(array.shape)}
+        arrays |= {name: values, f"{name} at": np.packbits(is_set), f"{name} shape": np.array(array.shape)}
     np.savez(file := io.BytesIO(), allow_pickle=False, **arrays)
     return file.getvalue()
 

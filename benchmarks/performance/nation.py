@@ -94,8 +94,8 @@ def projection(folder):
         "on the client",
         "minutes in all",
     )
+    sizes = [len(part.lots) for part in lay_out(instance, 64).parts]
     for workers in (8, 64):
-        sizes = [len(part.lots) for part in lay_out(instance, 64).parts]
         busiest = max(sum(sizes[worker::workers]) for worker in range(workers))
         exchanges = turns * len(sizes) * (latency + traffic / _BYTES_A_SECOND)
         exchanges += fetches * lots * plan_bytes / _BYTES_A_SECOND

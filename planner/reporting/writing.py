@@ -15,7 +15,7 @@ from planner.studies.coverage import over_shared_years
 from planner.studies.results import BudgetStudy, Comparison, MinimumBudget
 from solvers.hosts.local import fits_in_memory
 from solvers.interface import InfeasibleError, NoPlanError, Options
-from solvers.problem.outline import outline_of
+from solvers.problem.outline import Outline, outline_of
 from solvers.problem.problem import build_problem
 
 
@@ -81,20 +81,21 @@ def _baseline(result: Plan | Study, plan: Plan, wanted: PlanLike | bool) -> Base
         return None
     if isinstance(result, Comparison) and CURRENT_PRACTICE in (*result.plans, *result.failures):
         return Baseline(result.plans.get(CURRENT_PRACTICE), is_current_practice=True)
-    if not fits_in_memory(outline_of(plan.cut_from or plan.instance).shape.needed_bytes(CURRENT_PRACTICE)):
+    outline = outline_of(whole := plan.cut_from or plan.instance)
+    if not fits_in_memory(outline.shape.needed_bytes(CURRENT_PRACTICE)):
         warnings.warn(
             "Planning current practice for this network would take more memory than is free, so the report gives no "
             "saving. To have one, give a plan as the baseline.",
             stacklevel=3,
         )
         return None
-    practice = _current_practice(plan.cut_from or plan.instance)
+    practice = _current_practice(whole, outline)
     return Baseline(practice and cut_plan(practice, plan.instance.years[-1]), is_current_practice=True)
 
 
-def _current_practice(instance: Instance) -> Plan | None:
+def _current_practice(instance: Instance, outline: Outline) -> Plan | None:
     """Neither a clock nor Ctrl-C may cut its tuning short, as that would flatter the saving."""
     try:
-        return solve_problem(instance, build_problem(instance), CURRENT_PRACTICE, Options())[0]
+        return solve_problem(instance, build_problem(instance, outline=outline), CURRENT_PRACTICE, Options())[0]
     except (NoPlanError, InfeasibleError):
         return None

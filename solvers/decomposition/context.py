@@ -36,11 +36,6 @@ class Context:
         self.worth: Floats = least[0]  # [row]: what a unit of the limit costs when it is spent
         self.size: Floats = np.maximum(self.quota, least[1])  # [row]: the first quota, or a short run's use if more
 
-    @property
-    def is_short(self) -> bool:
-        """On a short line, a single run can be a large part of a year's limit."""
-        return self.problem.size * self.problem.cells.periods <= self.parameters.short_size
-
     def new_seed(self) -> int:
         """For a kernel's own stream of random numbers."""
         return int(self.random.integers(2**40))

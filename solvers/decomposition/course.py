@@ -114,7 +114,7 @@ class Course:
         if math.isinf(self._network.best_cost) and not self._options.must_stop:
             ascent.check_limits()
         self._gather_plans(max(iterations // p.admm_divisor[settled or ascent.is_packed], p.fewest_admm_iterations))
-        is_short = layout.size * layout.periods <= p.short_size
+        is_short = p.is_short(layout.size, layout.periods)
         self._improve_plan(max(iterations // p.round_divisor[is_short], p.fewest_rounds))
 
     def _raise_bound(self, iterations: int, fraction: float, largest_step: float = math.inf) -> None:

@@ -116,7 +116,7 @@ class Division:
     def pack(self, least_worth: float) -> bool:
         """Give each year a knapsack, if the line is short and the limits are worth this much at their prices."""
         worth = self._prices.mean_limit * self._problem.limits.amount * self._problem.unit
-        if self._context.is_short:
+        if self._parameters.is_short(self._problem.size, self._problem.cells.periods):
             rows = tightest_rows(self._problem, worth)
             if worth[rows[rows >= 0]].sum() > least_worth:
                 self._unpacked = copy.deepcopy(self._prices.warm())

@@ -169,5 +169,9 @@ class Parameters(NamedTuple):
     emphasis_factors: Pair = (1.5, 0.8)  # the same for each limit's own multiple of it
     most_emphasis: float = 4
 
+    def is_short(self, lots: int, periods: int) -> bool:
+        """On a short line, a single run can be a large part of a year's limit."""
+        return lots * periods <= self.short_size
+
 
 DEFAULTS = Parameters()

@@ -64,10 +64,6 @@ class DiskSpace:
         if self._map and hasattr(mmap, "MADV_DONTNEED"):
             self._map.madvise(mmap.MADV_DONTNEED)
 
-    def close(self) -> None:
-        """The file goes with the last array that lies in it."""
-        self._map = None
-
 
 def _mapped(buffers: list[memoryview], starts: list[int]) -> mmap.mmap:
     with tempfile.TemporaryFile(dir=scratch_folder()) as file:

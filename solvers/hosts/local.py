@@ -67,8 +67,7 @@ class LocalHost(Generic[State]):
     def close(self) -> None:
         self._pool.shutdown(cancel_futures=True)
         self._states.clear()
-        for space in self._spaces.values():
-            space.close()
+        self._spaces.clear()  # each file goes with the last array that lies in it
 
     def _turn(self, number: int, job: Callable[[State], Answer]) -> Answer:
         if is_new := number not in self._states:
