@@ -11,7 +11,7 @@ _LONGEST_VALUE = 60
 
 @dataclass(frozen=True)
 class Fault:
-    """One thing wrong with the input: where it is, what it is, and how to mend it."""
+    """One thing wrong with the input: where it is, what it is, and how to correct it."""
 
     place: str
     problem: str

@@ -98,4 +98,5 @@ class FileKind(NamedTuple):
 
 TABLE, INSTANCE = FileKind("a table", (".csv",)), FileKind("an instance", (".json", ".xlsx"))
 PLAN, WORKS = FileKind("a plan", (".json", ".csv", ".geojson")), FileKind("a work list", (".csv", ".geojson"))
+MODEL = FileKind("a model", (".mps", ".lp"))
 PLOT, REPORT = FileKind("a plot", (".png", ".svg", ".pdf")), FileKind("a report", (".htm", ".html", ".xlsx"))

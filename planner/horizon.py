@@ -21,12 +21,19 @@ def span_text(years: range) -> str:
 
 
 def ending_in(instance: Instance, last_year: int) -> Instance:
-    """Without the later years, and the limits and the committed works that fall due in them."""
+    """Without the later years, and the limits and the committed works that fall due in them.
+
+    A budget for all years still holds for those that remain.
+    """
     years = last_year - instance.years[0] + 1
     periods, shown = years * instance.settings.periods_per_year, min(years, len(instance.horizon))
     return replace(
         instance,
         settings=instance.settings.model_copy(update={"horizon_years": shown, "look_ahead_years": years - shown}),
-        limits=[limit for limit in instance.limits if limit.last_year <= last_year],
+        limits=[
+            replace(limit, last_year=min(limit.last_year, last_year))
+            for limit in instance.limits
+            if limit.last_year <= last_year or limit.key == "budget.whole_horizon"
+        ],
         commitments=[one for one in instance.commitments if not one.must or one.periods.stop <= periods],
     )

@@ -225,7 +225,8 @@ def _earlier_plan(instance: Instance, file: PlanFile, source: str, first_year: i
     """In the years that it still covers. A work list is taken to be as long as the horizon."""
     start = instance.years[0]
     latest = max((run.year for run in file.works), default=first_year)
-    last = min(file.span[-1] if file.span else max(first_year + len(instance.horizon) - 1, latest), instance.years[-1])
+    planned = file.span[-1] if file.span else first_year + len(instance.horizon) - 1
+    last = min(max(planned, latest), instance.years[-1])
     if last < start:
         raise refusal(source, f"ends in {last}, before {instance.source} begins", "Use a later plan")
     programme = lay_works(instance, file.works, source, file.rows, earlier=True)

@@ -15,12 +15,12 @@ from instances.resolving.updating import merged_values, with_lot_values
 from instances.schema.instance_file import InstanceFile
 from instances.schema.lot_values import MOST_FACTOR, YEAR_BUILT
 from models.arrays import Floats
+from models.track.component import MOST_VALUE
 from models.track.geometry import GEOMETRY, IRREGULARITIES, MEMORY, MOST_GROWTH_YEARS, MOST_STEP_YEARS
 from models.track.life import Life
 from planner.evaluation.condition import Condition, conditions
 from planner.evaluation.runs import list_payments, list_runs, list_visits, locate, spans
 
-_MOST_VALUE = 1000  # of a measure in an instance file
 _DECIMALS = 9
 
 
@@ -78,7 +78,7 @@ def _condition(instance: Instance, now: Condition) -> dict[str, Floats]:
         for measure in (measure for measure in one.measures if measure.is_known(lots)):
             held = one.present(lots) & ~now.states[one.name].active
             value = np.where(held, one.restored(lots)[measure.name], means[measure.name]) if held.any() else None
-            values[measure.now] = np.minimum(means[measure.name] if value is None else value, _MOST_VALUE)
+            values[measure.now] = np.minimum(means[measure.name] if value is None else value, MOST_VALUE)
     values["seismic_loss"] = np.where(means["loss"] == lots["seismic_loss"], np.nan, means["loss"])
 
     state = now.states[GEOMETRY.name]

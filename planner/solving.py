@@ -14,7 +14,7 @@ from instances.faults import Fault, refusal
 from instances.files.access import StrPath, check_writable
 from instances.files.size_limits import MAX_MONEY, MAX_YEARS
 from instances.resolving.instance import Instance
-from planner.arguments import Gap, Iterations, OneOf, SearchSeed, Threads, TimeLimit, Within, check_arguments
+from planner.arguments import MODEL, Gap, Iterations, OneOf, SearchSeed, Threads, TimeLimit, Within, check_arguments
 from planner.evaluation.pricing import Evaluation, evaluate_programme
 from planner.interrupts import stop_on_signals
 from planner.plan import Plan, PlanLike, in_all_years, load_plan
@@ -22,10 +22,19 @@ from planner.prices import price_table
 from planner.stability import CHANGE_YEARS, Anchor, anchor_to
 from solvers.checkpoint import Checkpoint
 from solvers.dividing import whole_or_divided
-from solvers.interface import OPTIMAL_GAP, InfeasibleError, NoPlanError, Options, Outcome, Progress, relative_gap
+from solvers.interface import (
+    OPTIMAL_GAP,
+    STOPPED_EARLY,
+    InfeasibleError,
+    NoPlanError,
+    Options,
+    Outcome,
+    Progress,
+    relative_gap,
+)
 from solvers.methods import DECOMPOSING, HEURISTICS, METHODS, find_method
 from solvers.problem.divisions import Divided
-from solvers.problem.problem import ChangeCost, Problem, build_problem, money_unit, with_change_cost
+from solvers.problem.problem import ChangeCost, Problem, build_problem, cost_scale, with_change_cost
 
 Method = Annotated[str, OneOf(METHODS)]
 
@@ -134,13 +143,15 @@ def export(instance: Instance, path: StrPath) -> float:
         path: A name that ends in .mps or .lp.
 
     Returns:
-        The money that one unit of the objective stands for.
+        The money that one unit of the objective stands for. The objective leaves out the upkeep of improvements
+        that are built already, which every plan pays alike.
 
     Raises:
         InputError: The name has another ending, or the file cannot be written.
     """
     from solvers.mip.export import write_model
 
+    MODEL.suffix_of(path)
     check_writable(path)
     problem = build_problem(instance, method="mip")
     write_model(problem, path)
@@ -186,7 +197,7 @@ def solve_problem(
     fallbacks = [start] if start and start.valid else []
     try:
         if options.stop.is_set():
-            raise NoPlanError("The search was stopped before it began.")
+            raise NoPlanError(STOPPED_EARLY)
         outcome = _run(method, problem, options)
     except (NoPlanError, InfeasibleError):  # a valid start disproves a claim that no plan exists
         if not fallbacks:
@@ -201,7 +212,7 @@ def solve_problem(
     if not fallbacks and method not in HEURISTICS:
         _require_search(evaluation, outcome, options)
     bound, total = outcome.lower_bound, evaluation.cost.total + charge(evaluation)
-    if bound is not None and bound > total + _BOUND_TOLERANCE * max(total, money_unit(instance)):
+    if bound is not None and bound > total + _BOUND_TOLERANCE * max(total, cost_scale(instance)):
         raise RuntimeError(f"the {method} method gave a bound of {bound}, above its own plan's {total}")
     bound = None if bound is None else float(np.clip(bound - charge(evaluation), 0, evaluation.cost.total))
     seconds = round(time.monotonic() - began, 2)
@@ -240,7 +251,7 @@ def _require_search(evaluation: Evaluation, outcome: Outcome, options: Options) 
     if evaluation.programme or gap <= max(options.gap, _UNSEARCHED_GAP):
         return
     if options.stop.is_set():
-        raise NoPlanError("The search was stopped before its first plan.")
+        raise NoPlanError(STOPPED_EARLY)
     if math.isfinite(options.deadline):
         raise NoPlanError(
             "The search had no time to find a plan. Raise the time limit, or leave it out: "
@@ -254,13 +265,13 @@ def _stability_faults(
     given = ["lock until"] * (lock_until is not None) + ["change cost"] * bool(change_cost) + ["repair"] * repair
     faults = [Fault(name, "has no plan to stay near", "Give that plan as the start") for name in given if not has_start]
     if change_cost and method in HEURISTICS:
-        faults.append(Fault("change cost", f"is beyond the method {method}", "Use the method auto, or lock years"))
+        faults.append(Fault("change cost", f"cannot be used with {method}", "Use the method auto, or lock years"))
     return faults
 
 
 def _network_faults(method: str, **arguments: object) -> list[Fault]:
     given = [name for name, value in arguments.items() if value is not None and method not in DECOMPOSING]
-    return [Fault(name, f"is beyond the method {method}", "Use the method auto, or leave it out") for name in given]
+    return [Fault(name, f"cannot be used with {method}", "Use the method auto, or leave it out") for name in given]
 
 
 def _require_planned(start: Plan, lock_until: int | None) -> None:

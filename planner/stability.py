@@ -89,7 +89,7 @@ def anchor_to(
     if broken := broken_by_locks(instance, start, runs, lock_until):
         raise InfeasibleError(
             f"The locked part of the starting plan breaks a rule ({broken[0]}). Lock less, "
-            "or mend the plan or the instance: 'planner evaluate' lists every broken rule."
+            "or correct the plan or the instance: 'planner evaluate' lists every broken rule."
         )
     before = instance.years[0] - 1 if lock_until is None else lock_until
     priced_until = min(before + change_years, last_year) if change_cost and before < last_year else None
@@ -100,7 +100,7 @@ def anchor_to(
 
 
 def broken_by_locks(instance: Instance, start: Evaluation, runs: Programme, lock_until: int | None) -> list[Violation]:
-    """What no plan that keeps these locks can mend."""
+    """What no plan that keeps these locks can repair."""
     broken = [one for one in start.violations if lock_until is not None and one.year <= lock_until]
     if runs:  # other runs may still keep the targets and the commitments
         broken += [one for one in evaluate_programme(instance, runs).violations if one.rule not in _KEPT_BY_MORE_WORK]

@@ -31,7 +31,7 @@ _LARGEST_HALF = float(np.finfo(np.float16).max)
 class Saved(NamedTuple):
     programme: Programme  # empty while there is no valid plan
     iterations: int
-    prices: Sequence[bytes]  # for each division, from `packed`
+    prices: Sequence[bytes]  # for each division, from `to_bytes`
 
 
 class Checkpoint:
@@ -86,7 +86,7 @@ class Checkpoint:
         return Saved(programme, int(header["iterations"]), prices)
 
 
-def packed(warm: WarmPrices) -> bytes:
+def to_bytes(warm: WarmPrices) -> bytes:
     """Most of a lot's multipliers are 0, and half precision is enough for the others."""
     arrays: dict[str, ArrayLike] = {}
     for name, array in warm._asdict().items():
@@ -98,7 +98,7 @@ def packed(warm: WarmPrices) -> bytes:
     return file.getvalue()
 
 
-def unpacked(prices: bytes) -> WarmPrices:
+def from_bytes(prices: bytes) -> WarmPrices:
     fields = []
     with np.load(io.BytesIO(prices), allow_pickle=False) as arrays:
         for name in WarmPrices._fields:

@@ -17,6 +17,7 @@ OPTIMAL_GAP = 1e-4
 WIDE_GAP = 0.05  # front ends say what to do about a wider one
 # Stages that front ends announce.
 COMPILING, RESUMING = "compiling the solver", "resuming from the checkpoint"
+STOPPED_EARLY = "The search was stopped before its first plan."
 
 
 class InfeasibleError(Exception):

@@ -21,7 +21,7 @@ _LOT_VALUES = [
     ("gauge_derail_mm sharp_curve_m", "where, and on which curves, a wheel can drop in"),
     ("gauge_mm roughness", "an unmeasured lot"),
     ("wheel_load_ratio spring_kn_per_mm", "evenly loaded wheels"),
-    ("overdue_slope", "neglect keeps getting dearer"),
+    ("overdue_slope", "the longer work is put off, the more a year of delay costs"),
 ]
 # What it is, its wording with a place for each constant, the constants, and the reason.
 CONSTANTS: list[tuple[str, str, str, str]] = [

@@ -102,6 +102,10 @@ def _depth(text: str) -> int:
     return int(np.cumsum(opening.astype(np.int8) * 2 - 1, dtype=np.int32).max(initial=0))
 
 
+def is_same_file(path: Path, other: Path) -> bool:
+    return path.exists() and other.exists() and path.samefile(other)
+
+
 def check_writable(path: StrPath) -> None:
     """Refuse now a path that could not be written later."""
     if Path(path).is_dir():
@@ -115,7 +119,7 @@ def check_writable(path: StrPath) -> None:
 def check_output(path: Path, *inputs: Path | None, overwrite: bool = True) -> None:
     """Refuse, before any work is done, an output that cannot or must not be written."""
     check_writable(path)
-    if path.exists() and any(other and other.exists() and path.samefile(other) for other in inputs):
+    if any(other and is_same_file(path, other) for other in inputs):
         raise refusal(path, "is also an input", "Choose another name for the output")
     if path.exists() and not overwrite:
         raise refusal(path, "exists already", "Choose another name, or add --force")

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from itertools import islice
 
 from instances.faults import refusal
 
@@ -71,7 +72,7 @@ def _is_euc(data: bytes, as_shift_jis: str) -> bool:
 def _reads_as_japanese(text: str) -> bool:
     """Western accents, misread as Shift_JIS, come out as lone rare kanji or half-width kana inside Latin words."""
     votes = 0
-    for _, found in zip(range(1000), _NOT_ASCII.finditer(text), strict=False):
+    for found in islice(_NOT_ASCII.finditer(text), 1000):
         word, after = found.group(), text[found.end() : found.end() + 1]
         common = b"\x81" <= word[0].encode("cp932", "replace")[:1] <= b"\x98"
         votes += 1 if len(word) > 2 or (common and not after.islower()) else -1

@@ -47,7 +47,8 @@ def split_runs(files: Files, hide: int | None) -> dict[str, Split]:
         }
         runs: list[int] = []
         for day in sorted(days - {UNDATED}, reverse=True):
-            runs[:0] = [int(day)] * (not runs or runs[0] - day > ONE_JOB_DAYS)
+            if not runs or runs[0] - day > ONE_JOB_DAYS:
+                runs.insert(0, int(day))
         count, most = hide or max(int(len(runs) * _HIDDEN_SHARE), 1), max(most, len(runs))
         if len(runs) > count:
             splits[line] = Split(runs[:-count], runs[-count:])

@@ -1,4 +1,4 @@
-"""The work history: which lots were worked on when, and so how worn their ballast is."""
+"""The work history: which lots were worked on when, and so their tamping count."""
 
 import difflib
 from collections.abc import Collection, Set

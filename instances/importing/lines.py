@@ -47,6 +47,7 @@ def name_lines(
     def full(line: str) -> str:
         return line if line_of(line) else default + line
 
+    _refuse_lookalikes(sorted({full(line) for _, line in everything}))
     found = {full(line) for _, line in measured + _ids(registers) + kept}
     found -= {line_of(line) for line in found if line != line_of(line)} - {full(line) for _, line in measured + kept}
     ids = sorted(line for line in found if chosen in (None, line, line_of(line)))

@@ -12,6 +12,7 @@ from instances.presets.lot_presets import WELDINGS, roughness_growth
 from instances.presets.service_lives import year_new
 from instances.schema.lot_values import YEAR_BUILT, is_year
 from models.arrays import Floats
+from models.track.component import MOST_VALUE
 from models.track.geometry import BALLAST
 
 # Works after which a lot has another structure, whatever an older register says.
@@ -81,7 +82,7 @@ def add_past_works(line: LineValues, now: int, tonnage_mgt: float) -> None:
     years = np.where(np.isnan(line.get("roughness", np.nan)), years, np.nan)
     if known := (~np.isnan(years)).sum():
         growth = line.get("roughness_growth", roughness_growth(line.get("tonnage_mgt", tonnage_mgt), line.edition))
-        line.put("roughness", np.minimum(growth * years, 1000))
+        line.put("roughness", np.minimum(growth * years, MOST_VALUE))
         line.notes.assumed.append(
             f"Line {line.id}: roughness of {counted(known, 'lot')} has grown from 0 since their rail was ground or laid"
         )

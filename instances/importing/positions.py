@@ -33,11 +33,12 @@ def kilometres(table: Table, column: str, notes: Notes, *, gaps: bool = False) -
     given = ~np.isnan(posts + past)
     # The posts stand at whole kilometres or miles or, in Germany, at every 100 m.
     cells = table.sample().cells[column].str.replace(",", ".").str.partition(".")[2].str.rstrip("0").str.len()
-    repeated = given.any() and np.abs(past - posts)[given].max() < 0.002
+    ahead = (past - posts)[given]
+    repeated = given.any() and posts[given].max() > 0 and ((ahead > -0.002) & (ahead < 1)).all()
     if cells.max() <= 1 and not repeated and not (np.abs(past) > _LONGEST_OFFSET_KM).any():
         notes.assumed.append(f"{table.source}: {shown(table.header(offset))} is added to {shown(table.header(column))}")
         return np.asarray((posts + past).round(9))
-    if cells.max() <= 1 and (np.abs(past - posts)[given] < 1).all():
+    if cells.max() <= 1 and (np.abs(ahead) < 1).all():
         return past  # the same position, in finer steps
     notes.dropped.append(f"{table.source}: {shown(table.header(offset))}, as {shown(table.header(column))} is exact")
     return posts

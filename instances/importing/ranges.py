@@ -7,12 +7,14 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from instances.faults import Fault, InputError, Question, raise_if_any, shown
+from instances.faults import Fault, InputError, Question, raise_if_any, refusal, shown
 from instances.files.size_limits import require_memory
 from instances.importing.assumptions import LENGTH_TOLERANCE, LONGEST_ROW_KM
 from instances.importing.mapping.guessing import dividing_column, missing_column, overlap_depth
 from instances.importing.notes import Notes, counted, some
 from instances.importing.positions import has_position, kilometres
+from instances.resolving.km_ranges import KM_TOLERANCE
+from instances.tables import chainage
 from instances.tables.matching import SKIP
 from instances.tables.numbers import Unreadable
 from instances.tables.plausibility import long_curves
@@ -25,7 +27,6 @@ TRACK_MARK = "#"  # joins a line's id and its track's
 POINT_KM = 0.002  # the length given to a structure or a defect that has none, so that it touches a lot
 _LIKELY_FORMS = {"m": 1e-3, "feet": FOOT_M / 1000, "miles": MILE_M / 1000}  # each in km
 _NO_NAME = re.compile(r"#.*[!?]|#?n/a|nan|null", re.IGNORECASE)  # what a spreadsheet or a database leaves in a gap
-_TOUCH_KM = 0.0005  # a range that reaches less far into a lot only abuts it
 
 
 @dataclass(frozen=True)
@@ -81,6 +82,7 @@ def read_ends(table: Table, notes: Notes, *, points: bool = False) -> tuple[Floa
     if has_position(table, "to_km"):
         return start, kilometres(table, "to_km", notes)
     length_m = table.numbers("length_m", default=0 if points else None, low=0, high=1000 * LONGEST_LINE_KM)
+    _refuse_doubtful_length(table, length_m)
     return start, start + length_m / 1000
 
 
@@ -93,9 +95,12 @@ def read_ranges(
     )
     if "length_m" in table and has_position(table, "to_km"):
         try:
-            rows["stated_m"] = np.abs(table.measurements("length_m"))
-        except InputError:
-            notes.dropped.append(f"{table.source}: {shown(table.header('length_m'))}, which is not all numbers")
+            _refuse_doubtful_length(table, stated := np.abs(table.measurements("length_m")))
+            rows["stated_m"] = stated
+        except InputError as error:
+            fault = error.faults[0]
+            notes.warn(Fault(fault.place, f"{fault.problem}, so the chainage is not checked against it", fault.remedy))
+    _warn_of_yards(table, notes)
     _check_scale(table, rows, longest_km, notes)
     if (empty := ends[0] == ends[1]).any():
         listed = some([str(row) for row in rows.index[empty]])
@@ -140,6 +145,28 @@ def compare_lengths(tables: list[Ranges], lines: list[str], notes: Notes) -> Non
             notes.measured.append(f"{table.source}: its rows are {totals}")
 
 
+def _refuse_doubtful_length(table: Table, length_m: Floats) -> None:
+    """1.500 may be 1,500 m, unless another cell shows that the point is a decimal point."""
+    if table.decimal_mark or not table.separator or "length_m" not in table:
+        return
+    cells = table.cells["length_m"]
+    grouped = cells.str.fullmatch(r"[1-9]\d?\.\d{3}").to_numpy(bool)
+    doubtful = cells[grouped & (length_m < 10)]
+    if len(doubtful) and not cells[~grouped].str.contains(".", regex=False).any():
+        problem = f"{shown(table.header('length_m'))} is {shown(doubtful.iloc[0])}, which can be read in two ways"
+        remedy = "Leave out a thousands separator, end the header with (km), or set decimal_mark in the mapping file"
+        raise refusal(table.place(doubtful.index[0]), problem, remedy)
+
+
+def _warn_of_yards(table: Table, notes: Notes) -> None:
+    """A long table in miles.yards is refused when it is read. A short one gives too little evidence for that."""
+    bare = [key for key in chainage.COLUMNS if key in table and key not in table.units]
+    bare = [key for key in bare if not chainage.says_km(table.header(key)) and "キロ" not in table.header(key)]
+    if example := chainage.like_yards(table.sample().cells[bare].to_numpy().ravel()):
+        problem = f"chainage such as {shown(example)} is read as km, but may be miles.yards"
+        notes.warn(Fault(table.source, problem, "Say which, with --chainage km or --chainage miles.yards"))
+
+
 def _check_scale(table: Table, rows: pd.DataFrame, longest_km: float, notes: Notes) -> None:
     """Chainage in metres that is taken for km makes everything a thousand times too long."""
     length = (rows["to_km"] - rows["from_km"]).to_numpy()
@@ -172,8 +199,8 @@ def touched(rows: pd.DataFrame, km: Floats, lot_km: float) -> tuple[Ints, Ints, 
     """Every (position in `rows`, lot) that overlap, and the share of the lot that the row covers."""
     start, end = rows["from_km"].to_numpy(), rows["to_km"].to_numpy()
     order = np.argsort(km, kind="stable")  # chainage may overlap
-    first = np.searchsorted(km[order] + lot_km, start + _TOUCH_KM)
-    row, at = _spread(first, np.searchsorted(km[order], end - _TOUCH_KM))
+    first = np.searchsorted(km[order] + lot_km, start + KM_TOLERANCE)
+    row, at = _spread(first, np.searchsorted(km[order], end - KM_TOLERANCE))
     lot = order[at]
     share = (np.minimum(end[row], km[lot] + lot_km) - np.maximum(start[row], km[lot])) / lot_km
     return row, lot, share.round(6)

@@ -7,6 +7,7 @@ names them, and holds those that all its lots share. The columns are:
 - `MEASURE.day`: the day of the last reading. `MEASURE.read`: that reading, if a later one can be compared with it.
 - `MEASURE.error`: the standard error of a measured growth.
 - `last_work`, `geometry.reset`, `gauge.reset`: the day of the last work that is counted, and of the last on each.
+- `assumed.WORK`: the last day of the year of a planned work that is counted, and that no history has dated.
 - `slack`: pairs of a share of the lot and the slack there.
 """
 
@@ -24,7 +25,7 @@ from instances.files.json_types import Json, JsonObject
 from instances.importing.history import GAUGE_WORKS, GEOMETRY_WORKS
 from instances.importing.line_values import LineValues
 from instances.importing.recordings.runs import UNDATED
-from instances.importing.register.curves import Slack
+from instances.importing.register.curves import SLACK_POINTS, Slack
 from instances.tables.lot_tables import is_lot_value
 from models.arrays import Bools, Floats, Ints
 
@@ -32,7 +33,6 @@ RECORD = "x_imported"
 REGISTER = "register."
 LAST_WORK, SLACK = "last_work", "slack"
 _DIGEST_LETTERS = 4
-_SLACK_POINTS = 26
 
 
 class Facts(BaseModel):
@@ -195,7 +195,7 @@ def slack_knots(slack: Slack | None, km: Floats, lot_km: float) -> "pd.Series[Js
     """Each lot's slack at its ends and where its slope changes. NaN where it has none."""
     knots: list[Json] = [np.nan] * len(km)
     if slack is not None:
-        shares = np.linspace(0, 1, _SLACK_POINTS)
+        shares = np.linspace(0, 1, SLACK_POINTS)
         values = slack(km[:, None] + lot_km * shares)
         corners = np.pad(np.abs(np.diff(values, 2)) > 1e-4, ((0, 0), (1, 1)), constant_values=True)
         for lot in np.flatnonzero(values.max(axis=1) > 1e-4):

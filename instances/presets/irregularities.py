@@ -3,6 +3,8 @@
 Every function fills only what is missing, in place. docs/presets.md states the rules.
 """
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -42,9 +44,9 @@ def plan_by_deviations(lots: pd.DataFrame, edition: Edition, own_targets: pd.Dat
         growth = level_growth if peak == "level" else lots["level_sd_growth_mm"] * edition.growth_shares[peak]
         presets = (growth, in_bands(lots["speed_kmh"].to_numpy(), edition.new_deviations[name]), np.nan)
         for suffix, preset in zip(_SUFFIXES, presets, strict=True):
-            _fill(lots, f"{name}_{suffix}", lots[f"{peak}_{suffix}"] / divisor)
-            _fill(lots, f"{name}_{suffix}", preset)
-            _fill(lots, f"{peak}_{suffix}", lots[f"{name}_{suffix}"] * factor)
+            fill_missing(lots, f"{name}_{suffix}", lots[f"{peak}_{suffix}"] / divisor)
+            fill_missing(lots, f"{name}_{suffix}", preset)
+            fill_missing(lots, f"{peak}_{suffix}", lots[f"{name}_{suffix}"] * factor)
 
 
 def fill_deviations(lots: pd.DataFrame, edition: Edition) -> None:
@@ -52,7 +54,7 @@ def fill_deviations(lots: pd.DataFrame, edition: Edition) -> None:
     for peak, name in zip(PEAKS, DEVIATIONS, strict=False):
         wanted = judged(lots, name) | bool(edition.new_deviations)
         for suffix in _SUFFIXES:
-            _fill(lots, f"{name}_{suffix}", np.where(wanted, lots[f"{peak}_{suffix}"] / PEAK_PER_DEVIATION, 0.0))
+            fill_missing(lots, f"{name}_{suffix}", np.where(wanted, lots[f"{peak}_{suffix}"] / PEAK_PER_DEVIATION, 0.0))
 
 
 def fill_condition(lots: pd.DataFrame, edition: Edition, age_years: float) -> None:
@@ -63,7 +65,7 @@ def fill_condition(lots: pd.DataFrame, edition: Edition, age_years: float) -> No
         _fill_memory(lots, worn, remembers, age_years)
     years = np.where(remembers & lots[MEMORY].notna(), lots[MEMORY], age_years)
     for name in IRREGULARITIES:
-        _fill(lots, f"{name}_mm", lots[f"{name}_new_mm"] * worn + lots[f"{name}_growth_mm"] * years)
+        fill_missing(lots, f"{name}_mm", lots[f"{name}_new_mm"] * worn + lots[f"{name}_growth_mm"] * years)
 
 
 def judged(lots: pd.DataFrame, name: str) -> Bools:
@@ -83,7 +85,7 @@ def _fill_memory(lots: pd.DataFrame, worn: Floats, remembers: Bools, age_years: 
     left = np.where(np.isfinite(due), memory * due, 0)  # by a tamping at the target
     steps = np.array(MEMORY_STEPS_YEARS)
     step = steps[np.searchsorted(steps[:-1] * (MEMORY_LEVELS - 1), left)]
-    _fill(lots, MEMORY_STEP, np.where(remembers, step, np.nan))
+    fill_missing(lots, MEMORY_STEP, np.where(remembers, step, np.nan))
 
     held = years_to("mm")
     shown = pd.Series(np.nan, index=lots.index)
@@ -93,8 +95,8 @@ def _fill_memory(lots: pd.DataFrame, worn: Floats, remembers: Bools, age_years: 
     most = np.fmin.reduce(list(held.values())) / memory
     usual = np.minimum(np.minimum(left, step * (MEMORY_LEVELS - 1)) + age_years, np.nan_to_num(due, nan=np.inf))
     years = np.where(shown.notna(), np.minimum(shown, most), usual)
-    _fill(lots, MEMORY, np.where(remembers, np.minimum(years, MOST_GROWTH_YEARS), np.nan))
+    fill_missing(lots, MEMORY, np.where(remembers, np.minimum(years, MOST_GROWTH_YEARS), np.nan))
 
 
-def _fill(lots: pd.DataFrame, key: str, values: "pd.Series[float] | Floats | float") -> None:
+def fill_missing(lots: pd.DataFrame, key: str, values: "pd.Series[Any] | Floats | float") -> None:
     lots[key] = lots[key].where(lots[key].notna(), values)

@@ -109,7 +109,7 @@ def fill_presets(
     growth = _level_growth(lots, edition, catalogue)
     if edition.new_deviations:
         irregularities.plan_by_deviations(lots, edition, own_targets, growth)
-    lots["level_growth_mm"] = lots["level_growth_mm"].where(lots["level_growth_mm"].notna(), growth)
+    irregularities.fill_missing(lots, "level_growth_mm", growth)
     _fill_common(lots, edition, but=irregularities.DERIVED_KEYS)
     if edition.structures:
         lots["tampings"] = lots["tampings"].mask(lots["structure"] == "ballastless", 0)
@@ -118,7 +118,7 @@ def fill_presets(
         tampings = unmeasured_tampings(lots["ballast_life"].to_numpy(), start_year - year_new(lots, BALLAST))
         lots["tampings"] = lots["tampings"].fillna(pd.Series(tampings))
     for key, rule in _DERIVED.items():
-        lots[key] = lots[key].where(lots[key].notna(), rule(lots, edition))
+        irregularities.fill_missing(lots, key, rule(lots, edition))
     irregularities.fill_deviations(lots, edition)
     irregularities.fill_condition(lots, edition, UNMEASURED_AGE_YEARS)
     _fill_common(lots, edition)
@@ -128,7 +128,7 @@ def fill_presets(
         lots[key] = lots[key].mask(preset_amounts[key], lots[key] * factor)
     for key, lists in (("allowed_improvements", _applicable(lots, catalogue)), ("forbidden_works", None)):
         fallback = pd.Series([()] * len(lots) if lists is None else lists, dtype=object)
-        lots[key] = lots[key].where(lots[key].notna(), fallback)
+        irregularities.fill_missing(lots, key, fallback)
 
 
 def unmeasured_tampings(ballast_life: Floats, age_years: Numbers = np.nan) -> Floats:
@@ -156,10 +156,13 @@ def _level_growth(lots: pd.DataFrame, edition: Edition, catalogue: Catalogue) ->
     preset = class_values(edition).loc[lots["class"]].set_index(lots.index)
     traffic = (lots["tonnage_mgt"] / preset["tonnage_mgt"]) ** TONNAGE_EXPONENT
     welding = IMPROVEMENTS["welded_rail"].growth_ratio
-    joints = welding ** ((lots["joints"] == "welded").astype(float) - (preset["joints"] == "welded"))
-    for name, improvement in catalogue.improvements.items():
-        if (key := f"{YEAR_BUILT}.{name}") in lots:  # a welding counts once, and not for the joints as well
-            joints = joints.where(lots[key].isna(), (1.0 if name in WELDINGS else joints) * improvement.growth_ratio)
+    built = {name: lots[key].notna() for name in catalogue.improvements if (key := f"{YEAR_BUILT}.{name}") in lots}
+    welded = lots["joints"] == "welded"
+    for name in built.keys() & WELDINGS:  # a built welding counts once: by its own ratio, from jointed track
+        welded &= ~built[name]
+    joints = welding ** (welded.astype(float) - (preset["joints"] == "welded"))
+    for name, is_built in built.items():
+        joints = joints.mask(is_built, joints * catalogue.improvements[name].growth_ratio)
     curve = np.minimum(1 + CURVE_GROWTH_M * curvature(lots["radius_m"].to_numpy()), MAX_CURVE_FACTOR)
     by_class = LEVEL_GROWTH_MM | dict(zip(CLASSES.index, edition.growth_mm, strict=False))
     plain = lots["class"].map(by_class).astype(float) * traffic * joints * curve

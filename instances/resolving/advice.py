@@ -257,6 +257,8 @@ def _scattered_lots(file: InstanceFile, lots: pd.DataFrame) -> Iterator[str]:
 
 def _long_lists(file: InstanceFile) -> Iterator[str]:
     limits = {f"budget.{heading}": getattr(file.budget, heading) for heading in BUDGET_HEADINGS}
+    for line in file.lines:
+        limits |= {f"budget.{one} of line {line.id}": getattr(line.budget, one) for one in BUDGET_HEADINGS}
     limits |= {f"capacity_km.{work}": yearly for work, yearly in file.capacity_km.items()}
     limits |= {f"machines.{name}.hours": machine.hours for name, machine in file.machines.items()}
     limits |= {f"possession_hours of line {line.id}": line.possession_hours for line in file.lines}

@@ -48,7 +48,7 @@ class Instance:
     limits: list[Limit] = field(repr=False)
     commitments: list[Committed] = field(repr=False)
     warnings: list[str] = field(repr=False)
-    # Those of `warnings`, and the first of them, that say that amounts are in the wrong money. They void every cost.
+    # The warnings that amounts are in the wrong currency, so that every cost is wrong. They also start `warnings`.
     money_warnings: list[str] = field(default_factory=list, repr=False)
 
     @property

@@ -3,8 +3,10 @@
 import numpy as np
 
 from instances.faults import refusal
-from instances.resolving.lots import KM_TOLERANCE
 from models.arrays import Floats, Ints
+
+# Places this near are the same: such lots are neighbours, and a range that reaches no further into a lot only abuts it.
+KM_TOLERANCE = 0.0005 + 1e-9
 
 
 def touched_lots(km: Floats, lot_km: float, ends: tuple[float | None, float | None], place: str, line: str) -> Ints:
@@ -16,3 +18,8 @@ def touched_lots(km: Floats, lot_km: float, ends: tuple[float | None, float | No
         problem = f"km {low:g} to {high:g} is not a stretch of line {line}"
         raise refusal(place, problem, f"Give a range of its lots, inside km {lowest:g} to {highest:g}")
     return touched
+
+
+def has_overlap(km: Floats, lot_km: float) -> bool:
+    """Whether a line's chainage passes some km twice."""
+    return bool((np.diff(np.sort(km)) < lot_km - KM_TOLERANCE).any())

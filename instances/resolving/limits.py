@@ -26,7 +26,7 @@ class Use(NamedTuple):
     upkeep_per_100m: float = 0.0  # in each year of an improvement's upkeep; times `cost_factor` alone
     per_hour: float = 0.0
     possession: float = 0.0  # times what its hours cost on the line
-    per_visit: float = 0.0  # on some lines, only a district that is one of them alone counts
+    per_visit: float = 0.0  # for a resource of some lines, only where such a line is a district by itself
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ from instances.presets.editions import EDITIONS, NEWEST_EDITION
 from instances.presets.lot_presets import fill_presets
 from instances.presets.regions import edition_of
 from instances.resolving.built import apply_built, built_faults
+from instances.resolving.km_ranges import KM_TOLERANCE
 from instances.resolving.structures import lay_structures
 from instances.schema.instance_file import InstanceFile
 from instances.schema.lot_values import (
@@ -26,8 +27,6 @@ from instances.schema.lot_values import (
 )
 from instances.tables.lot_tables import stored
 from models.arrays import Bools, Ints
-
-KM_TOLERANCE = 0.0005 + 1e-9  # lots this near to a lot length apart are neighbours
 
 
 def with_defaults(file: InstanceFile, given: pd.DataFrame) -> pd.DataFrame:

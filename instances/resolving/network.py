@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from instances.faults import Fault, suggest
+from instances.faults import Advice, Fault, suggest
 from instances.presets.lot_presets import DEFAULT_CLASS, class_values
 from instances.presets.regions import edition_of
 from instances.schema.instance_file import InstanceFile, Line
@@ -54,9 +54,14 @@ def with_routed_passengers(file: InstanceFile, lots: pd.DataFrame) -> tuple[pd.D
     affected = affected_passengers(file, {line.id: minutes[line.id] for line in file.lines})
     derived = set(lots.loc[lots["affected_passengers"].isna() & lots["disruption_loss"].isna(), "line"].unique())
     idle = [line for line, passengers in affected.items() if not passengers and line in derived]
-    warning = f"No demand uses {len(idle):,} of the lines ({', '.join(idle[:5])}), so a stoppage there costs nothing."
+    warning = Advice(
+        f"No demand uses {len(idle):,} of the lines ({', '.join(idle[:5])}), so a stoppage there costs nothing. "
+        "Add their demand, or give their affected_passengers.",
+        f"需要のない線区が {len(idle):,} あります（{'、'.join(idle[:5])}）。運転を止めても損失は 0 になります。"
+        "demand か affected_passengers を指定してください。",
+    )
     routed = lots.assign(affected_passengers=lots["affected_passengers"].fillna(lots["line"].map(affected)))
-    return routed, [f"{warning} Add their demand, or give their affected_passengers."] if idle else []
+    return routed, [warning] if idle else []
 
 
 def affected_passengers(file: InstanceFile, minutes: dict[str, float]) -> dict[str, float]:

@@ -16,8 +16,7 @@ from instances.faults import Fault, collecting, raise_if_any, refusal, suggest
 from instances.files.access import StrPath, read_json
 from instances.files.json_types import Json, JsonObject
 from instances.resolving.instance import Instance, Programme
-from instances.resolving.km_ranges import touched_lots
-from instances.resolving.lots import KM_TOLERANCE
+from instances.resolving.km_ranges import KM_TOLERANCE, has_overlap, touched_lots
 from instances.schema.instance_file import Name
 from instances.schema.lot_values import USER_PREFIX, Kilometre, Section, Whole
 from instances.schema.validation import Location, dotted, validated
@@ -245,7 +244,7 @@ def _rows(instance: Instance, entry: PlannedWork, line: str, place: str) -> Ints
     low, high = sorted((entry.from_km, entry.to_km))
     km, lot_km = instance.arrays["km"][rows.start : rows.stop], instance.lot_km
     touched = touched_lots(km, lot_km, (low, high), place, line)
-    if (np.diff(np.sort(km[touched])) < lot_km - KM_TOLERANCE).any():
+    if has_overlap(km[touched], lot_km):
         problem = f"km {low:g} to {high:g} is ambiguous, as the line's chainage overlaps there"
         raise refusal(place, problem, "Give first_lot and last_lot")
     return touched + rows.start

@@ -7,13 +7,12 @@ import pandas as pd
 
 from instances.presets.edition import Edition
 from instances.presets.editions import BALLASTLESS_SHARE
+from instances.resolving.km_ranges import KM_TOLERANCE
 from instances.schema.instance_file import InstanceFile, Structure, Transition
 from instances.schema.lot_values import PLAIN
 from models.arrays import Bools, Floats
 
 Shares = dict[str, Floats]  # for each kind of structure, the share of each lot that it covers
-
-_TOUCH_KM = 0.0005 + 1e-9  # what reaches less far into a lot only abuts it
 
 
 def lay_structures(file: InstanceFile, edition: Edition, lots: pd.DataFrame, own: Bools) -> None:
@@ -32,7 +31,7 @@ def covered_share(entries: Iterable[Structure | Transition], km: Floats, lot_km:
     reached = np.cumsum(spans[:, 1] - spans[:, 0])
     ends, lengths = spans.ravel(), np.c_[np.r_[0, reached[:-1]], reached].ravel()
     covered = np.interp(km + lot_km, ends, lengths) - np.interp(km, ends, lengths)
-    return np.where(covered > _TOUCH_KM, covered / lot_km, 0).round(6)
+    return np.where(covered > KM_TOLERANCE, covered / lot_km, 0).round(6)
 
 
 def _merged(entries: Iterable[Structure | Transition], shortest_km: float = 0.0) -> Floats:
@@ -41,7 +40,7 @@ def _merged(entries: Iterable[Structure | Transition], shortest_km: float = 0.0)
     spans += np.maximum(shortest_km - np.diff(spans), 0) * (-0.5, 0.5)
     low, high = spans[np.argsort(spans[:, 0])].T
     reached = np.maximum.accumulate(high)
-    starts = low > np.r_[-np.inf, reached[:-1]] + _TOUCH_KM
+    starts = low > np.r_[-np.inf, reached[:-1]] + KM_TOLERANCE
     return np.asarray(np.c_[low[starts], reached[np.roll(starts, -1)]])
 
 
@@ -100,8 +99,8 @@ def _blocks(file: InstanceFile, lots: pd.DataFrame, shares: Shares) -> "pd.Serie
         turnouts = (one for one in line.structures if one.kind == "turnout")
         if line.transitions:
             low, high = _merged([*line.transitions, *turnouts]).T
-            begun = np.searchsorted(low + _TOUCH_KM, border[rows])
-            joined[rows] = begun > np.searchsorted(high - _TOUCH_KM, border[rows], "right")
+            begun = np.searchsorted(low + KM_TOLERANCE, border[rows])
+            joined[rows] = begun > np.searchsorted(high - KM_TOLERANCE, border[rows], "right")
             in_transition[rows] = covered_share(line.transitions, km[rows], lot_km, 0) > 0
     in_curve = ((lots["radius_m"] > 0).to_numpy() | in_transition) & file.curve_blocks
     members = {"curve": in_curve, "turnout": shares["turnout"] > 0}

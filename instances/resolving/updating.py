@@ -69,7 +69,7 @@ def holds_instance(path: Path) -> bool:
     """Whether a file is meant as an instance, valid or not."""
     with suppress(InputError):
         if path.is_file() and names_workbook(path):
-            from instances.workbook.reading import is_instance
+            from instances.workbook.contents import is_instance
 
             return is_instance(path)
         if path.is_file() and isinstance(document := read_json(path), dict):

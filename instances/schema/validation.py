@@ -56,7 +56,7 @@ def _expected(found: Mapping[str, Json]) -> str:
     if "expected" in context:
         return str(context["expected"])
     if "min_length" in context:
-        return "not empty"
+        return "not empty" if context["min_length"] == 1 else f"at least {context['min_length']} long"
     if "max_length" in context:
         return f"at most {context['max_length']} long"
     return _KINDS.get(found["type"].split("_")[0], f"valid ({found['msg']})")
@@ -90,3 +90,7 @@ def _model_in(annotation: Any) -> type[BaseModel] | None:
     if isinstance(annotation, type) and issubclass(annotation, BaseModel):
         return annotation
     return next(filter(None, map(_model_in, get_args(annotation))), None)
+
+
+def places_in(source: str) -> Callable[[Location], str]:
+    return lambda at: f"{source}, {dotted(at)}" if at else source

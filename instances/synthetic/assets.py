@@ -6,6 +6,7 @@ import pandas as pd
 from instances.files.json_types import JsonObject
 from instances.resolving.loading import load
 from models.arrays import Floats, Ints
+from models.track.gauge import curvature
 from models.track.geometry import BALLAST
 
 _LOT_KM = 0.025
@@ -72,8 +73,7 @@ def _span(low: float, high: float) -> JsonObject:
 
 def _transitions(km: Floats, radius: Floats) -> list[JsonObject]:
     """One wherever the radius changes, on the side of the sharper curve."""
-    curvature = np.divide(1, radius, out=np.zeros(len(radius)), where=radius > 0)
-    starts = [km[at + 1] - _TRANSITION_KM * (step < 0) for at, step in enumerate(np.diff(curvature)) if step]
+    starts = [km[at + 1] - _TRANSITION_KM * (step < 0) for at, step in enumerate(np.diff(curvature(radius))) if step]
     return [_span(start, start + _TRANSITION_KM) for start in starts]
 
 

@@ -13,7 +13,7 @@ from models.track.component import at_confidence
 from models.track.exceedance import lognormal_quantile
 from models.track.geometry import DEVIATIONS, PEAKS, after_reset
 
-_BALLAST_LOTS, _SURFACE_LOTS = 60, 40  # mean lengths of like sections
+_BALLAST_LOTS, _CONDITION_LOTS = 60, 40  # mean lengths of like sections
 _GROWTH_SPREAD, _GROWTH_CORRELATION = 0.25, 0.9  # of log growth, and between neighbours
 _BAD_SPOT_ODDS, _BAD_SPOT_FACTOR = 0.01, 1.8  # mud pumping or a dipped joint, three lots long
 _FASTEST_GROWTH = 0.95  # of what still meets the target for a year on half-worn ballast
@@ -60,7 +60,7 @@ def tampings_a_year(lots: LotArrays) -> Floats:
 
 
 def _by_section(random: np.random.Generator, count: int) -> Floats:
-    return random.random(count)[sections(random, count, _SURFACE_LOTS)]
+    return random.random(count)[sections(random, count, _CONDITION_LOTS)]
 
 
 def _growth_factor(random: np.random.Generator, count: int) -> Floats:

@@ -31,6 +31,7 @@ from instances.synthetic.assets import sections, with_assets
 from instances.synthetic.condition import synthetic_condition, tampings_a_year
 from models.arrays import Floats
 from models.track.geometry import BALLAST
+from models.track.readings import rate_of
 
 _RADII_M = {"low": (200, 300, 400, 600), "mid": (300, 400, 600, 800, 1200), "high": (600, 800, 1200, 2000)}
 _CURVE_SHARE = 0.35
@@ -168,7 +169,7 @@ def yearly_need(instance: Instance) -> tuple[float, float]:
     """The cash, without set-ups, and the km of tamping that just keep every target and life in the long run."""
     lots, catalogue = instance.arrays, instance.catalogue
     tampings = tampings_a_year(lots) * instance.permitted(TAMPING)
-    widening_mm = lots["gauge_shape"] * lots["gauge_scale_mm"] * (instance.lots["sleeper"] == "timber").to_numpy()
+    widening_mm = rate_of(lots, "gauge") * lots["timber"]
     times_a_year = {
         TAMPING: tampings,
         BALLAST_RENEWAL: tampings / lots["ballast_life"],

@@ -57,17 +57,17 @@ def synthetic_line(
     works = [_work(at, length_m, when - 6 * past, "tamping") for at, when in enumerate(tamped) for past in range(4)]
     works += [_work(at, length_m, when - 24, "ballast_renewal") for at, when in enumerate(tamped)]
     sigma = np.log1p(growth_cv**2) ** 0.5
-    luck = random.lognormal(-(sigma**2) / 2, sigma, (runs + 1, len(middles)))
+    growth_factor = random.lognormal(-(sigma**2) / 2, sigma, (runs + 1, len(middles)))
     interval, tables, errors = np.zeros(len(tamped), dtype=int), [], []
     cycles = schedule.integers(*_CYCLE_RUNS, (runs + 1, len(tamped))) if uneven else np.full((runs + 1, len(tamped)), 6)
     lot, held = ((fine - fine[0]) // LOT_M).astype(int), np.full(len(fine), 6 * _STEP_YEARS * memory / (1 - memory))
     for run in range(runs):
         for at in np.flatnonzero((run - tamped > cycles[interval, range(len(tamped))]) & (run > 0)):
-            grown = (run - 0.5 - tamped[at]) * _STEP_YEARS * luck[interval[at], lot[block == at]]
+            grown = (run - 0.5 - tamped[at]) * _STEP_YEARS * growth_factor[interval[at], lot[block == at]]
             held[block == at] = memory * (held[block == at] + grown)
             tamped[at], interval[at] = run - 0.5, interval[at] + 1
             works.append(_work(int(at), length_m, run - 0.5, "tamping"))
-        years = held + (run - tamped[block]) * DAYS_BETWEEN / 365.25 * luck[interval[block], lot]
+        years = held + (run - tamped[block]) * DAYS_BETWEEN / 365.25 * growth_factor[interval[block], lot]
         labels = np.arange(0, length_m, spacing_m)
         error = _odometer_error(random, labels) if run < runs - 1 else np.zeros(len(labels))
         table = pd.DataFrame({"date": _day(run).isoformat(), "km": (START_M + labels) / 1000})
@@ -124,16 +124,19 @@ def synthetic_table(
     rate = MEAN_GROWTH_MM["level"] * speed
     new = AFTER_TAMPING_MM["level"] * drawn(law.own_new_cv, _ALIKE_M) * speed**law.new_with_growth
     threshold_mm = AFTER_TAMPING_MM["level"] + 2 * MEAN_GROWTH_MM["level"] / (1 - law.memory)
-    true, luck, since, cycle = new, drawn(law.growth_cv), np.zeros(blocks), random.integers(1, 10, blocks)
+    true, growth_factor, since, cycle = new, drawn(law.growth_cv), np.zeros(blocks), random.integers(1, 10, blocks)
     works, tables = [], []
     for half in range(-60, 2 * runs - 1):  # a run falls on each even step, and a tamping on an odd one
         quickening = 1 + law.acceleration * (since[block] + 0.25) * _STEP_YEARS
-        true, since = true + rate * luck * quickening * drawn(law.burst_cv) * _STEP_YEARS / 2, since + 0.5
+        true, since = true + rate * growth_factor * quickening * drawn(law.burst_cv) * _STEP_YEARS / 2, since + 0.5
         if half % 2:
             rough = np.bincount(block, true) / np.bincount(block) > threshold_mm * random.uniform(0.8, 1.3, blocks)
             due = rough & (since >= 2) if law.by_condition else since >= cycle
             after = (1 - law.memory) * new + law.memory * true + new * random.normal(0, law.tamping_cv, blocks)[block]
-            true, luck = np.where(due[block], after, true), np.where(due[block], drawn(law.growth_cv), luck)
+            true, growth_factor = (
+                np.where(due[block], after, true),
+                np.where(due[block], drawn(law.growth_cv), growth_factor),
+            )
             since, cycle = np.where(due, 0, since), np.where(due, random.integers(*_CYCLE_RUNS, blocks), cycle)
             works += [_work(int(at), length_m, half / 2, "tamping", _TABLE_BLOCK_M) for at in np.flatnonzero(due)]
         elif half >= 0:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 from instances.tables.numbers import LONGEST_CELL, MINUS, Unreadable
-from instances.tables.text import folded
+from instances.tables.text import folded, name_key
 from instances.tables.units import CHAIN_M, FOOT_M, MILE_M, YARD_M, as_unit
 
 
@@ -60,7 +60,7 @@ def agrees(form: str, unit: str) -> bool:
 
 def possible_forms(cells: Iterable[str], unit: str | None) -> list[str]:
     """The forms that the cells could be in, the likeliest first, if they and the header's unit leave a doubt."""
-    if unit in FORMS or unit == DECIMAL_MILES:
+    if unit in FORMS:
         return []
     size = known.size if unit and (known := as_unit(unit)) else None
     texts = [_tidied(cell) for cell in cells if cell]
@@ -76,7 +76,7 @@ def possible_forms(cells: Iterable[str], unit: str | None) -> list[str]:
         return ["stations", "km+m"] if stations and size in (None, 1) else []
     points = [found for text in texts if (found := _POINT.fullmatch(text))]
     decimals = [found[3] for found in points if (found[3] or "").strip("0")]
-    if not decimals or size not in (None, MILE_M):
+    if not decimals or unit == DECIMAL_MILES or size not in (None, MILE_M):
         return []
     as_yards = all(len(digits.rstrip("0")) <= 4 and digits.ljust(4, "0")[:4] < "1760" for digits in decimals)
     if size == MILE_M:
@@ -86,6 +86,27 @@ def possible_forms(cells: Iterable[str], unit: str | None) -> list[str]:
         return ["miles.chains", "miles"] if as_chains else []
     telling = len(set(decimals)) >= (2 if min(map(len, decimals)) >= 4 else _ENOUGH_VALUES)
     return ["miles.yards", "km"] if as_yards and telling and len({found[2] for found in points}) > 1 else []
+
+
+def like_yards(cells: Iterable[str]) -> str | None:
+    """An example, if all the cells could be miles.yards, and some are not multiples of 2.5 m when read as km."""
+    points = [found for cell in cells if (found := _POINT.fullmatch(_tidied(cell)))]
+    yards = {found[0]: (found[3] or "").rstrip("0").ljust(4, "0") for found in points}
+    if any(len(digits) > 4 or digits >= "1760" for digits in yards.values()):
+        return None
+    return next((cell for cell, digits in yards.items() if int(digits) % 25), None)
+
+
+def bare_miles(cells: Iterable[str]) -> str | None:
+    """A cell such as 11m among others such as 10m 40ch, where m means miles."""
+    texts = [_tidied(cell) for cell in cells]
+    bare = (text for text in texts if re.fullmatch(r"-?[1-9]\d* ?m", text))
+    return next(bare, None) if any(map(_IMPERIAL.fullmatch, texts)) else None
+
+
+def says_km(header: str) -> bool:
+    """Keys have no spaces, so the letters km are also in "track mileage"."""
+    return bool(re.search("km(?!il)", name_key(header)))
 
 
 def parser(unit: str | None, plain: Callable[[str], float]) -> Callable[[str], float]:

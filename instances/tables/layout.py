@@ -1,5 +1,6 @@
 """Finding the table among a sheet's rows: past titles, units, empty rows and columns, and a total."""
 
+import re
 import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterator
@@ -18,6 +19,7 @@ from models.arrays import Texts
 
 _HEAD_ROWS = 60  # the header is among so many filled rows
 _CHUNK_CELLS = 200_000
+_FIGURE = re.compile(r"(?!(?:0\.0*1|10*)(?![\d.]))\d")  # a unit's multiple is a power of ten, as in 0.1 mm
 _TOTALS = {"total", "totals", "grandtotal", "sum", "summe", "合計", "総計", "計"}
 
 Row = tuple[int, list[str]]  # its number in the file, and its cells
@@ -91,7 +93,7 @@ def read_cells(head: Head, place: str, notes: list[str]) -> pd.DataFrame:
     cells = pd.DataFrame(np.concatenate(blocks), index=numbers, columns=names, dtype=object, copy=False)
     if head.titles:
         notes.append(f"{place}: rows up to {head.titles[-1][0]} stand above the header, and are not part of the table")
-    return _without_unnamed(_without_furniture(cells, place, notes), place, notes)
+    return _without_unnamed(_data_rows(cells, place, notes), place, notes)
 
 
 def _clean(cell: str) -> str:
@@ -117,6 +119,8 @@ def _is_units(row: list[str]) -> bool:
     cells = [cell for cell in row if cell and cell != "-"]
     if not cells:
         return row.count("-") > 1
+    if any(map(_FIGURE.match, cells)) or all(cell[0].isdigit() for cell in cells):
+        return False
     others = [cell for cell in cells if not is_unit(cell) and not (cell[0] in "([" and cell[-1] in ")]")]
     return 2 * len(others) <= len(cells) and not any(map(is_number, others))
 
@@ -155,7 +159,7 @@ def _block(rows: Iterator[Row], width: int, place: str, numbers: list[int]) -> T
     return np.array([_clean(cell) for cell in distinct], dtype=object)[codes].reshape(-1, width)
 
 
-def _without_furniture(cells: pd.DataFrame, place: str, notes: list[str]) -> pd.DataFrame:
+def _data_rows(cells: pd.DataFrame, place: str, notes: list[str]) -> pd.DataFrame:
     """Drop blank rows, the header repeated where files were joined, and a last row of totals."""
     values, first = cells.to_numpy(), next((at for at, name in enumerate(cells.columns) if name), 0)
     keep = np.ones(len(cells), dtype=bool)

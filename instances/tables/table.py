@@ -10,6 +10,7 @@ import math
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from datetime import date
 from functools import cached_property
 from pathlib import Path
 from typing import Literal, TypeVar
@@ -27,7 +28,7 @@ from instances.tables.layout import Head, find_head, read_cells
 from instances.tables.matching import Columns, known_keys, look_up, match_headers
 from instances.tables.numbers import NO_VALUE, Unreadable, decimal_mark, parse_number
 from instances.tables.sources import content, sheets
-from instances.tables.text import folded, marked_as_text, name_key
+from instances.tables.text import folded, marked_as_text
 from instances.tables.units import Converter, as_unit, converter, converts, unit_of
 from models.arrays import Floats, Ints, Texts
 
@@ -159,8 +160,16 @@ class Table:
     def dates(self, column: str, *, day_first: bool | None = None, partial: bool = False) -> NDArray[np.datetime64]:
         """A column as days. With `partial`, a year or a month alone stands for its middle."""
         codes, cells = pd.factorize(self._column(column))
-        order = days_come_first(cells) if day_first is None else day_first
-        days = self._each(column, codes, cells, lambda cell: parse_date(cell, order, partial=partial))
+        seen = days_come_first(cells)
+
+        def read(order: bool | None) -> list[date]:
+            return self._each(column, codes, cells, lambda cell: parse_date(cell, order, partial=partial))
+
+        days = read(seen if day_first is None else day_first)
+        if None not in (seen, day_first) and seen != day_first and days != read(seen):
+            problem = f"{column} has the {'day' if seen else 'month'} first, but the other order is declared"
+            remedy = "Leave out --day-first and --month-first, or give day_first for each file in the mapping file"
+            raise refusal(self.source, problem, remedy)
         return np.array(days, dtype="datetime64[D]")[codes]
 
     def parsed(self, column: str, parse: Callable[[str], Value]) -> list[Value]:
@@ -191,7 +200,7 @@ class Table:
         """The columns in one unit are judged together, as both ends of a range are in the same form."""
         groups: dict[str | None, list[str]] = {}
         for column in (column for column in map(str, self.cells) if column in chainage.COLUMNS):
-            said = "km" if "km" in name_key(self.header(column)) else None
+            said = "km" if chainage.says_km(self.header(column)) else None
             groups.setdefault(self.units.get(column, said), []).append(column)
         for unit, columns in groups.items():
             cells = pd.unique(self.sample().cells[columns].to_numpy().ravel())
@@ -200,6 +209,9 @@ class Table:
                 problem = f"chainage such as {shown(example)} may be {' or '.join(forms)}"
                 remedy = "Say which: with --chainage FORM in an import, or else in brackets after the header"
                 return [Question(self.source, problem, remedy, ("chainage",), tuple(forms))]
+            if cell := chainage.bare_miles(cells):
+                problem = f"chainage {shown(cell)} may be miles or metres"
+                return [Fault(self.source, problem, f"If it is miles, write {cell} 0ch")]
         return []
 
     def _converter(self, column: str, unit: str | None) -> Converter:

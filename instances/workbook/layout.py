@@ -72,6 +72,8 @@ class Node:
 
 
 ANY, TEXT, WHOLE, NUMBER = Node("any"), Node("string"), Node("integer"), Node("number")
+KEY, VALUE = ("key",), ("value",)
+PAIRS = Node("section", {"key": TEXT, "value": ANY})  # a sheet with a row for each key
 POINT = Node("section", dict(zip(POINT_KEYS, (TEXT, WHOLE, WHOLE, NUMBER, NUMBER, NUMBER), strict=True)))
 
 

@@ -3,29 +3,22 @@
 import re
 from collections import defaultdict
 from dataclasses import replace
-from io import BytesIO
 from itertools import pairwise
 from pathlib import Path
-from zipfile import ZipFile
 
 from instances.faults import Fault, collecting, raise_if_any, refusal, shown, suggest
-from instances.files.access import read_bytes
 from instances.files.json_types import Json, JsonObject
 from instances.presets.editions import EDITIONS
 from instances.schema.validation import Location, dotted, unknown_key
-from instances.tables.text import name_key
 from instances.workbook import layout
 from instances.workbook.cells import keys_of
-from instances.workbook.language import LANGUAGES, words
-from instances.workbook.layout import ANY, LINES, TEXT, WHOLE, Keys, Listing, Node
+from instances.workbook.contents import listed_sheets
+from instances.workbook.layout import ANY, KEY, LINES, PAIRS, TEXT, VALUE, WHOLE, Keys, Listing, Node
 from instances.workbook.origins import Origins
 from instances.workbook.sheets import Book, Row
 
-_KEY, _VALUE, _LINE, _EVERY_YEAR = ("key",), ("value",), ("line",), (layout.EVERY_YEAR,)
-_PAIRS = Node("section", {"key": TEXT, "value": ANY})
+_LINE, _EVERY_YEAR = ("line",), (layout.EVERY_YEAR,)
 _LIMITS = Node("section", {"key": TEXT, "line": TEXT, layout.EVERY_YEAR: ANY})
-_ABOUT_NAMES = [words(lang)["sheets"][layout.ABOUT] for lang in LANGUAGES]
-_FORMULA = re.compile(rb"<(?:\w+:)?f[ >]")
 _YEAR = re.compile(rf"({layout.NTH_YEAR}(?=[1-9]))?([0-9]{{1,5}})(?:年度?)?")
 
 
@@ -34,32 +27,6 @@ def read_workbook(path: Path, data: bytes) -> tuple[JsonObject, Origins, list[st
     reader = _Reader(Book(path, data))
     reader.read()
     return reader.document, reader.origins, reader.book.notes
-
-
-def is_instance(path: Path) -> bool:
-    return _about_sheet(Book(path, read_bytes(path))) is not None
-
-
-def language_of(path: Path) -> str | None:
-    """That in which an instance's workbook was written."""
-    names = Book(path, read_bytes(path)).names
-    return next((lang for lang, name in zip(LANGUAGES, _ABOUT_NAMES, strict=True) if name_key(name) in names), None)
-
-
-def own_parts(path: Path) -> list[str]:
-    """What a user has added to an instance's workbook, and a new workbook of that instance would not have."""
-    reader = _Reader(book := Book(path, data := read_bytes(path)))
-    ours = {_about_sheet(book), *reader.contents().values()}
-    parts = [f"the sheet '{title}'" for title in book.names.values() if title not in ours and title[0] != layout.UNREAD]
-    with ZipFile(BytesIO(data)) as archive:
-        names = archive.namelist()
-        sheets = (archive.read(name) for name in names if name.startswith("xl/worksheets/sheet"))
-        parts += ["formulas, but for their results"] * any(map(_FORMULA.search, sheets))
-    return parts + ["comments"] * any("comment" in name.lower() for name in names)
-
-
-def _about_sheet(book: Book) -> str | None:
-    return next(filter(None, (book.names.get(name_key(name)) for name in _ABOUT_NAMES)), None)
 
 
 def _built_in_names(key: str) -> set[str]:
@@ -74,7 +41,7 @@ class _Reader:
         self.lines: dict[str, int] = {}
 
     def read(self) -> None:
-        titles, listings = self.contents(), layout.listings()
+        titles, listings = listed_sheets(self.book), layout.listings()
         # What other sheets add to comes first: the start year, the lines and the machines.
         late = [key for key, one in listings.items() if one.form == "by_line"] + [layout.POINTS, layout.BUDGETS]
         for key in sorted(titles, key=lambda key: (key != layout.SETTINGS, key in late)):
@@ -91,52 +58,23 @@ class _Reader:
                     raise refusal(self.book.path, f"has a sheet for {shown(key)}", "Upgrade track-planner to read it")
         raise_if_any(self.faults)
 
-    def contents(self) -> dict[str, str]:
-        """The first sheet gives the version and names the others, so that a lost sheet is missed."""
-        if not (about := _about_sheet(book := self.book)):
-            problem = f"is a workbook, but not an instance: it has no sheet {' or '.join(map(repr, _ABOUT_NAMES))}"
-            raise refusal(book.path, problem, "Start from one that planner new, import or convert wrote")
-        rows = {str(book.value(row, _KEY, TEXT)): row for row in book.rows(about, _PAIRS, _PAIRS.fields)}
-        row = rows.get(layout.VERSION_KEY)
-        if (version := row and book.value(row, _VALUE, WHOLE, (layout.VERSION_KEY,))) != layout.VERSION:
-            is_later = isinstance(version, int) and version > layout.VERSION
-            remedy = "Upgrade track-planner to read it" if is_later else f"Restore it: it was {layout.VERSION}"
-            place = row.place(_VALUE) if row else f"{book.path}, sheet '{about}'"
-            raise refusal(place, f"{layout.VERSION_KEY} is {'missing' if version is None else shown(version)}", remedy)
-        titles = {}
-        for key, row in ((key, row) for key, row in rows.items() if key.startswith(layout.SHEET_KEY)):
-            name = str(book.value(row, _VALUE, TEXT))
-            if title := book.names.get(name_key(name) or name):
-                titles[key.removeprefix(layout.SHEET_KEY)] = title
-            else:
-                remedy = (
-                    "Restore the sheet, or write its new name here. If you mean to drop its values, delete this row"
-                )
-                self.faults.append(Fault(row.place(_VALUE), f"there is no sheet {shown(name)}", remedy))
-        raise_if_any(self.faults)
-        ours = {name for lang in LANGUAGES for name in words(lang)["sheets"].values()} | set(titles.values())
-        for title in (title for title in book.names.values() if title not in (about, *titles.values())):
-            if re.sub(r"( ?\(\d+\)|_\d+)$", "", title) in ours:
-                book.notes.append(f"{book.path}: the sheet '{title}' is not read, as '{about}' does not list it.")
-        return titles
-
     def _pairs(self, title: str, section: Keys) -> None:
         parent = layout.root().at(section) or ANY
-        for row in self.book.rows(title, _PAIRS, _PAIRS.fields):
-            if _VALUE in row.cells and (keys := self._keys(row, parent)):
-                value = self.book.value(row, _VALUE, parent.at(keys) or ANY, keys)
-                self._put((*section, *keys), value, row, _VALUE)
+        for row in self.book.rows(title, PAIRS, PAIRS.fields):
+            if VALUE in row.cells and (keys := self._keys(row, parent)):
+                value = self.book.value(row, VALUE, parent.at(keys) or ANY, keys)
+                self._put((*section, *keys), value, row, VALUE)
 
     def _keys(self, row: Row, parent: Node) -> Keys | None:
         """The key of a row that has a value."""
-        text = str(row.cells[_KEY].value) if _KEY in row.cells else ""
+        text = str(row.cells[KEY].value) if KEY in row.cells else ""
         if not text:
             remedy = f"Write its key, or '{layout.UNREAD}' to leave the row unread"
-            self.faults.append(Fault(row.place(_KEY), "the row has a value but no key", remedy))
+            self.faults.append(Fault(row.place(KEY), "the row has a value but no key", remedy))
         elif not text.startswith(layout.UNREAD):
             if keys := keys_of(text, parent):
                 return keys
-            self.faults.append(unknown_key(row.place(_KEY), text, (dotted(keys) for keys, _ in parent.declared())))
+            self.faults.append(unknown_key(row.place(KEY), text, (dotted(keys) for keys, _ in parent.declared())))
         return None
 
     def _listing(self, title: str, listing: Listing) -> None:
@@ -250,7 +188,7 @@ class _Reader:
     def _budgets(self, title: str) -> None:
         for row in self.book.rows(title, _LIMITS, _LIMITS.fields, _YEAR.fullmatch):
             parent = layout.line_node() if _LINE in row.cells else layout.root()
-            if not row.cells.keys() - {_KEY, _LINE} or not (keys := self._keys(row, parent)):
+            if not row.cells.keys() - {KEY, _LINE} or not (keys := self._keys(row, parent)):
                 continue
             if (at := self._line(row) if _LINE in row.cells else None) is None and _LINE in row.cells:
                 continue

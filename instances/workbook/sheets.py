@@ -49,7 +49,14 @@ class Book:
 
     def __post_init__(self) -> None:
         self._results, self._formulas, self._no_result = open_workbook(self.path, self.data)
-        self.names = {name_key(sheet.title) or sheet.title: sheet.title for sheet in self._results.worksheets}
+        self.titles: list[str] = [sheet.title for sheet in self._results.worksheets]
+
+    def title_of(self, name: str) -> str | None:
+        """The sheet of this name, or else the only one that differs from it in case, width or punctuation."""
+        if name in self.titles:
+            return name
+        alike = [title for title in self.titles if name_key(title) == name_key(name) != "" and title[0] != UNREAD]
+        return alike[0] if len(alike) == 1 else None
 
     def value(self, row: Row, column: Keys, node: Node, keys: Keys | None = None) -> Json:
         """The value of a cell. None if it is empty, or has a fault."""

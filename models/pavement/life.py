@@ -10,7 +10,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from models.arrays import Floats, Numbers
-from models.track.exceedance import lognormal_sigma
+from models.track.exceedance import lognormal_factor
 
 FLATNESS_LIMIT_MM = 4.5  # beyond it a surface worsens quickly
 STANDARD_WHEEL_KN = 100.0  # the forklift for 12 ft containers, in whose passes traffic is counted
@@ -62,8 +62,7 @@ def sample_passes(
     regression: Regression, values: Floats, cv: Floats, trials: int, random: np.random.Generator
 ) -> Floats:
     """Eq. (2) on random values. They are lognormal: at the paper's CVs, normal moduli would often be negative."""
-    sigma = lognormal_sigma(cv)
-    return regression.passes(values * np.exp(sigma * random.standard_normal((trials, len(values))) - sigma**2 / 2))
+    return regression.passes(values * lognormal_factor(random.standard_normal((trials, len(values))), cv))
 
 
 def fit_regression(values: Floats, passes: Floats) -> tuple[Regression, float] | None:

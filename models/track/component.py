@@ -8,6 +8,7 @@ import numpy as np
 
 from models.arrays import Bools, Floats, LotArrays, Numbers
 
+MOST_VALUE = 1000  # of a measure or its growth in an instance file
 OVERDUE_TOLERANCE = 1e-9
 OVERDUE_KEYS = ("overdue_cost", "overdue_slope")
 CONFIDENCE = "target_confidence"  # infinite where the mean is judged
@@ -29,7 +30,7 @@ class Value(NamedTuple):
     key: str
     description: str
     low: float = 0
-    high: float = 1000
+    high: float = MOST_VALUE
     above_low: bool = False  # whether `low` itself is excluded
     whole: bool = False
     nullable: bool = False  # `null` is no limit

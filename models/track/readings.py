@@ -3,6 +3,7 @@
 import numpy as np
 
 from models.arrays import Floats, LotArrays
+from models.track.component import MOST_VALUE
 from models.track.geometry import IRREGULARITIES
 
 READ_MEASURES = (*IRREGULARITIES, "gauge")
@@ -20,4 +21,4 @@ def rate_of(lots: LotArrays, name: str) -> Floats:
 
 def within_range(name: str, values_mm: Floats) -> Floats:
     """As an instance file can hold them. Only the gauge may be below 0."""
-    return np.clip(values_mm, -100 * (name == "gauge"), 1000)
+    return np.clip(values_mm, -100 * (name == "gauge"), MOST_VALUE)

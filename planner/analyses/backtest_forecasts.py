@@ -39,7 +39,7 @@ def line_forecasts(line: LineValues, lots: LotArrays, outcome: Outcome) -> Itera
         for at in range(first, len(days)):
             table = _forecast(line, lots, name, outcome.works, int(days[at])).iloc[numbers]
             worked = table["worked"].to_numpy()
-            mixed = readings.in_section(worked) & readings.in_section(~worked)
+            mixed = readings.in_part(worked)
             table = table.assign(section=readings.sections, last_mm=base, read_mm=readings.peak[at])
             table["unworked_runs"] = unworked_runs
             table["unexplained"] = mixed | readings.in_section(np.asarray(unrecorded[first : at + 1].any(axis=0)))

@@ -34,12 +34,12 @@ class Cycle(Result):
     _csv = "sections"
 
     def plot(self, path: StrPath) -> None:
-        """The cost curve and the saw-tooth, of the first six sections."""
+        """The cost curve and P over time, of the first six sections."""
         drawn = self.sections.dropna(subset="target").head(_SECTIONS_DRAWN)
         with panels(path, "Target and cycle", 2 * len(drawn)) as axes:
-            for (_, section), costs, teeth in zip(drawn.iterrows(), axes[::2], axes[1::2], strict=True):
+            for (_, section), costs, over_time in zip(drawn.iterrows(), axes[::2], axes[1::2], strict=True):
                 _draw_costs(costs, section)
-                _draw_teeth(teeth, section)
+                _draw_over_time(over_time, section)
 
 
 def optimal_cycle(
@@ -95,7 +95,7 @@ def optimal_cycle(
 
 
 def _given(common: dict[str, float | None], own: pd.DataFrame | None, *data: pd.DataFrame | None) -> pd.DataFrame:
-    """A row for every section named anywhere. A table without names speaks for all."""
+    """A row for every section named anywhere. A table without names applies to all sections."""
     named = [*(() if own is None else own.index), *(name for t in data if t is not None for name in t["section"])]
     names = [name for name in dict.fromkeys(named) if name] or [""]
     table = pd.DataFrame(np.nan, names, list(common)) if own is None else own.reindex(names)
@@ -154,7 +154,7 @@ def _draw_costs(axes: "plotting.Axes", section: "pd.Series[float]") -> None:
     axes.set(xlim=(0, section["limit"]), ylim=(0, 2.5 * section["yearly_cost"]))
 
 
-def _draw_teeth(axes: "plotting.Axes", section: "pd.Series[float]") -> None:
+def _draw_over_time(axes: "plotting.Axes", section: "pd.Series[float]") -> None:
     days = np.repeat(np.arange(6), 2)[1:] * section["cycle_days"]
     p_index = np.resize([section["target"], section["limit"]], len(days))
     axes.plot(days, p_index, label=f"every {section['cycle_days']:,.1f} days")

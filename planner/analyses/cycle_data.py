@@ -73,7 +73,7 @@ def read_sections(source: TableLike, spellings: dict[str, str]) -> pd.DataFrame:
 
 
 def growth_by_section(series: pd.DataFrame, works: pd.DataFrame | None, noise: float) -> pd.DataFrame:
-    """`growth`, and the `intervals` that it rests on. A work on a survey's day spoils the intervals on both sides."""
+    """`growth`, and the `intervals` that it rests on. A work on a survey's day excludes both its intervals."""
     found = {}
     for name, surveys in series.groupby("section"):
         dates, worked = surveys["date"].to_numpy(), surveys["work"].to_numpy()[1:]

@@ -66,8 +66,8 @@ class Risk(Result):
         loss_of = dict(zip(self.accidents["accident"], self.accidents["loss"], strict=True))
         count = 1 + len(derailments) + (self._incidents is not None)
         with panels(path, f"Risk of one lot within {years_text(self.years)}", count) as axes:
-            for stopper, curve in stops.groupby("irregularity", sort=False):
-                axes[0].plot(curve["mm"], curve["risk"] / 1e6, label=stopper)
+            for irregularity, curve in stops.groupby("irregularity", sort=False):
+                axes[0].plot(curve["mm"], curve["risk"] / 1e6, label=irregularity)
             axes[0].set(title="Disruption", xlabel="Irregularity now, mm", ylabel="¥ million")
             for panel, ((cause, name), curve) in zip(axes[1:], derailments, strict=False):
                 for accident, loss in (loss_of | {self.accident: self.derailment_loss}).items():

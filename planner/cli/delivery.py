@@ -7,7 +7,6 @@ from collections.abc import Callable, Collection
 from contextlib import suppress
 from contextvars import ContextVar
 from functools import partial
-from operator import methodcaller
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NoReturn, TypeVar
 
@@ -126,7 +125,7 @@ def analyse(function: Callable[..., R], show: Callable[[R], None], **converted: 
 
 
 def write_report(result: object, path: Path, baseline: Path | bool = True) -> None:
-    """With a sign of life on a terminal: planning current practice takes a while on a network."""
+    """A terminal shows a spinner, as planning current practice takes a while on a network."""
     from rich.console import Console
 
     _keep_instance(path)
@@ -150,7 +149,8 @@ def finish(
     from planner.results import to_json
 
     flags, files = _flags.get(), dict(files or {})
-    files[flags.get("plot")] = lambda path: methodcaller("plot", path)(result)
+    if plot := getattr(result, "plot", None):
+        files[flags.get("plot")] = plot
     files[None if status else flags.get("report")] = partial(write_report, result)
     try:
         if flags["as_json"]:

@@ -13,7 +13,7 @@ from planner.arguments import INSTANCE, TABLE
 from planner.cli import options
 from planner.cli.delivery import call, check_outputs, command, finish, open_instance
 from planner.cli.options import flag, output_flag
-from planner.cli.output import Columns, print_table, say, warn
+from planner.cli.output import Columns, print_list, print_table, say, warn
 
 if TYPE_CHECKING:
     from planner.analyses.backtesting import Backtest
@@ -122,9 +122,9 @@ def update(
     lang: Annotated[str | None, flag("LANG", "A workbook's language: en or ja. Default: that of INSTANCE.")] = None,
 ) -> None:
     """Carry an instance to a later year with new runs, works and register rows, and keep your own values."""
+    from instances.files.access import is_same_file
     from instances.importing.result import check_destination
     from planner.cli.update_summary import print_update
-    from planner.yearly.result import is_same_file
 
     instance, in_place = open_instance(instance_path), is_same_file(output, instance_path)
     inputs = [*(recordings or ()), *(register or ()), *(history or ()), *filter(None, [done, mapping])]
@@ -195,13 +195,8 @@ def _print_import(told: dict[str, list[str]], files: list[Path], km: float, lots
     from instances.importing.notes import counted
 
     for kind, texts in told.items():
-        if texts:
-            say(kind.capitalize(), "bold yellow" if kind == "warnings" else "bold")
-            for text in texts[:_NOTES_SHOWN]:
-                say(f"  {text}")
-            if len(texts) > _NOTES_SHOWN:
-                say(f"  ... and {len(texts) - _NOTES_SHOWN:,} more in {files[-1]}")
-            say()
+        print_list(kind.capitalize(), texts, _NOTES_SHOWN, f" in {files[-1]}")
+    say()
     beside = f"in {files[-1].parent}" if len(files) > 2 else f"with these notes in {files[-1]}"
     say(f"Wrote {files[0]}: {km:,g} km in {counted(lots, 'lot')} on {counted(lines, 'line')}, {beside}.")
     if told["warnings"]:

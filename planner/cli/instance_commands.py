@@ -139,6 +139,8 @@ def export(
     instance = open_instance(instance_path)
     unit = planner.export(instance, output)
     text = f"Wrote {saved_as(output)}. One unit of its objective is {unit:,.10g} {instance.settings.currency}."
+    if instance.yearly_upkeep.any():
+        text += " The objective leaves out the upkeep of improvements that are built already."
     finish({"file": saved_as(output), "objective_unit": unit}, text)
 
 

@@ -63,7 +63,8 @@ def _print_forecast(explanation: Explanation, when: Columns) -> None:
     columns: Columns = {**when, "works": ("work", lambda works: works.replace("|", ", "))}
     targets = []
     for one in (one for one in all_measures(instance.components, lot) if one.is_judged(lot)):
-        columns[one.column] = ((one.name if one.unit else one.part).replace("_", "\n"), f".{one.decimals}f")
+        header = one.counts or (one.name if one.unit else one.part)
+        columns[one.column] = (header.replace("_", "\n"), f".{one.decimals}f")
         columns[quantile_column(one)] = (f"at\n{100 * lot[CONFIDENCE][0]:g}%", f".{one.decimals}f")
         if one.unit and np.isfinite(target := one.targets(lot)[0]) and forecast[one.column].notna().any():
             targets.append(f"{one.name} {target:g}")
@@ -93,4 +94,7 @@ def _print_alternatives(explanation: Explanation, when: Columns) -> None:
     for text, number in notes.items():
         say(f"{number} {text}")
     if table["estimated"].any():
-        say("~ An estimate: the lots are planned anew by themselves, with and without it. Else all other work stays.")
+        say(
+            "~ An estimate: the lots are planned anew by themselves, with and without it. "
+            "In the other rows, all other work stays as planned."
+        )

@@ -1,6 +1,7 @@
 """What the commands share: exit statuses, common flags, and the reading of lists and pairs from a flag."""
 
 import json
+import re
 from enum import IntEnum
 from pathlib import Path
 from typing import Annotated
@@ -61,10 +62,18 @@ class Search(Common):
     lang: Language = "en"
 
 
+def listed(name: str, text: str) -> list[str]:
+    """A flag's comma-separated items. 90,000,000 is not three of them."""
+    if re.search(r"\d,0\d\d\b", text):
+        raise refusal(name, f"is {shown(text)}", "Write each number without thousands separators, such as 90e6,110e6")
+    return [item.strip() for item in text.split(",")]
+
+
 def numbers(name: str, text: str | None) -> list[float] | None:
     """A flag's comma-separated numbers."""
+    items = None if text is None else listed(name, text)
     try:
-        return None if text is None else [float(item) for item in text.split(",")]
+        return None if items is None else [float(item) for item in items]
     except ValueError:
         raise refusal(name, f"is {shown(text)}", "Give numbers with commas between, such as 1,2.5,4") from None
 

@@ -64,3 +64,14 @@ def print_table(title: str, frame: "pd.DataFrame", columns: Columns, left: int =
     say()
     say(title, "bold")
     Console(width=_WIDE).print(table)
+
+
+def print_list(title: str, texts: list[str], most: int, rest: str) -> None:
+    """`rest` says where to find those after the first `most`."""
+    if texts:
+        say()
+        say(title, "bold yellow" if title == "Warnings" else "bold")
+        for text in texts[:most]:
+            say(f"  {text}")
+        if len(texts) > most:
+            say(f"  ... and {len(texts) - most:,} more{rest}")

@@ -39,7 +39,11 @@ def print_replay(replay: Replay) -> None:
     print_figures(f"{futures}, {years.min()} to {years.max()}; discounted, in {unit.label}", list(policies.index))
     rivals = [method for method in policies.index if method != OPTIMISER and OPTIMISER in policies.index]
     if rivals:
-        print_figures("What the optimiser saves in the same futures. Below 0, it takes more", rivals, "_saving")
+        print_figures(
+            "What the optimiser saves in the same futures. A figure below 0 means that the optimiser does worse",
+            rivals,
+            "_saving",
+        )
     say()
     say(
         "± is half of the mean's 95% interval. " * (runs > 1) + "The length past a target is that of a mean year's end."

@@ -141,4 +141,4 @@ def _varied(text: str | None) -> dict[str, list[Json]] | None:
     key, _, values = (side.strip() for side in text.partition("="))
     if not key or not values:
         raise refusal("--vary", f"is {shown(text)}", "Write KEY=A,B,C, such as discount_rate=0.02,0.04")
-    return {key: [parsed(value.strip()) for value in values.split(",")]}
+    return {key: [parsed(value) for value in options.listed("--vary", values)]}

@@ -51,7 +51,7 @@ def print_comparison(comparison: Comparison) -> None:
         years, costs = plan.instance.years, [money(each.cost.total, currency) for each in (plan, own)]
         say(f"{name} covers {years[0]} to {years[-1]}. In those years it costs {costs[0]}, the optimiser {costs[1]}.")
     for name in comparison.plans:
-        _print_violations(comparison.pair(name)[1], f"{name} breaks a rule, so it is no fair rival.")
+        _print_violations(comparison.pair(name)[1], f"{name} breaks a rule, so the comparison with it is not fair.")
     whole = {name: plan for name, plan in comparison.plans.items() if name not in comparison.shortened}
     rivals = {name: plan for name, plan in whole.items() if plan is not best and plan.evaluation.valid}
     if rivals:

@@ -10,9 +10,9 @@ from planner.cli.verdict import print_verdict
 from planner.distance import LengthUnit, length_unit
 from planner.evaluation.pricing import cost_headings
 from planner.horizon import in_horizon, look_ahead, span_text
+from planner.limit_use import hours_by_limit, hours_by_year
 from planner.money import MoneyUnit, money, money_unit
 from planner.plan import Plan
-from planner.prices import hours_by_limit, hours_by_year
 from planner.reporting.language import words_for
 from planner.reporting.targets import overdue_basis, overdue_parts, past_target_sentence
 from solvers.interface import WIDE_GAP
@@ -43,7 +43,7 @@ def print_short_summary(plan: Plan) -> None:
     rate = f"discounted at {instance.settings.discount_rate * 100:g}%"
     say(instance.summary, "bold")
     say(f"Life-cycle cost for {span_text(instance.years)}, {rate}: {', '.join(parts)}.")
-    _print_years(plan, _YEARS_ON_A_SCREEN)
+    _print_years(plan, short=True)
     say("--full adds every year, the hours, and the first year's work.")
     _print_ending(plan)
 
@@ -97,16 +97,20 @@ def print_amounts(title: str, amounts: dict[str, float], unit: MoneyUnit) -> Non
     print_table(title, table, {"name": ("", ""), "amount": (unit.label, unit.figure)})
 
 
-def _print_years(plan: Plan, most: int | None = None) -> None:
-    years, catalogue = in_horizon(plan.instance, plan.years).iloc[:most], plan.instance.catalogue
+def _print_years(plan: Plan, *, short: bool = False) -> None:
+    """A short table has only the first years, and no hours, visits or list of improvements."""
+    years, catalogue = (
+        in_horizon(plan.instance, plan.years).iloc[: _YEARS_ON_A_SCREEN if short else None],
+        plan.instance.catalogue,
+    )
     unit, length = money_unit(years["spent"].max(), plan.instance.settings.currency), length_unit(plan.instance)
     columns: Columns = {"year": ("year", ""), "spent": ("spent", unit.figure), "total_budget": ("budget", unit.figure)}
     for heading in BUDGET_HEADINGS:
         if heading != "total" and years[f"{heading}_budget"].notna().any():
-            columns[heading] = (f"on {heading[:5]}.", unit.figure)
-            columns[f"{heading}_budget"] = (f"{heading[:5]}. budget", unit.figure)
+            columns[heading] = (f"spent on\n{heading}", unit.figure)
+            columns[f"{heading}_budget"] = (f"{heading}\nbudget", unit.figure)
     listed = [work for work in catalogue.maintenance if work in _SHORT_NAMES or years[f"{work}_km"].any()]
-    others = [f"{work}_km" for work in listed if most and work not in _SHORT_NAMES]
+    others = [f"{work}_km" for work in listed if short and work not in _SHORT_NAMES]
     # Other works have no short name, so theirs takes a line for each word.
     columns |= {f"{work}_km": (_SHORT_NAMES.get(work, work.replace("_", "\n")), length.cell) for work in listed}
     if others:  # one column for them all keeps a short summary narrow
@@ -115,13 +119,13 @@ def _print_years(plan: Plan, most: int | None = None) -> None:
     columns["improve"] = ("improve", length.cell)
     columns["overdue_km"] = ("overdue", lambda km: plain(length.cell(km), "bold red" if km else ""))
     columns["past_target_km"] = ("past a\ntarget", length.cell)
-    columns |= {} if most else {"hours": ("hours", ",.1f"), "visits": ("visits", ",.0f")}
+    columns |= {} if short else {"hours": ("hours", ",.1f"), "visits": ("visits", ",.0f")}
     improvements = [f"{name}_km" for name in catalogue.names if name not in catalogue.maintenance]
     lengths = years.filter(improvements).rename(columns=lambda key: key[:-3])
     lengths = lengths.loc[:, lengths.any()]
     title = f"By year: cash in {unit.label}, and lengths of track in {length.label}"
     print_table(title, years.assign(improve=lengths.sum(axis=1)), columns)
-    if not lengths.empty and not most:
+    if not lengths.empty and not short:
         say("Improvements: " + ", ".join(f"{work} {length.text(km)}" for work, km in lengths.sum().items()))
 
 

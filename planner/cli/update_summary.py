@@ -5,7 +5,7 @@ from pathlib import Path
 import pandas as pd
 
 from instances.importing.notes import counted
-from planner.cli.output import Columns, print_table, say
+from planner.cli.output import Columns, print_list, print_table, say
 from planner.distance import LengthUnit, length_unit
 from planner.yearly import works
 from planner.yearly.result import Update
@@ -15,6 +15,7 @@ _STATUSES = {
     works.RECORDED: "Done",
     works.AS_PLANNED: "As planned",
     works.UNPLANNED: "Not planned",
+    works.COUNTED_BEFORE: "Counted before",
     works.ASSUMED: "Taken as done",
     works.NOT_DONE: "Not done",
     works.DETECTED: "Seen in the runs",
@@ -36,7 +37,8 @@ def print_update(result: Update, files: list[Path], done: Path | None) -> None:
             "no_change_error_mm": ("Error of no change", ".2f"),
             "worse_lots": ("Lots much worse", ","),
         }
-        print_table("The forecast against the new readings, in mm. A bias below 0 is too low", result.measures, errors)
+        title = "The forecast against the new readings, in mm. A bias below 0 means that the forecast was too low"
+        print_table(title, result.measures, errors)
     worst = result.worse.sort_values("read_mm", key=lambda read: result.worse["forecast_mm"] / read)
     told = "{name} read {read_mm:.3g} mm, against a forecast of {forecast_mm:.3g}"
     _print_list("Much worse than forecast", _by_place(worst, unit, told))
@@ -82,10 +84,4 @@ def _by_place(rows: pd.DataFrame, unit: LengthUnit, text: str) -> list[str]:
 
 
 def _print_list(title: str, texts: list[str], most: int = _SHOWN) -> None:
-    if texts:
-        say()
-        say(title, "bold yellow" if title == "Warnings" else "bold")
-        for text in texts[:most]:
-            say(f"  {text}")
-        if len(texts) > most:
-            say(f"  ... and {len(texts) - most:,} more, which --json lists")
+    print_list(title, texts, most, ", which --json lists")

@@ -50,7 +50,7 @@ def print_gap_advice(plan: Plan) -> None:
     if (limits["used"] > _BINDING_SHARE * limits["amount"]).any():
         steps.append(
             "If more time does not help, the limits probably hold too few runs a year for a tight bound. "
-            "'planner budget' shows what more money would save, and budget.carry_over lets a year's rest be used."
+            "'planner budget' shows what more money would save. budget.carry_over keeps unspent money for later."
         )
     say("This gap is wide: either the plan can be improved, or the bound is weak.", "yellow")
     for step in steps:

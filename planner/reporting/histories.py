@@ -36,7 +36,17 @@ class Shown:
 
 
 @dataclass(frozen=True, eq=False)
-class Histories:
+class Measured:
+    tabulated: list[Shown]
+
+    @property
+    def measures(self) -> list[Shown]:
+        """Those that are charted."""
+        return [one for one in self.tabulated if one.is_judged]
+
+
+@dataclass(frozen=True, eq=False)
+class Histories(Measured):
     """`values` has each measure's mean at the period's end under its name, and these beside it.
 
     `NAME_start` is its value at the last reset, `NAME_fresh` is 1 if that opened this period, and `NAME_low` and
@@ -44,16 +54,10 @@ class Histories:
     quantile that decides what is overdue there. A mean is NaN where its component does not age.
     """
 
-    tabulated: list[Shown]
     values: dict[str, Floats]
     risk: Floats  # undiscounted, of the period
     overdue: Ints  # a bit for each of `all_parts`
     rows: range  # of `instance.lots`, which the three above cover
-
-    @property
-    def measures(self) -> list[Shown]:
-        """Those that are charted."""
-        return [one for one in self.tabulated if one.is_judged]
 
 
 def list_measures(instance: Instance) -> list[Shown]:
@@ -68,7 +72,7 @@ def list_measures(instance: Instance) -> list[Shown]:
     return sorted(shown, key=lambda one: one.is_life)
 
 
-def follow(plan: Plan, rows: range | None = None) -> Histories:
+def follow(plan: Plan, rows: range | None = None, *, means_only: bool = False) -> Histories:
     instance, per_year = plan.instance, plan.instance.settings.periods_per_year
     rows = rows or range(len(instance.lots))
     measures, shape = list_measures(instance), (len(instance.horizon) * per_year, len(rows))
@@ -79,7 +83,7 @@ def follow(plan: Plan, rows: range | None = None) -> Histories:
     for now in islice(conditions(instance, plan.evaluation.programme, np.array(rows)), shape[0]):
         risk[now.period] = sum(now.yearly_risk().values()) / per_year
         overdue[now.period] = sum(late << bit for bit, late in enumerate(now.overdue().values()))
-        for suffix, levels in _readings(now, per_year).items():
+        for suffix, levels in ({"": now.means()} if means_only else _readings(now, per_year)).items():
             for name in (measure.name for measure in measures if measure.name in levels):
                 if now.period == 0:
                     values[name + suffix] = np.empty(shape)

@@ -7,7 +7,7 @@ from itertools import cycle
 import pandas as pd
 
 from instances.resolving.limits import Resource
-from planner.prices import NEARLY_FULL, hours_by_limit, hours_by_year
+from planner.limit_use import NEARLY_FULL, hours_by_limit, hours_by_year
 from planner.reporting import colours
 from planner.reporting.contents import Contents
 from planner.reporting.figures import Chart, Series, chart, limit_series

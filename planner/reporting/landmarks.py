@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from instances.resolving.instance import Instance
-from instances.resolving.lots import KM_TOLERANCE
+from instances.resolving.km_ranges import KM_TOLERANCE, has_overlap
 from instances.schema.instance_file import Line
 from instances.schema.lot_values import PLAIN
 from models.arrays import Floats, Ints
@@ -29,7 +29,7 @@ def axis_of(instance: Instance, line: Line) -> tuple[Floats, bool]:
     """Where each lot begins, and whether the chainage overlaps. Then the axis is the distance along the line."""
     rows = instance.line_rows[line.id]
     km = instance.arrays["km"][rows.start : rows.stop]
-    overlaps = bool((np.diff(np.sort(km)) < instance.lot_km - KM_TOLERANCE).any())
+    overlaps = has_overlap(km, instance.lot_km)
     return (np.arange(len(km)) * instance.lot_km if overlaps else km), overlaps
 
 

@@ -8,16 +8,15 @@ import numpy as np
 from instances.schema.instance_file import Line
 from models.arrays import Floats, Ints
 from planner.plan import Plan
-from planner.reporting.histories import Histories, Shown, follow, list_measures
+from planner.reporting.histories import Histories, Measured, follow, list_measures
 
 LOTS_AT_ONCE = 50_000
 
 
 @dataclass(frozen=True, eq=False)
-class Overview:
+class Overview(Measured):
     """The tables by measure have its name as their key. All stop at the horizon."""
 
-    tabulated: list[Shown]
     overdue: Ints  # [year, lot]: a bit for each of `all_parts`
     discounted_risk: Floats  # [lot]
     top_risk: float  # of one lot in one period
@@ -26,20 +25,15 @@ class Overview:
     top: dict[str, float]
     share_of_target: dict[str, Floats]  # [year]: the mean of value / target over the lots that have both
 
-    @property
-    def measures(self) -> list[Shown]:
-        """Those that are charted."""
-        return [one for one in self.tabulated if one.is_judged]
 
-
-def in_batches(plan: Plan) -> Iterator[tuple[list[Line], Histories]]:
+def in_batches(plan: Plan, *, means_only: bool = False) -> Iterator[tuple[list[Line], Histories]]:
     """Whole lines in their order, with the histories that cover them."""
     instance, lines = plan.instance, list[Line]()
     for line, rows in zip(instance.settings.lines, instance.line_rows.values(), strict=True):
         lines.append(line)
         batch = range(instance.line_rows[lines[0].id].start, rows.stop)
         if len(batch) >= LOTS_AT_ONCE or rows.stop == len(instance.lots):
-            yield lines, follow(plan, batch)
+            yield lines, follow(plan, batch, means_only=means_only)
             lines = []
 
 
@@ -50,7 +44,7 @@ def overview_of(plan: Plan) -> Overview:
     first: dict[str, Floats] = {one.name: np.zeros(size) for one in measures}
     last = {name: values.copy() for name, values in first.items()}
     top, (sums, counts) = dict.fromkeys(first, 0.0), np.zeros((2, len(measures), years))
-    for _, histories in in_batches(plan):
+    for _, histories in in_batches(plan, means_only=True):
         own = slice(histories.rows.start, histories.rows.stop)
         overdue[:, own] = np.bitwise_or.reduce(histories.overdue.reshape(years, per_year, -1), axis=1)
         risk[own] = instance.discounts[:years].repeat(per_year) @ histories.risk

@@ -11,8 +11,8 @@ from models.track import all_parts
 from planner.evaluation.pricing import cost_headings
 from planner.evaluation.runs import locate, spans
 from planner.horizon import look_ahead
+from planner.limit_use import NEARLY_FULL
 from planner.plan import Plan
-from planner.prices import NEARLY_FULL
 from planner.reporting.contents import Contents, overdue_charge
 from planner.reporting.landmarks import labels_by_lot
 from planner.reporting.language import Words

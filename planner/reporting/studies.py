@@ -7,6 +7,7 @@ from itertools import cycle
 
 import pandas as pd
 
+from instances.files.json_types import is_json_number
 from planner.evaluation.pricing import cost_headings
 from planner.horizon import in_horizon
 from planner.money import MoneyUnit
@@ -20,7 +21,6 @@ from planner.reporting.plan_tables import limit_name
 from planner.reporting.tables import Column, Table, column
 from planner.reporting.targets import both_meanings
 from planner.studies.results import BudgetStudy, Comparison
-from planner.studies.variants import is_number
 
 _TARGET_KEYS = ("overdue_km", "past_target_km")
 _LOG_SPREAD = 10  # amounts that differ by more than this factor get a logarithmic axis
@@ -115,7 +115,7 @@ def _scenario_charts(contents: Contents, study: BudgetStudy, rows: pd.DataFrame)
     say, unit = contents.words, _unit(contents)
     varied, labels = scenario_names(say, study)
     values = [scenario.value for scenario in study.scenarios]
-    x = values if all(map(is_number, values)) else list(range(len(values)))
+    x = values if all(map(is_json_number, values)) else list(range(len(values)))
     ticks = {"tickvals": x, "ticktext": [inert(label) for label in labels], "automargin": True}
     title = {"text": inert(varied), "standoff": 6, "font": {"size": 12}}
     across = partial(chart, xaxis=ticks | {"title": title}, margin={"b": 50})

@@ -6,10 +6,10 @@ from typing import Literal
 
 import pandas as pd
 
+from instances.files.json_types import is_json_number
 from planner.distance import LengthUnit
 from planner.money import MoneyUnit
 from planner.reporting.language import Words
-from planner.studies.variants import is_number
 
 Kind = Literal[
     "text", "year", "count", "number", "tenths", "hundredths", "km", "chainage", "metres", "share", "gap", "money"
@@ -71,7 +71,7 @@ class Table:
 
         def converted(one: Column) -> Column:
             size = sizes.get(one.kind, 1)
-            return one if size == 1 else replace(one, values=[v / size if is_number(v) else v for v in one.values])
+            return one if size == 1 else replace(one, values=[v / size if is_json_number(v) else v for v in one.values])
 
         return replace(self, columns=[converted(one) for one in self.columns])
 
@@ -80,7 +80,7 @@ class Table:
         columns = [column for column in self.columns if column.kind == "money"]
         if self.unit or not columns:
             return self.unit
-        amounts = sorted(abs(value) for column in columns for value in column.values if value and is_number(value))
+        amounts = sorted(abs(value) for column in columns for value in column.values if value and is_json_number(value))
         return words.unit(amounts[len(amounts) // 3] if amounts else 0)
 
 

@@ -11,13 +11,13 @@ from xlsxwriter.utility import xl_range_abs
 from xlsxwriter.worksheet import Worksheet
 
 from instances.faults import in_language
+from instances.files.json_types import is_json_number
 from instances.tables.text import columns_wide
 from planner.reporting import answer, colours, hours, plan_tables
 from planner.reporting.assumptions import assumption_tables
 from planner.reporting.contents import Contents
 from planner.reporting.studies import study_section
 from planner.reporting.tables import FORMATS, Column, Kind, Table, cell_text, column
-from planner.studies.variants import is_number
 
 SHEET_ROWS = 1_048_575  # under the header; a longer table goes on in further sheets
 _SAMPLED_ROWS = 500  # for a column's width
@@ -179,9 +179,11 @@ class _Book:
                 if (value := each.values[source]) is None:
                     continue
                 style = usual[at]
-                if each.kind == "number" and is_number(value) and value >= 1000:
+                if each.kind == "number" and is_json_number(value) and value >= 1000:
                     style = self.style(num_format=FORMATS["count"][1])
-                elif each.kind == "money" and is_number(value) and 0 < abs(value) < 100:  # the currency is millions
+                elif (
+                    each.kind == "money" and is_json_number(value) and 0 < abs(value) < 100
+                ):  # the currency is millions
                     style = self.style(
                         num_format=self._number_format("money", "hundredths"), bold=source in table.strong_rows
                     )
@@ -219,7 +221,7 @@ class _Book:
 
 def _is_plain_number(value: object) -> bool:
     """A user's own column may hold anything, and a cell keeps only 15 digits of an asset's number."""
-    return is_number(value) and abs(value) < 1e15
+    return is_json_number(value) and abs(value) < 1e15
 
 
 def _alignment(each: Column, at: int) -> dict[str, object]:

@@ -32,7 +32,7 @@ class Alternatives:
     def __init__(self, plan: Plan, row: int) -> None:
         self._instance, self._programme, self._row = plan.instance, plan.evaluation.programme, row
         self._stretch = stretch_of(plan.instance, row)
-        self._ballast_works = plan.instance.catalogue.resetting(GEOMETRY.name)
+        self._geometry_works = plan.instance.catalogue.resetting(GEOMETRY.name)
         self._trials, self._per_year = Trials(plan, row), plan.instance.settings.periods_per_year
         self._unchanged: dict[range, Evaluation] = {}
         self.taken = [key for key, lots in self._programme.items() if row in lots]  # in order of time
@@ -83,9 +83,9 @@ class Alternatives:
         return self._repaired(changes, rows)
 
     def _replaced_by(self, work: str) -> list[str]:
-        """A lot takes one ballast work in a period: a renewal replaces a tamping, and a track renewal either."""
+        """A lot takes one work on geometry in a period: a renewal replaces a tamping, and a track renewal either."""
         catalogue = self._instance.catalogue
-        others = (other for other in self._ballast_works if other != work)
+        others = (other for other in self._geometry_works if other != work)
         return [other for other in others if catalogue[other].effect.resets <= catalogue[work].effect.resets]
 
     def _moves(self, period: int, work: str) -> Iterator[Alternative]:
@@ -110,11 +110,11 @@ class Alternatives:
                 )
 
     def _improvements(self, since: int) -> Iterator[Alternative]:
-        """Each in place of the lot's own if it has one, and else of its next ballast work."""
+        """Each in place of the lot's own if it has one, and else of its next work on geometry."""
         instance, offered = self._instance, self._instance.catalogue.improvements
         own = next((key for key in self.taken if key[1] in offered), None)
         shown = range(since, len(instance.horizon) * self._per_year)
-        period = next((t for t, work in self.taken if t in shown and work in self._ballast_works), since)
+        period = next((t for t, work in self.taken if t in shown and work in self._geometry_works), since)
         run = None
         if own:
             period, run = own[0], run_through(instance, self._lots(*own), self._row)
@@ -125,7 +125,7 @@ class Alternatives:
 
     def _improved(self, kind: str, work: str, period: int, rows: range) -> Alternative:
         """An improvement pays by the work that it spares, so its lots are planned anew with it and without."""
-        tamped = self._shortest_run(max(self._ballast_works, key=self._instance.min_lots))
+        tamped = self._shortest_run(max(self._geometry_works, key=self._instance.min_lots))
         maintenance = self._instance.catalogue.maintenance
         around = self._widened(range(min(rows.start, tamped.start), max(rows.stop, tamped.stop)), *maintenance)
         lots, improvements = np.array(rows) - around.start, self._instance.catalogue.improvements

@@ -8,9 +8,8 @@ import pandas as pd
 
 from instances.faults import InputError, refusal, suggest
 from instances.resolving.instance import Instance
-from instances.resolving.km_ranges import touched_lots
+from instances.resolving.km_ranges import KM_TOLERANCE, touched_lots
 from instances.resolving.limits import HOURS
-from instances.resolving.lots import KM_TOLERANCE
 from models.arrays import LotArrays
 from models.track import all_measures, all_parts
 from models.track.component import CONFIDENCE, OVERDUE_TOLERANCE, Measure, Part

@@ -2,15 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import TypeGuard
 
 from instances.faults import Fault, raise_if_any, refusal, shown, suggest
-from instances.files.json_types import Json, JsonObject
+from instances.files.json_types import Json, JsonObject, is_json_number
 from instances.resolving.instance import Instance, resolve
 from instances.resolving.limits import BUDGET_HEADINGS, by_year, list_limits
 from instances.schema.instance_file import InstanceFile
 from instances.schema.lot_values import LOT_FIELDS, MAP_KEYS, map_of
-from instances.schema.validation import dotted, validated
+from instances.schema.validation import places_in, validated
 
 WHOLE_HORIZON = "whole_horizon"
 HEADINGS = (*BUDGET_HEADINGS, WHOLE_HORIZON)
@@ -76,9 +75,11 @@ def varied(instance: Instance, key: str, values: Sequence[Json]) -> list[Variant
         raise refusal(f"vary {key}", f"{steps[0]} cannot be varied", "Write an instance for each case, and solve each")
     _check_key(instance, key)
     values = list({repr(value): value for value in values}.values())
-    if all(is_number(value) for value in values):
+    if all(is_json_number(value) for value in values):
         values = sorted(set(values))
-    labels = (f"{value:,.12g}" if is_number(value) else "null" if value is None else str(value) for value in values)
+    labels = (
+        f"{value:,.12g}" if is_json_number(value) else "null" if value is None else str(value) for value in values
+    )
     return [
         Variant(label, value, with_value(instance, key, value)) for label, value in zip(labels, values, strict=True)
     ]
@@ -107,10 +108,6 @@ def with_limits(instance: Instance, document: JsonObject) -> Instance:
     """The instance under a document that differs in limits alone. The lots are shared."""
     settings = _settings(instance, document)
     return replace(instance, settings=settings, limits=list_limits(settings, instance.catalogue))
-
-
-def is_number(value: object) -> TypeGuard[float]:
-    return isinstance(value, int | float) and not isinstance(value, bool)
 
 
 def with_value(instance: Instance, key: str, value: Json) -> Instance:
@@ -144,7 +141,7 @@ def _document(instance: Instance) -> JsonObject:
 
 def _settings(instance: Instance, document: JsonObject) -> InstanceFile:
     source = f"a scenario of {instance.source}"
-    return validated(InstanceFile, document, lambda at: f"{source}, {dotted(at)}" if at else source)
+    return validated(InstanceFile, document, places_in(source))
 
 
 def _has_zero_budget(instance: Instance, headings: Sequence[str]) -> bool:

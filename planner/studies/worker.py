@@ -30,8 +30,8 @@ def call_in_process(function: Callable[[], T], stop: threading.Event) -> T:
                     child.wait(_POLL_SECONDS)
         if child.returncode:
             log.seek(0)
-            last_words = log.read().decode(errors="replace").strip().splitlines()[-1:] or ["out of memory?"]
-            raise NoPlanError(f"A worker process stopped ({last_words[0]}). Try again with fewer threads.")
+            last_line = log.read().decode(errors="replace").strip().splitlines()[-1:] or ["out of memory?"]
+            raise NoPlanError(f"A worker process stopped ({last_line[0]}). Try again with fewer threads.")
         answer.seek(0)
         result = pickle.load(answer)
     if isinstance(result, Exception):

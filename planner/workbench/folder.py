@@ -9,6 +9,7 @@ from pathlib import Path, PureWindowsPath
 
 from instances.files.access import StrPath, make_folder
 from instances.files.backups import keep_copy, lots_files
+from instances.resolving.updating import holds_instance
 from planner.workbench.messages import ConfirmFirstError, RefusedError, noting, warn
 
 PRIVATE = ".workbench"  # the folder of autosaves
@@ -43,9 +44,11 @@ class Folder:
         return self.inside(Path(*parts))
 
     def output(self, name: str, confirmed: bool) -> Path:
-        """The path of a file that is about to be written. If it exists, the user is asked first."""
+        """The path of a file to write. If it exists, the user is asked first, and a copy of an instance is kept."""
         if os.path.lexists(path := self.file(name)) and not confirmed:
             raise ConfirmFirstError("confirm.replace", name=name)
+        if holds_instance(path):
+            self.keep_copy(path)
         make_folder(path.parent)
         return path
 

@@ -10,7 +10,7 @@ from instances.files.json_types import JsonObject
 from instances.resolving.instance import Instance, resolve
 from instances.resolving.updating import names_workbook
 from instances.schema.instance_file import InstanceFile
-from instances.schema.validation import dotted, validated
+from instances.schema.validation import places_in, validated
 from planner.workbench.changes import Change, changes_between, with_changes
 from planner.workbench.folder import Folder, stamp
 
@@ -33,7 +33,7 @@ class SavedInstance:
     def with_settings(self, document: JsonObject) -> Instance:
         """The same lots under these settings. Raises `InputError`."""
         source = self.instance.source
-        settings = validated(InstanceFile, document, lambda at: f"{source}, {dotted(at)}" if at else source)
+        settings = validated(InstanceFile, document, places_in(source))
         return resolve(settings, self.instance.given, source)
 
     def with_changes(self, changes: list[Change]) -> Instance:
@@ -49,7 +49,7 @@ class SavedInstance:
     def write(self, instance: Instance) -> None:
         """A JSON file changes in those keys alone. A workbook is written anew, in its own language."""
         if names_workbook(self.path):
-            from instances.workbook.reading import language_of
+            from instances.workbook.contents import language_of
 
             planner.save_instance(instance, self.path, lang=language_of(self.path) or "en")
         else:

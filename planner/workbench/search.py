@@ -11,7 +11,7 @@ import planner
 from instances.faults import InputError
 from planner.plan import Plan
 from planner.workbench.messages import noting
-from solvers.interface import COMPILING, InfeasibleError, NoPlanError, Progress
+from solvers.interface import COMPILING, STOPPED_EARLY, InfeasibleError, NoPlanError, Progress
 
 # Finds a plan, given the event that stops it and the function that is told its progress.
 Finder = Callable[[threading.Event, Callable[[Progress], None]], Plan]
@@ -83,7 +83,7 @@ class Search:
         while _preparing.locked():
             self.stage, self._began = COMPILING, time.monotonic()
             if self.stop.wait(0.1):
-                raise NoPlanError("The search was stopped before it began.")
+                raise NoPlanError(STOPPED_EARLY)
 
     def _report(self, progress: Progress) -> None:
         _, *last = self.points[-1] if self.points else (0, None, None)

@@ -84,7 +84,7 @@ def _answer_error(_: Request, error: Exception) -> JSONResponse:
         error = InputError(bad_value(key, key, one) for key, one in found)
     if isinstance(error, InputError):
         faults = [asdict(fault) for fault in error.faults[:_LISTED_FAULTS]]
-        return JSONResponse({"faults": faults, "count": len(error.faults)}, HTTPStatus.UNPROCESSABLE_ENTITY)
+        return JSONResponse({"faults": faults}, HTTPStatus.UNPROCESSABLE_ENTITY)
     refused = _as_refusal(error)
     answer = {"key": refused.key, "values": refused.values, "confirm": isinstance(refused, ConfirmFirstError)}
     return JSONResponse(answer, refused.status)

@@ -71,10 +71,8 @@ def plan_figures(plan: Plan, lang: str) -> JsonObject:
     return {
         "cost": plan.cost.total,
         "costText": money(plan.cost.total, currency, lang),
-        "bound": plan.lower_bound,
         "gap": plan.gap if plan.evaluation.valid else None,
         "violations": len(plan.evaluation.violations),
-        "runs": len(plan.evaluation.works),
     }
 
 
@@ -87,11 +85,8 @@ def _project(project: Project, lang: str) -> JsonObject:
         "name": instance.name,
         "length": len(instance.lots) * instance.lot_km / distance.km,
         "distanceUnit": instance.distance_unit,
-        "lots": len(instance.lots),
-        "lines": len(instance.line_rows),
         "firstYear": instance.horizon[0],
         "lastYear": instance.horizon[-1],
-        "currency": instance.settings.currency,
         "plan": step.plan and plan_figures(step.plan, lang),
         "undo": project.previous and step.action,
         "redo": following and following.action,

@@ -35,9 +35,9 @@ async def _project_to_change(request: Request) -> AsyncIterator[Project]:
 
 async def _language(request: Request) -> str:
     """The page's own, else the one last chosen, else the browser's."""
-    wishes = [request.query_params.get("lang"), request.headers.get("X-Lang"), request.cookies.get(LANGUAGE_COOKIE)]
-    wishes += [one.strip()[:2].lower() for one in request.headers.get("Accept-Language", "").split(",")]
-    return next((lang for lang in wishes if lang in LANGUAGES), LANGUAGES[0])
+    preferred = [request.query_params.get("lang"), request.headers.get("X-Lang"), request.cookies.get(LANGUAGE_COOKIE)]
+    preferred += [one.strip()[:2].lower() for one in request.headers.get("Accept-Language", "").split(",")]
+    return next((lang for lang in preferred if lang in LANGUAGES), LANGUAGES[0])
 
 
 TheSession = Annotated[Session, Depends(_session)]

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from instances.importing.calibrating.after_tamping import held_years
-from instances.importing.calibrating.ageing import component_of
+from instances.importing.calibrating.ageing import component_of, tampings_on
 from instances.importing.line_values import LineValues
 from instances.importing.measuring.condition import add_condition
 from instances.importing.measuring.surveys import Surveys
@@ -19,7 +19,7 @@ from instances.schema.lot_values import USER_PREFIX
 from models.arrays import Bools, Floats, LotArrays
 from models.track.geometry import BALLAST, MEMORY, MOST_GROWTH_YEARS
 from models.track.readings import READ_MEASURES, within_range
-from planner.yearly.forecasts import carried, is_derived
+from planner.yearly.forecasts import carried
 from planner.yearly.growth import RUNS
 from planner.yearly.track import Track
 
@@ -33,7 +33,7 @@ def read_values(
     if surveys:
         for name, readings in surveys.channels.items():
             add_condition(line, name, readings, surveys.days)
-        line.from_deviation.update(name for name in surveys.channels if is_derived(surveys, name))
+        line.from_deviation.update(name for name in surveys.channels if surveys.is_derived(name))
     add_defects(line, defects, track.km, track.lot_km, int(surveys.days[-1]) if surveys else UNDATED, slack)
     for name, days in line.read_on.items():  # a list of defects may repeat those of earlier years
         line.read_on[name] = np.where(days > track.known_until(name), days, np.nan)
@@ -56,7 +56,7 @@ def aged_values(
     for name in names:
         key, days, component = f"{name}_mm", line.read_on.get(name, np.full(len(track.km), np.nan)), component_of(name)
         since = _or(days, track.known_until(name))
-        then = {**later, **start, "tampings": _count_before(track, works, since, later["tampings"])}
+        then = {**later, **start, "tampings": tampings_on(since, later["tampings"], works, line.start_day, effects)}
         then[MEMORY] = _or(held_years(line, then), track.lots[MEMORY])
         state, _ = carried(track, name, then, works, line.start_day, days, effects)
         value = within_range(name, component.mean(then, state)[name]).round(3)
@@ -76,13 +76,6 @@ def aged_values(
 
 def _or(values: Floats | float, otherwise: Floats | float) -> Floats:
     return np.where(np.isnan(values), otherwise, values)
-
-
-def _count_before(track: Track, works: pd.DataFrame, since: Floats, count: Floats) -> Floats:
-    """The tampings of each lot on its day `since`. After a renewal it does not matter what they were."""
-    later = works[works["day"] > since[works["lot"]]]
-    added = [track.effects[name].tampings for name in later["work"]]
-    return np.asarray(np.maximum(count - np.bincount(later["lot"], added, len(since)), 0))
 
 
 def tamping_count(track: Track, works: pd.DataFrame) -> Floats:

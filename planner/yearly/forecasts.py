@@ -9,7 +9,7 @@ import pandas as pd
 from instances.importing.assumptions import AFTER_WORK_ERROR, SURPRISE_SIGMAS, UNKNOWN_GROWTH_ERROR
 from instances.importing.calibrating.ageing import aged, component_of
 from instances.importing.measuring.growth import DAYS_A_YEAR, assumed_noise_mm
-from instances.importing.measuring.surveys import DEVIATION, Surveys
+from instances.importing.measuring.surveys import Surveys
 from models.arrays import Bools, Floats, LotArrays, Numbers
 from models.track.component import Effect, State
 from planner.yearly.track import PLACE, Track
@@ -20,11 +20,6 @@ WORSE_COLUMNS = [*PLACE, "name", "date", "forecast_mm", "read_mm", "target_mm"]
 
 def noise_mm(track: Track, name: str) -> float:
     return track.record.facts.noise_mm.get(name, assumed_noise_mm(name))
-
-
-def is_derived(surveys: Surveys, name: str) -> bool:
-    """Whether this peak was not measured, but only its standard deviation."""
-    return surveys.channels[name].stand_in == DEVIATION and f"{name}_sd" in surveys.channels
 
 
 def carried(
@@ -80,17 +75,17 @@ def _compared(track: Track, name: str, surveys: Surveys, works: pd.DataFrame) ->
         last_mm=np.where(np.isnan(last), lots[f"{name}_mm"], last),
         target_mm=lots[f"{name}_target_mm"],
         worked=worked,
-        derived=is_derived(surveys, name),
+        derived=surveys.is_derived(name),
         worse=read - forecast > SURPRISE_SIGMAS * np.sqrt(variance),
     )
-    mixed = readings.in_section(worked) & readings.in_section(~worked)  # such a section reads as neither
+    mixed = readings.in_part(worked)  # such a section reads as neither
     return table.iloc[np.flatnonzero(~np.isnan(read) & ~mixed)]
 
 
 def with_derived_peaks(track: Track, surveys: Surveys) -> Surveys:
     """A peak that was not measured keeps the ratio to its standard deviation that the instance has."""
     channels = dict(surveys.channels)
-    for name in (name for name in channels if is_derived(surveys, name)):
+    for name in (name for name in channels if surveys.is_derived(name)):
         sigma, known = channels[f"{name}_sd"].peak, track.lots[f"{name}_sd_mm"]
         peak = sigma * track.lots[f"{name}_mm"] / np.where(known > 0, known, np.nan)
         channels[name] = replace(channels[name], peak=np.where(np.isnan(peak), channels[name].peak, peak))

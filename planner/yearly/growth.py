@@ -13,9 +13,9 @@ from instances.importing.notes import counted
 from instances.importing.record import Record
 from instances.presets.catalogue import TAMPING
 from models.arrays import Bools, Floats, LotArrays
+from models.track.component import MOST_VALUE
 from models.track.geometry import IRREGULARITIES, worn_ratio
 from models.track.readings import READ_MEASURES, growth_key, rate_of
-from planner.yearly.forecasts import is_derived
 from planner.yearly.track import Track
 from planner.yearly.works import ASSUMED, DETECTED, counted_works
 
@@ -35,7 +35,7 @@ def combined(rate: Floats, error: Floats, slope: Floats, slope_error: Floats) ->
     most = assumptions.SURPRISE_SIGMAS * np.sqrt(variance)
     weight = np.where(known & ~((slope < 0) & (surprise < -most)), error**2 / variance, 0)
     moved = rate + weight * np.nan_to_num(np.clip(surprise, -most, most))
-    return np.clip(moved, assumptions.LEAST_GROWTH_SHARE * rate, 1000), error * np.sqrt(1 - weight)
+    return np.clip(moved, assumptions.LEAST_GROWTH_SHARE * rate, MOST_VALUE), error * np.sqrt(1 - weight)
 
 
 def new_growth(
@@ -60,7 +60,7 @@ def new_growth(
         _note(track, name, differs & ~kept, rate, new)
         record.put(key, value, differs & kept)  # the estimate goes on behind the user's value
         record.put(f"{name}.error", error.round(4), ~own | differs)
-    for name in (name for name in surveys.channels if is_derived(surveys, name)) if surveys else ():
+    for name in (name for name in surveys.channels if surveys.is_derived(name)) if surveys else ():
         key, of_deviation = f"{name}_growth_mm", later[f"{name}_sd_growth_mm"]
         factor = values[f"{name}_sd_growth_mm"] / np.where(of_deviation > 0, of_deviation, np.nan)
         follows = track.values(key).notna() & ~track.is_protected(key)  # a preset follows by itself
@@ -69,7 +69,7 @@ def new_growth(
 
 
 def _as_value(growth: Floats) -> Floats:
-    return growth.round(4).clip(0, 1000)
+    return growth.round(4).clip(0, MOST_VALUE)
 
 
 def _known_growth(track: Track, name: str, key: str, rate: Floats, own: Bools, years: float) -> tuple[Floats, Floats]:
@@ -95,7 +95,7 @@ def _with_slopes(rate: Floats, error: Floats, growth: Growth, cv: Floats, read_t
 
 def _fitted(track: Track, name: str, surveys: Surveys, works: pd.DataFrame) -> Growth | None:
     """From the intervals without work. Those before an improvement are left out: they had another rate."""
-    if name not in surveys.channels or is_derived(surveys, name):
+    if name not in surveys.channels or surveys.is_derived(name):
         return None
     readings, days, works = surveys.channels[name], surveys.days, counted_works(works)
     resets = works[works["work"].isin(track.resetting(component_of(name).name))]
@@ -130,7 +130,9 @@ def new_defaults(
         lot, count = own["lot"].to_numpy(), record.facts.tamped_lots.get(name, 0)
         old = float(np.median(track.lots[key][lot]))
         found = float(np.median(track.lots[key][lot] + (own["read_mm"] - own["forecast_mm"]) / ratio[lot]))
-        value = float(np.clip((count * old + len(own) * found) / (count + len(own)), assumptions.LEAST_NEW_MM, 1000))
+        value = float(
+            np.clip((count * old + len(own) * found) / (count + len(own)), assumptions.LEAST_NEW_MM, MOST_VALUE)
+        )
         changes = {key: round(value, 2)}
         peak = name.removesuffix("_sd")
         if f"{peak}_new_mm" in record.facts.defaults and compared.loc[compared["name"] == peak, "derived"].any():

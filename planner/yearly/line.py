@@ -19,6 +19,7 @@ from models.arrays import LotArrays
 from models.track.gauge import GAUGE
 from models.track.geometry import GEOMETRY
 from planner.yearly import new_track, works
+from planner.yearly.assumed import remember_assumed
 from planner.yearly.condition import aged_values, read_values, tamping_count
 from planner.yearly.forecasts import against_forecast, with_derived_peaks
 from planner.yearly.growth import new_defaults, new_growth
@@ -51,6 +52,7 @@ class LineUpdate:
         if self.surveys:
             self.works = works.with_detected(track, self.works, self.surveys)
         self.jobs = works.done_jobs(track, self.works)
+        self.new_jobs = self.jobs[self.jobs["status"] != works.COUNTED_BEFORE]
         self.compared = against_forecast(track, runs, self.jobs) if runs else None
         defects = files.recorded.defects if track.id in files.ids else []
         self.read = read_values(track, runs, defects, slack, self.jobs, self.day)
@@ -59,7 +61,7 @@ class LineUpdate:
         """The lots with the register's values and the new growth. The line's `entry` is changed in place."""
         track, record = self.track, self.record
         values = new_growth(track, self.surveys, self.works, later, (self.day - track.day) / DAYS_A_YEAR, record)
-        values["tampings"] = tamping_count(track, self.jobs)
+        values["tampings"] = tamping_count(track, self.new_jobs)
         given = merged_values(given.drop(columns=["line", "lot"]).reset_index(drop=True), pd.DataFrame(values))
         for (key, word), names in CONVERSIONS.items():
             lots = np.isin(given.index, self.jobs.loc[self.jobs["work"].isin(names), "lot"])
@@ -100,5 +102,7 @@ class LineUpdate:
         put_works(record, done, track.resetting(GEOMETRY.name), track.resetting(GAUGE.name))
         # Next year's history may date a planned work on any day of its year.
         assumed = done[done["status"] == works.ASSUMED]
-        ends = (works.year_of(assumed["day"]) + 1).map(new_year).groupby(assumed["lot"]).max() - 1
+        assumed = assumed.assign(end=(works.year_of(assumed["day"]) + 1).map(new_year) - 1)
+        remember_assumed(track, record, assumed, self.read.read_on)
+        ends = assumed.groupby("lot")["end"].max()
         record.lots[LAST_WORK] = np.fmax(record.numbers(LAST_WORK), ends.reindex(given.index).to_numpy(float))

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from instances.files.access import StrPath
+from instances.files.access import StrPath, is_same_file
 from instances.importing.files import Files
 from instances.importing.notes import Notes, counted, some
 from instances.importing.record import RECORD
@@ -22,7 +22,7 @@ from planner.results import INTERNAL, Result
 from planner.yearly.forecasts import WORSE_COLUMNS, by_measure, worse_places
 from planner.yearly.line import LineUpdate
 from planner.yearly.track import CHANGE_COLUMNS, PLACE
-from planner.yearly.works import ASSUMED, NOT_DONE, WORK_COLUMNS, listed_works
+from planner.yearly.works import ASSUMED, COUNTED_BEFORE, NOT_DONE, WORK_COLUMNS, listed_works
 
 
 class Update(Result):
@@ -52,7 +52,7 @@ class Update(Result):
         INSTANCE.suffix_of(path)
         own, *lots_files = self.earlier.files
         if names_workbook(path) and lang is None:
-            from instances.workbook.reading import language_of
+            from instances.workbook.contents import language_of
 
             lang = language_of(own) if own.is_file() and names_workbook(own) else None
         in_place = is_same_file(Path(path), own)
@@ -62,10 +62,6 @@ class Update(Result):
         return save_with_notes(
             Path(path), self.instance, notes, sources, force or in_place, lang or "en", bool(lots_files)
         )
-
-
-def is_same_file(path: Path, other: Path) -> bool:
-    return path.exists() and other.exists() and path.samefile(other)
 
 
 def account(
@@ -112,6 +108,12 @@ def _warn(
             f"{km[ASSUMED]:g} km of the plan's work is not in the history, and no run says that it was not done, so it "
             "is counted. If the history is complete, take that work out of the plan, or leave out --done"
         )
+    if COUNTED_BEFORE in km:
+        notes.warnings.append(
+            f"{km[COUNTED_BEFORE]:g} km of the history's work is taken to be planned work that an earlier update "
+            "counted, so it is not counted again. If both were done, add the earlier one to the history, and update "
+            "the earlier instance again"
+        )
     if done is None and not files.histories and any(one.day > one.track.day for one in lines):
         notes.warnings.append("Without --history or --done, no work is counted but the tampings that the runs show")
     if (recorded.runs or recorded.sections) and all(one.compared is None for one in lines):
@@ -123,7 +125,7 @@ def _warn(
             f"Your own values of {some(keys)} are kept where the files give others. To take theirs, give --replace KEY"
         )
     if (path := lines[0].track.instance.files[0]).is_file() and names_workbook(path):
-        from instances.workbook.reading import own_parts
+        from instances.workbook.contents import own_parts
 
         if parts := own_parts(path):
             notes.warnings.append(f"The new instance does not take over these parts of {path}: {'; '.join(parts)}")

@@ -131,7 +131,7 @@ def _check_lines(instance: Instance, files: Files, added: list[str]) -> None:
 
 def _carried(instance: Instance, lines: list[LineUpdate], start_year: int, carry_over: bool) -> Instance:
     """At the new start by the forecast, through works that may be before the old start or after the new one."""
-    works = pd.concat(one.jobs.assign(lot=one.track.rows[one.jobs["lot"].to_numpy()]) for one in lines)
+    works = pd.concat(one.new_jobs.assign(lot=one.track.rows[one.new_jobs["lot"].to_numpy()]) for one in lines)
     years, per_year = start_year - instance.years[0], instance.settings.periods_per_year
     edges, day = period_edges(instance, years), works["day"].to_numpy()
 

@@ -29,11 +29,13 @@ from models.track.gauge import GAUGE
 from models.track.geometry import GEOMETRY
 from planner.plan import Plan, PlanLike
 from planner.reporting.read_back import read_work_list
-from planner.yearly.forecasts import forecast_mm, is_derived, noise_mm
+from planner.yearly.assumed import match_assumed
+from planner.yearly.forecasts import forecast_mm, noise_mm
 from planner.yearly.track import PLACE, Track, new_year
 
 RECORDED, AS_PLANNED, UNPLANNED = "recorded", "as_planned", "unplanned"  # in the history
 ASSUMED, NOT_DONE, DETECTED = "assumed", "not_done", "detected"  # not in it
+COUNTED_BEFORE = "counted_before"  # in the history, and assumed by an earlier update
 WORK_COLUMNS = [*PLACE, "km", "year", "work", "status"]
 _COLUMNS = ["lot", "day", "work", "whole", "status"]
 _CLEAR_SIGMAS = 2.0  # a run shows whether a work was done if that makes this much of a difference
@@ -71,20 +73,21 @@ def new_history(track: Track, histories: list[Ranges], until: int, record: Recor
     works = lay_history(histories, track.id, track.km, track.lot_km, until, track.notes)
     lot, day = works["lot"].to_numpy(), works["day"].to_numpy()
     unseen = record.present[lot] & ~(day <= record.numbers(LAST_WORK)[lot] + ONE_JOB_DAYS)
-    shown = (works["work"] == named.TAMPING) & (day <= track.known_until("level")[lot])  # by the runs since
+    tampings = [name for name, effect in track.effects.items() if effect.tampings]
+    shown = works["work"].isin(tampings) & (day <= track.known_until("level")[lot])  # by the runs since
     is_new = (day >= track.until) | (unseen & ~shown & (day >= track.until - LATE_ENTRY_DAYS))
     for known, told, why in (
-        (~is_new & ~(unseen & ~shown), track.notes.dropped, "which the instance has counted"),
+        (~is_new & ~(unseen & ~shown), track.notes.dropped, "which are taken to be counted already"),
         (~is_new & unseen & ~shown, track.notes.warnings, "which are new but too old to count. Enter them by hand"),
     ):
         if count := len(works.loc[known, ["day", "work"]].drop_duplicates()):
             last = as_date(day[known].max())
             told.append(f"Line {track.id}: {counted(count, 'work')} of the history up to {last}, {why}")
     put_works(record, works, (), ())
-    works = works[is_new]
+    works = works.assign(status=np.where(match_assumed(track, record, works), COUNTED_BEFORE, RECORDED))[is_new]
     names = [[name] if name in track.effects else _SUBSTITUTES[name] for name in works["work"]]
     works = works.assign(work=pd.Series(names, works.index, object)).explode("work", ignore_index=True)
-    return works.assign(status=RECORDED)[_COLUMNS]
+    return works[_COLUMNS]
 
 
 def with_planned(
@@ -99,8 +102,10 @@ def with_planned(
     ]
     planned = pd.DataFrame(rows, columns=["lot", "day", "end", "work"]).astype({"lot": int, "day": int, "end": int})
     planned = planned[planned["end"] > track.until]
-    pairs = list(_pairs(track, planned, history[history["whole"]]))
-    history = history.assign(status=np.where(history.index.isin([at for _, at in pairs]), AS_PLANNED, UNPLANNED))
+    earlier = history["status"] == COUNTED_BEFORE
+    pairs = list(_pairs(track, planned, history[history["whole"] & ~earlier]))
+    status = np.where(history.index.isin([at for _, at in pairs]), AS_PLANNED, UNPLANNED)
+    history = history.assign(status=np.where(earlier, COUNTED_BEFORE, status))
     rest = planned.drop(index=[at for at, _ in pairs]).assign(whole=True, status=ASSUMED)
     rest["day"] = np.maximum(rest["day"], track.until)
     return pd.concat([history, (_judged(track, rest, history, runs) if runs else rest)[_COLUMNS]], ignore_index=True)
@@ -131,19 +136,19 @@ def _judged(track: Track, planned: pd.DataFrame, history: pd.DataFrame, runs: Su
     planned = planned.sort_values(["day", "work", "lot"])
     apart = (planned["lot"].diff() != 1) | (planned["day"].diff() != 0) | (planned["work"] != planned["work"].shift())
     geometry = [
-        name for name in ("level", "level_sd", *IRREGULAR) if name in runs.channels and not is_derived(runs, name)
+        name for name in ("level", "level_sd", *IRREGULAR) if name in runs.channels and not runs.is_derived(name)
     ]
-    witnesses = {GEOMETRY.name: geometry[:1], GAUGE.name: ["gauge"] * ("gauge" in runs.channels)}
+    measures = {GEOMETRY.name: geometry[:1], GAUGE.name: ["gauge"] * ("gauge" in runs.channels)}
     both = pd.concat([history, planned[_COLUMNS]], ignore_index=True)
     forecasts = {
         name: [np.array([forecast_mm(track, name, works, day) for day in runs.days]) for works in (history, both)]
-        for names in witnesses.values()
+        for names in measures.values()
         for name in names
     }
     for _, job in planned.groupby(apart.cumsum()):
         (first, end, work), lots = job[["day", "end", "work"]].to_numpy()[0], job["lot"].to_numpy()
         seen, unseen = np.zeros((2, len(runs.days)), dtype=bool)
-        for name in (name for part, names in witnesses.items() if work in track.resetting(part) for name in names):
+        for name in (name for part, names in measures.items() if work in track.resetting(part) for name in names):
             readings = runs.channels[name]
             whole = ~readings.in_section(~np.isin(np.arange(len(track.km)), lots))  # a section shows only its own
             read, without, worked = (one[:, whole] for one in (readings.peak, *forecasts[name]))

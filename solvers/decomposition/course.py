@@ -20,7 +20,16 @@ from solvers.decomposition.network import Network
 from solvers.decomposition.parameters import Parameters
 from solvers.hosts.cluster import ClusterLostError
 from solvers.hosts.host import StoppedError
-from solvers.interface import RESUMING, NearMissError, NoPlanError, Options, Outcome, Progress, relative_gap
+from solvers.interface import (
+    RESUMING,
+    STOPPED_EARLY,
+    NearMissError,
+    NoPlanError,
+    Options,
+    Outcome,
+    Progress,
+    relative_gap,
+)
 
 _MISSED = (
     "No plan that meets the hard targets and commitments was found, and none is proved impossible. "
@@ -186,7 +195,7 @@ class Course:
 
     def _state(self) -> Saved:
         network = self._network
-        return Saved(network.best_programme(), self._ascent.iterations, network.ask(Division.packed_prices))
+        return Saved(network.best_programme(), self._ascent.iterations, network.ask(Division.saved_prices))
 
     def _report(self, stage: str) -> None:
         cost = self._network.best_cost
@@ -202,6 +211,4 @@ class Course:
             return outcome
         if self._is_whole:
             raise NearMissError(_MISSED, replace(outcome, programme=network.ask(Division.nearest)[0], cost=None))
-        raise NoPlanError(
-            _MISSED if self._has_begun else "The search was stopped before its first plan. Allow more time."
-        )
+        raise NoPlanError(_MISSED if self._has_begun else f"{STOPPED_EARLY} Allow more time.")

@@ -14,7 +14,7 @@ import numpy as np
 
 from instances.resolving.instance import Programme
 from models.arrays import Floats
-from solvers.checkpoint import packed, unpacked
+from solvers.checkpoint import from_bytes, to_bytes
 from solvers.decomposition.bound import infeasibility
 from solvers.decomposition.bound.knapsacks import tightest_rows
 from solvers.decomposition.bound.multipliers import Prices
@@ -78,12 +78,12 @@ class Division:
     def warm(self) -> WarmPrices:
         return self._unpacked or self._prices.warm()
 
-    def packed_prices(self) -> bytes:
-        return packed(self.warm())
+    def saved_prices(self) -> bytes:
+        return to_bytes(self.warm())
 
     def warm_up(self, warm: WarmPrices | bytes) -> Floats | None:
         """Its terms of the shared limits' mean prices. None if the multipliers are of a problem of another shape."""
-        if not self._prices.start_from(unpacked(warm) if isinstance(warm, bytes) else warm):
+        if not self._prices.start_from(from_bytes(warm) if isinstance(warm, bytes) else warm):
             return None
         return self._quota.weighted(self._prices.mean_limit[self._quota.rows] * self._quota.money)
 

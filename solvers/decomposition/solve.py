@@ -17,12 +17,10 @@ from solvers.decomposition.simd.cache import is_compiled
 from solvers.hosts.host import Host
 from solvers.hosts.local import LocalHost
 from solvers.hosts.on_cluster import ClusterHost
-from solvers.interface import COMPILING, NoPlanError, Options, Outcome, Progress
+from solvers.interface import COMPILING, STOPPED_EARLY, NoPlanError, Options, Outcome, Progress
 from solvers.problem.divisions import Divided, Sharing, instance_of, lay_out, undivided
 from solvers.problem.problem import ChangeCost, Problem, build_problem, with_change_cost
 from solvers.threads import ThreadPool
-
-_NOT_BEGUN = "The search was stopped before it began."
 
 
 def solve_by_decomposition(problem: Problem, options: Options, parameters: Parameters = DEFAULTS) -> Outcome:
@@ -33,7 +31,7 @@ def solve_by_decomposition(problem: Problem, options: Options, parameters: Param
         options.progress(Progress(COMPILING, first.cost if first else None))
         if not compile_kernels(options.stop) or options.stop.is_set():
             if first is None:
-                raise NoPlanError(_NOT_BEGUN)
+                raise NoPlanError(STOPPED_EARLY)
             return Outcome(first.programme, first.cost, lower_bound=0.0)
         options = _with_time_back(options, began)
     layout = undivided(problem)
@@ -53,7 +51,7 @@ def solve_in_divisions(divided: Divided, options: Options, parameters: Parameter
         if divided.scheduler is not None or not is_compiled():
             options.progress(Progress(COMPILING if divided.scheduler is None else "preparing the workers"))
         if not host.prepare(compile_kernels, options.stop):
-            raise NoPlanError(_NOT_BEGUN)
+            raise NoPlanError(STOPPED_EARLY)
         options, layout = _with_time_back(options, began), lay_out(instance, divided.count or host.suited_count())
         changes = [change._replace(earlier=own) for own in layout.split(change.earlier)] if change else None
 

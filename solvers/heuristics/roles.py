@@ -24,7 +24,7 @@ class Roles:
             [int(works.component[w]), *(one for one in components if extra[w] >> one & 1)] for w in everything
         ]
 
-        # Of works for one purpose, the heavier has the dearer visit, or else the longer run, or else does more, or
+        # Of works for one purpose, the heavier has the costlier visit, or else the longer run, or else does more, or
         # else is cheaper by length.
         visit, price = problem.cost[[PER_VISIT, PER_100M], 0, :: works.stride]
         weight = [(visit[work], works.min_lots[work], len(self.serves[work]), -price[work]) for work in everything]

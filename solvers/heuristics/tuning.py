@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from solvers.heuristics.rollout import Attempt, OutOfTimeError, Policy, Settings, first_year_periods, roll_out
 from solvers.heuristics.visits import INTERVALS
-from solvers.interface import NoPlanError, Options, Outcome, Progress, TunedRule
+from solvers.interface import STOPPED_EARLY, NoPlanError, Options, Outcome, Progress, TunedRule
 from solvers.problem.problem import Problem
 
 # The effort follows from the size and not from the clock, so that a plan is the same on every machine.
@@ -58,7 +58,7 @@ def tune(
                 if kept:
                     break
     if search.best is None:
-        raise NoPlanError("The search was stopped before its first plan. Allow more time.")
+        raise NoPlanError(f"{STOPPED_EARLY} Allow more time.")
     if search.best.violations:
         raise NoPlanError(
             "This heuristic found no plan that meets the hard targets and commitments. One may exist: "

@@ -43,7 +43,7 @@ def visit_intervals(problem: Problem, settings: Mapping[str, float]) -> dict[int
     works, interest, intervals = problem.works, interest_rate(problem), {}
     if not len(works.mobilised):
         return {}
-    cycles, district = usual_cycles(problem), problem.limits.lead[problem.limits.group]
+    cycles, district = usual_cycles(problem), problem.districts
     for work in works.mobilised.tolist():
         cycle = cycles[works.component[work]] * (1 if works.kept[work] else problem.risk.life)
         early = np.bincount(district, price_with_ballast(problem, work) / cycle * (1 / cycle + interest))
@@ -60,7 +60,7 @@ class Visits:
 
     def __init__(self, problem: Problem, ledger: Ledger, settings: Mapping[str, float]) -> None:
         self._periods, self._ledger, self._factor = problem.cells.periods, ledger, settings.get("visit_worth", 1)
-        self._district = problem.limits.lead[problem.limits.group]  # [lot]
+        self._district = problem.districts  # [lot]
         shape, self._names = (len(problem.cells.works), problem.groups), problem.cells.works
         self._lost, self._refused_in = np.zeros(shape), np.full(shape, -1)
 
@@ -70,7 +70,9 @@ class Visits:
 
     def resume(self, lost: Mapping[str, Floats]) -> None:
         for work, name in enumerate(self._names):
-            self._lost[work] = lost.get(name, 0.0)
+            # The groups of lines change when a line's own limit ends. The count then begins again.
+            if len(earlier := lost.get(name, ())) == self._lost.shape[1]:
+                self._lost[work] = earlier
 
     def is_open(self, work: int, period: int) -> Bools:
         """[lot]: whether the work's visit has not been refused."""

@@ -5,7 +5,6 @@ from pathlib import Path
 from pyomo.common.log import LoggingIntercept
 from pyomo.opt import ProblemFormat
 
-from instances.faults import refusal
 from instances.files.access import StrPath, replacing
 from solvers.mip.model import TrackModel
 from solvers.problem.problem import Problem
@@ -13,11 +12,9 @@ from solvers.problem.problem import Problem
 
 def write_model(problem: Problem, path: StrPath) -> None:
     """MPS or LP, by the name's ending. The objective is in multiples of `problem.unit`."""
-    if (kind := Path(path).suffix.lower()) not in (".mps", ".lp"):
-        raise refusal(path, "the model's format is unknown", "End the name with .mps or .lp")
     model = TrackModel(problem).model
     form, settings = ProblemFormat.cpxlp, {"symbolic_solver_labels": True}
-    if kind == ".mps":
+    if Path(path).suffix.lower() == ".mps":
         # GLPK refuses the section OBJSENSE, and every reader minimises without it.
         form, settings = ProblemFormat.mps, settings | {"skip_objective_sense": True}
     # Pyomo prints its warnings on standard output. The one that can arise, of a constant objective, is harmless.

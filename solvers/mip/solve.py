@@ -15,7 +15,7 @@ from collections.abc import Generator, Iterator
 from contextlib import closing, suppress
 from typing import IO
 
-from solvers.interface import InfeasibleError, NoPlanError, Options, Outcome, Progress
+from solvers.interface import STOPPED_EARLY, InfeasibleError, NoPlanError, Options, Outcome, Progress
 from solvers.mip.request import LARGEST_COST, Incumbent, Report, Request
 from solvers.problem.cells import Schedules
 from solvers.problem.problem import Problem
@@ -25,7 +25,6 @@ _Inbox = queue.Queue[Report | EOFError | None]  # the process ends with None, or
 _GRACE_SECONDS = 0.7  # for a solver that stops at the deadline to hand over its plan
 _POLL_SECONDS = 0.05
 _KEPT_PLANS = 5  # the solver's objective can rank its last plans otherwise than the evaluator does
-_STOPPED = "The search was stopped before its first plan."
 _NO_PLAN = "The MIP solver ended without a plan, though one may exist. Allow more time, or use --method decomposition."
 
 
@@ -47,7 +46,7 @@ def solve_mip(problem: Problem, options: Options) -> Outcome:
                 bound = report * problem.unit
             options.progress(Progress("branching", cost, bound))
     if not plans:
-        raise conflict or NoPlanError(_STOPPED if options.stop.is_set() else _NO_PLAN)
+        raise conflict or NoPlanError(STOPPED_EARLY if options.stop.is_set() else _NO_PLAN)
     best, *others = map(problem.cells.programme, plans)
     return Outcome(best, cost, 0.0 if cost == 0 else bound, others=tuple(others))
 

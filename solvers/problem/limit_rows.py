@@ -37,7 +37,7 @@ class LimitRows(NamedTuple):
     follows: Bools  # [row]: it is the row before's limit, for the years that come next
 
 
-def build_limit_rows(instance: Instance, cells: Cells, money_unit: float) -> LimitRows:
+def build_limit_rows(instance: Instance, cells: Cells, cost_scale: float) -> LimitRows:
     groups, tables = find_groups(instance), cache(partial(rates_by_year, instance, cells))
     everywhere, within = np.arange(len(groups.lead)), defaultdict(list)
     for group, scopes in enumerate(groups.scopes):
@@ -51,7 +51,7 @@ def build_limit_rows(instance: Instance, cells: Cells, money_unit: float) -> Lim
         members = np.array(within[lines]) if lines else everywhere
         hourly, of_member = np.unique(groups.hourly[members], return_inverse=True)
         weight = np.stack([tables(resource, one)[span].sum(axis=0) for one in hourly], axis=1)
-        units[row] = money_unit if limit.is_cash else weight.max() or instance.lot_km
+        units[row] = cost_scale if limit.is_cash else weight.max() or instance.lot_km
         weight = weight / units[row]
         amount = left_by_upkeep(instance, limit) / units[row]
         counts_lots = not limit.is_cash and not np.delete(weight, PER_LOT, axis=0).any() and not (weight % 1).any()

@@ -173,6 +173,11 @@ class Problem:
         if len(rows := np.flatnonzero(self.limits.amount < 0)):
             raise no_room_for_upkeep(self.limit_names[rows[0]])
 
+    @property
+    def districts(self) -> Ints:
+        """[lot]: the lead group of its district."""
+        return np.asarray(self.limits.lead[self.limits.group])
+
     def tightened(self) -> Self:
         """The same problem, with a cell forbidden wherever its smallest run alone breaks a limit."""
         self.require_room_for_upkeep()
@@ -195,7 +200,7 @@ def build_problem(
     permitted, components, works, growth_ratios, kinds, shape = outline or outline_of(instance)
     shape.require_room(method)
     cells = shape.cells
-    unit = money_unit(instance)
+    unit = cost_scale(instance)
     with ThreadPool(threads) as pool:
         risk = build_risk_tables(instance, components, growth_ratios, kinds, unit, pool)
     stretch_start = np.flatnonzero(np.diff(instance.lots["stretch"].to_numpy(), prepend=-1, append=-1))
@@ -236,7 +241,7 @@ def _cost(instance: Instance, cells: Cells, unit: float) -> Floats:
     return weighted_rates(instance, cells, cash(instance.catalogue), instance.discounts[:-1]) / unit
 
 
-def money_unit(instance: Instance) -> float:
+def cost_scale(instance: Instance) -> float:
     works = [instance.catalogue[name] for name in instance.catalogue.maintenance]
     prices = [work.setup_cost + work.cost_per_100m for work in works if work.setup_cost + work.cost_per_100m]
     return float(np.median(prices)) if prices else float(instance.arrays["overdue_cost"].max()) or 1.0

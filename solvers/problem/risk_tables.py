@@ -52,11 +52,11 @@ def column_of(risk: RiskTables, lot: Whole, tampings: Whole) -> Ints:
 
 def geometry_size(lots: LotArrays, examples: Ints) -> tuple[int, int]:
     """The rows and columns of the geometry's table. `examples` has one lot of each kind."""
-    columns = padded(int(lots["ballast_life"].max()) + 2) if _wear_roughens(lots) else 2
+    columns = padded(int(lots["ballast_life"].max()) + 2) if _tampings_roughen(lots) else 2
     return int(level_numbers(lots)[examples].sum()), columns
 
 
-def _wear_roughens(lots: LotArrays) -> bool:
+def _tampings_roughen(lots: LotArrays) -> bool:
     """If not, two columns are enough: for ballast within its life, and past it."""
     return bool((lots["worn_factor"] != 1).any())
 
@@ -72,7 +72,7 @@ def build_risk_tables(
     """`growth_ratios` has an entry for each regime, and `kinds` are the `find_kinds` of the geometry."""
     lots, periods, per_year = instance.arrays, instance.periods, instance.settings.periods_per_year
     ages, life = np.arange(1, periods + 1) / per_year, lots["ballast_life"]
-    levels, (examples, kind), roughens = build_levels(instance, growth_ratios), kinds, _wear_roughens(lots)
+    levels, (examples, kind), roughens = build_levels(instance, growth_ratios), kinds, _tampings_roughen(lots)
     columns, numbers = np.arange(geometry_size(lots, examples)[1]), levels.number[examples]
     first_row, row_lot = np.cumsum(numbers) - numbers, np.repeat(examples, numbers)
     row_level = np.arange(len(row_lot)) - np.repeat(first_row, numbers)

@@ -73,3 +73,10 @@ def test_the_year_changes_the_fingerprint_through_the_upkeep():
 def test_a_wrong_entry_is_refused_at_its_lot(built, message):
     with pytest.raises(planner.InputError, match=f"lot 1.*{message}"):
         tiny([{}, {"year_built": built}])
+
+
+def test_a_built_welding_does_not_count_again_in_a_class_that_is_welded():
+    lots = [{}, {"year_built": {"welded_rail": 2020}}, {"joints": "jointed"}]
+    instance = planner.load({"presets": 2, "defaults": {"class": "high"}, "lines": [{"id": "A", "lots": lots}]})
+    plain, built, jointed = instance.lots["level_growth_mm"]
+    assert (built, jointed) == pytest.approx((plain, 2 * plain))

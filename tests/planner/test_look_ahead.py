@@ -134,3 +134,18 @@ def test_the_least_budget_holds_in_the_look_ahead_too(cli, write, tmp_path):
     out = cli("budget", path, "--minimum", "--iterations", 30, "-o", "years.csv").out
     assert "¥150,000 a year leaves nothing overdue, in the look-ahead too" in out
     assert pd.read_csv(tmp_path / "years.csv")[["year", "spent"]].values.tolist() == [[2027, 0]]
+
+
+def test_a_work_list_must_keep_the_budget_for_all_years(write):
+    instance = tiny(**AHEAD, defaults=QUIET, budget={"whole_horizon": 1})
+    work_list = write("w.csv", "line,first_lot,last_lot,year,work\nA,0,7,2028,tamping\n")
+    with pytest.warns(UserWarning, match="horizon"):
+        assert "whole_horizon" in str(planner.evaluate(instance, work_list).violations)
+
+
+def test_a_run_that_is_added_after_the_end_of_last_years_plan_is_priced():
+    earlier = planner.load_plan(tiny(horizon_years=4, defaults=QUIET), {"works": SHOWN}).to_dict()
+    earlier["works"].append(work("tamping", 2031))
+    with pytest.warns(UserWarning, match="priced afresh over 2028 to 2031"):
+        plan = planner.load_plan(tiny(start_year=2028, horizon_years=4, defaults=QUIET), earlier)
+    assert plan.years["spent"].iloc[-1] > 0

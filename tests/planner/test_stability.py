@@ -93,7 +93,7 @@ def test_the_terms_are_saved_and_shown_and_their_bound_does_not_outlast_an_edit(
     [
         ({"lock_until": 2028}, "lock until: has no plan to stay near"),
         ({"change_cost": 1}, "change cost: has no plan to stay near"),
-        ({"change_cost": 1, "start": START, "method": "greedy"}, "beyond the method greedy"),
+        ({"change_cost": 1, "start": START, "method": "greedy"}, "cannot be used with greedy"),
         ({"lock_until": 2026, "start": START}, "from 2027 to 2031"),
     ],
 )

@@ -158,5 +158,5 @@ def test_a_stopped_search_keeps_its_best_plan(network):
 
 @pytest.mark.parametrize("argument", [{"divisions": 2}, {"scheduler": "tcp://127.0.0.1:1"}, {"checkpoint": "saved"}])
 def test_other_methods_refuse_what_only_the_decomposition_does(argument):
-    with pytest.raises(planner.InputError, match="is beyond the method greedy"):
+    with pytest.raises(planner.InputError, match="cannot be used with greedy"):
         planner.solve(tiny(), method="greedy", **argument)

@@ -7,13 +7,12 @@ from instances.importing.calibrating.memory import Memory
 from instances.importing.line_values import LineValues
 from instances.importing.notes import Notes
 from models.arrays import Floats, LotArrays
+from models.track.component import MOST_VALUE
 from models.track.geometry import IRREGULARITIES, MOST_GROWTH_YEARS, worn_ratio
 
 
-def memory_defaults(memory: Memory | None, preset: float, notes: Notes) -> dict[str, float]:
+def memory_defaults(memory: Memory, preset: float, notes: Notes) -> dict[str, float]:
     """The instance's defaults that follow from an estimate."""
-    if memory is None:
-        return {}
     if memory.doubt:
         found = f": {memory}" if np.isfinite(memory.estimate) else ""
         notes.assumed.insert(0, f"tamping_memory is the preset's {preset:g}, as {memory.doubt}{found}")
@@ -35,7 +34,7 @@ def add_new_values(line: LineValues, lots: LotArrays) -> None:
         share = (1 - memory) * worn_ratio(np.maximum(count, 0), lots["ballast_life"][lot], lots["worn_factor"][lot])
         if usable.sum() >= FEWEST_LOTS:
             value = max(round(float(np.median(left[usable] / share[usable])), 2), LEAST_NEW_MM)
-            line.defaults[f"{name}_new_mm"] = min(value, 1000)
+            line.defaults[f"{name}_new_mm"] = min(value, MOST_VALUE)
             line.tamped_lots[name] = int(usable.sum())
             line.notes.measured.append(f"Line {line.id}: {name}_new_mm {value:g}, from {usable.sum():,} lot tampings")
 

@@ -48,6 +48,15 @@ def aged(
     return _at(state, np.maximum(until - since, 0)), reset
 
 
+def tampings_on(
+    since: Floats, count: Floats, works: pd.DataFrame, until: Numbers, effects: Mapping[str, Effect] = EFFECTS
+) -> Floats:
+    """Each lot's count on its day `since`, from that on the day `until`. After a renewal it does not matter."""
+    later = works_between(works, since, until)
+    added = [effects[name].tampings for name in later["work"]]
+    return np.asarray(np.maximum(count - np.bincount(later["lot"], added, len(since)), 0))
+
+
 def works_between(works: pd.DataFrame, since: Floats, until: Numbers) -> pd.DataFrame:
     """The jobs after each lot's day `since`, up to its day `until`, in order of time."""
     works = jobs(works)

@@ -5,6 +5,7 @@ import numpy as np
 from instances.importing.line_values import LineValues
 from instances.presets.irregularities import PEAK_PER_DEVIATION
 from models.arrays import LotArrays
+from models.track.component import MOST_VALUE
 from models.track.geometry import DEVIATIONS
 
 
@@ -21,7 +22,7 @@ def tie_deviations(line: LineValues, lots: LotArrays) -> None:
             line.put_shared(name + ending, np.where(lacking, values, np.nan))
             if peak in line.from_deviation and ending != "_mm":
                 own = ~np.isnan(line.get(peak + ending, np.nan))
-                line.put_shared(peak + ending, np.where(lacking | own, np.nan, np.minimum(values / share, 1000)))
+                line.put_shared(peak + ending, np.where(lacking | own, np.nan, np.minimum(values / share, MOST_VALUE)))
         if peak in line.from_deviation:
             _judge(line, peak, lots)
 

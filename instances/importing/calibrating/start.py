@@ -4,13 +4,13 @@ import numpy as np
 
 from instances.importing.assumptions import LONG_AGEING_YEARS
 from instances.importing.calibrating.after_tamping import held_years
-from instances.importing.calibrating.ageing import aged, component_of, works_between
+from instances.importing.calibrating.ageing import aged, component_of, tampings_on
 from instances.importing.line_values import LineValues
 from instances.importing.measuring.growth import DAYS_A_YEAR
 from instances.importing.notes import counted
 from instances.importing.recordings.runs import UNDATED, as_date
-from instances.presets.catalogue import TAMPING
 from models.arrays import LotArrays
+from models.track.component import MOST_VALUE
 from models.track.geometry import MEMORY
 
 
@@ -28,11 +28,10 @@ def _aged_values(line: LineValues, lots: LotArrays, start: int) -> LotArrays:
     for name, read_on in line.read_on.items():
         dated = read_on > UNDATED
         since, key, component = np.where(dated, read_on, start), f"{name}_mm", component_of(name)
-        later = works_between(line.works, since, start)  # the count of tampings includes these already
-        count = lots["tampings"] - np.bincount(later.loc[later["work"] == TAMPING, "lot"], minlength=len(since))
-        then = {**lots, "tampings": np.maximum(count, 0), MEMORY: np.where(np.isnan(held), lots[MEMORY], held)}
+        count = tampings_on(since, lots["tampings"], line.works, start)
+        then = {**lots, "tampings": count, MEMORY: np.where(np.isnan(held), lots[MEMORY], held)}
         state, reset = aged(component, then, line.works, since, start)
-        values[key] = np.where(dated, np.minimum(component.mean(then, state)[name], 1000), lots[key])
+        values[key] = np.where(dated, np.minimum(component.mean(then, state)[name], MOST_VALUE), lots[key])
         if (values[key] != lots[key]).any():
             if name not in line.from_deviation:
                 line.put(f"x_{name}_read_mm", np.where(dated, lots[key], np.nan))

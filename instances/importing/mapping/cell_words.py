@@ -1,7 +1,7 @@
 """The words that railways write in cells: for sleepers, rail, structures and works."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 from instances.importing.mapping.vocabulary import Aliases, words
 from instances.presets.catalogue import FASTENING_ADJUSTMENT, IMPROVEMENTS, RAIL_RENEWAL, SLEEPER_RENEWAL, TRACK_RENEWAL
@@ -97,7 +97,7 @@ def rail_weight(cell: str) -> str:
     return f"{pounds[1]} lb" if (pounds := _POUNDS.fullmatch(text)) else cell
 
 
-def mostly(known: Words, cells: Iterable[str]) -> bool:
-    """Whether more than half of the filled cells are known words."""
-    found = [known.get(cell) is not None for cell in cells if cell]
+def mostly(test: Callable[[str], object], cells: Iterable[str]) -> bool:
+    """Whether more than half of the filled cells pass the test."""
+    found = [bool(test(cell)) for cell in cells if cell]
     return 2 * sum(found) > len(found)

@@ -10,6 +10,7 @@ import pandas as pd
 
 from instances.faults import Question, shown
 from instances.importing.mapping import cell_words
+from instances.importing.mapping.cell_words import mostly
 from instances.importing.mapping.vocabulary import channels_mentioned
 from instances.tables import chainage
 from instances.tables.dates import parse_date
@@ -58,7 +59,7 @@ def missing_position(table: Table) -> list[Question]:
 
 def unread_measures(table: Table) -> dict[str, list[str]]:
     """The unread columns of numbers, each with the channels that its header mentions."""
-    return {header: channels_mentioned(header) for header, cells in _unread(table) if _mostly(is_number, cells)}
+    return {header: channels_mentioned(header) for header, cells in _unread(table) if mostly(is_number, cells)}
 
 
 def unread_dates(table: Table) -> list[str]:
@@ -70,7 +71,7 @@ def unread_dates(table: Table) -> list[str]:
 
 def unread_speeds(table: Table) -> Iterator[Question]:
     for header, cells in _unread(table):
-        if "speed_kmh" not in table and _mostly(lambda cell: "km/h" in folded(cell), cells):
+        if "speed_kmh" not in table and mostly(lambda cell: "km/h" in folded(cell), cells):
             problem = f"{shown(header)} holds speeds, such as {shown(cells[0])}"
             remedy = "Say --column speed_kmh=HEADER to read it"
             yield Question(table.source, problem, remedy, ("columns", header), ("speed_kmh", SKIP), guessed=True)
@@ -111,7 +112,7 @@ def hinted(headers: list[str], name: str) -> list[str]:
 
 def _likely(table: Table, name: str) -> list[str]:
     def holding(test: Callable[[str], object]) -> list[str]:
-        return [header for header, cells in _unread(table) if _mostly(test, cells)]
+        return [header for header, cells in _unread(table) if mostly(test, cells)]
 
     if name == "date":
         return holding(_as_date)
@@ -124,10 +125,6 @@ def _unread(table: Table) -> Iterator[tuple[str, list[str]]]:
     for header in table.unread:
         if cells := [cell for cell in table.unread[header].iloc[:: len(table) // _ROWS + 1] if cell]:
             yield str(header), cells
-
-
-def _mostly(test: Callable[[str], object], cells: list[str]) -> bool:
-    return 2 * sum(bool(test(cell)) for cell in cells) > len(cells)
 
 
 def _as_date(cell: str) -> date | None:

@@ -202,7 +202,7 @@ def check_units(table: Table, settings: FileSettings, notes: Notes) -> None:
             notes.warnings.append(
                 f"{table.source}: {shown(table.header(name))} is read in {table.units[name]}, and not as {form}"
             )
-        elif "km" in name_key(table.header(name)) and not chainage.agrees(form, "km"):
+        elif chainage.says_km(table.header(name)) and not chainage.agrees(form, "km"):
             notes.warnings.append(f"{table.source}: {shown(table.header(name))} is read as {form}, not km")
 
 

@@ -11,11 +11,11 @@ from typing import Annotated, Literal
 from pydantic import BeforeValidator, Field
 
 from instances.faults import Fault, raise_if_any, refusal, shown, suggest
-from instances.files.access import StrPath, read_json, read_text
+from instances.files.access import StrPath, parse_json, read_text
 from instances.files.json_types import Json, JsonObject
 from instances.importing.mapping.vocabulary import DEMAND, HISTORY, RECORDING, REGISTER
 from instances.schema.lot_values import USER_PREFIX, Section
-from instances.schema.validation import dotted, validated
+from instances.schema.validation import places_in, validated
 from instances.tables import chainage
 from instances.tables.headers import is_unit
 from instances.tables.matching import known_keys, look_up
@@ -71,7 +71,7 @@ def read_mapping(source: StrPath | Mapping[str, Json] | None) -> MappingFile:
     """From TOML, from JSON, or from a dictionary of the same shape."""
     name = "mapping" if source is None or isinstance(source, Mapping) else str(source)
     document = dict(source or {}) if source is None or isinstance(source, Mapping) else _document(Path(source))
-    mapping = validated(MappingFile, document, lambda at: f"{name}, {dotted(at)}" if at else name)
+    mapping = validated(MappingFile, document, places_in(name))
     entries = [(name, mapping), *((f"{name}, files[{at}]", entry) for at, entry in enumerate(mapping.files))]
     raise_if_any([fault for place, entry in entries for fault in setting_faults(entry, place)])
     return mapping
@@ -120,7 +120,7 @@ def _fits(name: str, pattern: str) -> bool:
 
 def _document(path: Path) -> Json:
     if (text := read_text(path)).lstrip().startswith("{"):
-        return read_json(path)
+        return parse_json(text, path)
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:

@@ -16,6 +16,7 @@ from instances.importing.recordings.runs import UNDATED, as_date
 from instances.presets.catalogue import TAMPING
 from instances.presets.lot_presets import COMMON
 from models.arrays import Bools, Ints
+from models.track.component import MOST_VALUE
 from models.track.gauge import gamma_parameters
 from models.track.geometry import DEVIATIONS, IRREGULARITIES
 
@@ -35,7 +36,7 @@ def add_measurements(line: LineValues, surveys: Surveys) -> None:
         resets = pd.concat([resets, guessed])
     for name in sorted(channels, key=lambda name: not name.startswith("level")):
         add_condition(line, name, readings := channels[name], days)
-        if readings.stand_in == DEVIATION and f"{name}_sd" in channels:
+        if surveys.is_derived(name):
             line.from_deviation.add(name)
         elif name == "gauge":
             corrected = on_record(line.works_of(GAUGE_WORKS), days, len(line.lots)) | falls(readings, days, gauge=True)
@@ -118,5 +119,5 @@ def _add_gauge_growth(line: LineValues, growth: Growth | None) -> None:
         preset, _ = gamma_parameters(line.get("radius_m", 0), line.get("rail_kg", COMMON["rail_kg"]))
         shape = np.maximum(line.get("gauge_shape", preset).round(3), 0.001)
         line.put("gauge_shape", np.where(np.isnan(growth.rates), np.nan, shape))
-        line.put("gauge_scale_mm", np.minimum(growth.rates / shape, 1000))
+        line.put("gauge_scale_mm", np.minimum(growth.rates / shape, MOST_VALUE))
         line.notes.assumed.append("gauge_shape is Konno and Miwa's for the lot; gauge_scale_mm gives the measured rate")

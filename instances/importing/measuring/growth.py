@@ -14,6 +14,7 @@ from instances.importing import assumptions
 from instances.importing.measuring.surveys import Readings
 from instances.presets.irregularities import PEAK_PER_DEVIATION
 from models.arrays import Bools, Floats, Ints
+from models.track.component import MOST_VALUE
 from models.track.geometry import DEVIATIONS
 
 DAYS_A_YEAR = 365.25
@@ -122,7 +123,7 @@ def fit_growth(
     by_lot[:, lots.index] = np.sqrt(trust * errors + of_mean**2), slopes, np.sqrt(errors)
     spread = np.sqrt(shrunk.var() + np.mean(trust * errors) + of_mean**2)  # of the lots about the line's mean
     by_lot[0] = np.where(np.isnan(rates), np.nan, np.where(fitted, by_lot[0], spread))
-    rates, cv = np.clip(rates, 0, 1000), cv if shown else None
+    rates, cv = np.clip(rates, 0, MOST_VALUE), cv if shown else None
     return Growth(rates[sections], fitted[sections], shown, cv, noise**0.5, *by_lot[:, sections])
 
 

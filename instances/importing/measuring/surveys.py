@@ -18,7 +18,7 @@ from instances.importing.measuring.axis import Axis
 from instances.importing.notes import Notes, counted, places
 from instances.importing.ranges import numbers_within, touched
 from instances.importing.recordings.runs import Recording, channel_of
-from instances.importing.register.curves import Slack
+from instances.importing.register.curves import SLACK_POINTS, Slack
 from instances.presets.irregularities import PEAK_PER_DEVIATION
 from models.arrays import Bools, Floats, Ints
 from models.track.geometry import DEVIATIONS
@@ -26,7 +26,6 @@ from models.track.p_index import p_index
 
 _STATISTICS = ("peak", "sigma", "mean", "p_index", "coverage", "section")
 DEVIATION = "standard deviation"
-_SLACK_POINTS = 26  # along a lot, at which its least slack is sought
 
 
 @dataclass(frozen=True)
@@ -64,6 +63,10 @@ class Readings:
         """For each lot, whether any lot of its section has the flag."""
         return np.asarray(np.logical_or.reduceat(flags, self.firsts, axis=-1)[..., self.sections])
 
+    def in_part(self, flags: Bools) -> Bools:
+        """For each lot, whether some lots of its section have the flag and others do not."""
+        return self.in_section(flags) & self.in_section(~flags)
+
     def tables(self) -> dict[str, Floats]:
         return {key: getattr(self, key) for key in _STATISTICS}
 
@@ -76,6 +79,10 @@ class Surveys:
     days: Ints  # ascending
     km: Floats  # of each lot, in order along the track
     channels: dict[str, Readings]
+
+    def is_derived(self, name: str) -> bool:
+        """Whether this peak was not measured, but only its standard deviation."""
+        return self.channels[name].stand_in == DEVIATION and f"{name}_sd" in self.channels
 
 
 def lot_positions(known_km: Floats, km: Floats) -> Ints:
@@ -175,7 +182,7 @@ def section_values(rows: pd.DataFrame, channel: str, source: str, notes: Notes) 
 
 def least_slack(slack: Slack | None, km: Floats, lot_km: float) -> Floats:
     """Where in a lot its peak lies is not known, so taking off its least slack errs on the wide side."""
-    along = np.linspace(0, lot_km, _SLACK_POINTS)
+    along = np.linspace(0, lot_km, SLACK_POINTS)
     return np.asarray(slack(km[:, None] + along).min(axis=1)) if slack else np.zeros(len(km))
 
 

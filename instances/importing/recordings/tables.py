@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from instances.faults import InputError, Question, refusal
+from instances.faults import Fault, InputError, Question, refusal, shown
 from instances.importing.mapping.guessing import missing_position
 from instances.importing.mapping.reader import Kind, Reader, Source, check_units
 from instances.importing.mapping.vocabulary import MEASURES, RECORDING, VAGUE
@@ -53,6 +53,9 @@ class RecordingReader:
         values = pd.DataFrame(self._signals(source)).assign(day=recording_days(source, day))
         if has_position(table, "from_km") and (has_position(table, "to_km") or "length_m" in table):
             return from_ends(source, values, read_ends(table, notes), lot_km)
+        for header in (table.header(key) for key in ("to_km", "length_m") if key in table):
+            remedy = "If the rows are ranges, name their start with --column from_km=HEADER"
+            notes.warn(Fault(table.source, f"{shown(header)} was not read", remedy))
         km = _positions(table, notes)
         metres, groups = (1000 * km).round(6), list(_groups(table, values["day"].to_numpy(), km))
         spacing_m = np.median([spacing(metres[rows]) for _, _, rows in groups])

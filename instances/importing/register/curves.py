@@ -15,6 +15,7 @@ from instances.tables.table import Table
 from instances.tables.text import folded
 from models.arrays import Floats, Ints
 
+SLACK_POINTS = 26  # along a lot, at which its slack is taken
 # Each value of a curve. A row that has the second key too is a transition, and that is its value at `to_km`.
 ENDS = {"radius_m": "radius_end_m", "cant_mm": "cant_end_mm", "slack_mm": "slack_end_mm"}
 

@@ -11,11 +11,9 @@ from instances.resolving.instance import Instance
 from instances.resolving.updating import with_lot_values
 from models.arrays import Floats
 from models.assumptions import KNOWN_GROWTH_YEARS, LEAST_RATE_SHARE
-from models.track.component import Levels
+from models.track.component import MOST_VALUE, Levels
 from models.track.geometry import DEVIATIONS, MEMORY, MOST_GROWTH_YEARS
 from models.track.readings import READ_MEASURES, growth_key, rate_of, within_range
-
-_MOST_MM = 1000
 
 
 class Estimates:
@@ -38,7 +36,7 @@ class Estimates:
             change_years = change / np.where(rate > 0, rate, np.inf)
             factor = np.maximum(1 + change_years / (KNOWN_GROWTH_YEARS + self._years), LEAST_RATE_SHARE)
             values[f"{name}_mm"] = within_range(name, lots[f"{name}_mm"] + change)
-            values[key] = np.minimum(lots[key] * factor, _MOST_MM)
+            values[key] = np.minimum(lots[key] * factor, MOST_VALUE)
             if name in ("level", "level_sd"):  # the later of the two shows a tamping best
                 held = (lots[MEMORY] + change_years) / factor
                 values[MEMORY] = np.where(lots["tamping_memory"] > 0, np.clip(held, 0, MOST_GROWTH_YEARS), np.nan)

@@ -17,7 +17,7 @@ from solvers.problem.works import GEOMETRY
 class VisitTrials:
     def __init__(self, context: Context) -> None:
         self._context, problem = context, context.problem
-        self._district = district = problem.limits.lead[problem.limits.group]
+        self._district = district = problem.districts
         order, (leads, sizes) = np.argsort(district, kind="stable"), np.unique(district, return_counts=True)
         self._lots = dict(zip(leads.tolist(), np.split(order, np.cumsum(sizes)[:-1]), strict=True))
         self._tried = np.zeros((problem.groups, problem.cells.count))

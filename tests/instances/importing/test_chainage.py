@@ -102,3 +102,43 @@ def test_a_row_s_own_length_checks_its_chainage(write):
     rows = "line,from,to,length\nA,0,1,1002\nA,1,2,1000\nB,0,1,1400\n"
     assert import_files(register=write("r.csv", rows), line="A").warnings == []
     assert "1 of 3 rows differ from their own length" in import_files(register=write("r.csv", rows)).warnings[0]
+
+
+@pytest.mark.parametrize("cells", ["10.0880,11.0000", "10.0880,10.1320", "10.088,11.132"])
+def test_a_short_table_that_may_be_in_miles_and_yards_gets_a_warning(imported_text, cells):
+    def warns(header, **options):
+        found = imported_text(register=f"{header},speed\n{cells},80\n", **options).warnings
+        return any("may be miles.yards" in text for text in found)
+
+    assert warns("from,to")
+    assert not warns("from km,to km")
+    assert not warns("from,to", chainage="km")
+
+
+def test_round_kilometres_are_not_taken_for_miles_and_yards(imported_text):
+    assert not any("yards" in text for text in imported_text(register="from,to,speed\n10.025,11.15,80\n").warnings)
+
+
+def test_a_plus_sign_in_declared_miles_is_not_read_as_kilometres(imported_text):
+    with pytest.raises(planner.InputError, match=r"may be miles\+yards or miles\+feet"):
+        ends(imported_text, "from;to", "10+440;10+880", chainage="miles")
+
+
+def test_whole_miles_among_miles_and_chains_are_not_read_as_metres(imported_text):
+    with pytest.raises(planner.InputError, match=r"'11m' may be miles or metres\. If it is miles, write 11m 0ch"):
+        ends(imported_text, "from;to", "10m 40ch;11m")
+    assert ends(imported_text, "from;to", "10m 40ch;11m 0ch") == pytest.approx([10.5 * MILE, 11 * MILE])
+
+
+def test_the_same_position_in_two_columns_is_not_added_up(imported_text):
+    assert ends(imported_text, "from km;from m;to km;to m", "1;1250;2;2100") == pytest.approx([1.25, 2.1])
+    assert ends(imported_text, "from km;from m;to km;to m", "1;250;2;100") == pytest.approx([1.25, 2.1])
+
+
+def test_a_length_with_two_readings_is_not_used(imported_text):
+    with pytest.raises(planner.InputError, match=r"row 2: 'length' is '1\.500', which can be read in two ways"):
+        imported_text(register="from,length,speed\n0,1.500,80\n1.5,500,60\n")
+    checked = imported_text(register="from,to,length,speed\n0,1.5,1.500,80\n1.5,2,500,60\n")
+    assert [text for text in checked.warnings if "length" in text and "is not checked against it" not in text] == []
+    assert any("is not checked against it" in text for text in checked.warnings)
+    assert len(imported_text(register="from,length (km),speed\n0,1.500,80\n").lots) == 60

@@ -312,3 +312,28 @@ def test_a_second_column_for_the_same_thing_changes_nothing(imported_text, heade
 def test_a_recording_car_s_own_curvature_and_uneven_sections_mislead_nothing(imported_text):
     assert len(imported_text(samples("level,curvature", lambda at: f"{at % 5},0.002")).lots) == 2
     assert len(imported_text("from,to,level\n0,0.3,5\n0.3,0.4,6\n5,5.7,6\n").lots) == 44
+
+
+@pytest.mark.parametrize(
+    ("rows", "km"), [("100m,200m,60km/h\n200m,300m,80km/h", 0.1), ("12.5km,13km,60km/h\n13km,14km,80km/h", 12.5)]
+)
+def test_a_first_row_with_units_in_its_cells_is_not_a_row_of_units(imported_text, rows, km):
+    lots = imported_text(register=f"from,to,speed\n{rows}\n").instance.lots
+    assert (lots["km"].iloc[0], lots["speed_kmh"].iloc[0]) == (km, 60)
+
+
+def test_a_declared_order_of_dates_is_refused_where_the_column_shows_the_other(imported_text):
+    register, history = "from,to,speed\n0,1,80\n", "date,from,to,work\n04/13/2026,0,1,ballast_renewal\n"
+    assert set(imported_text(None, register, history, day_first=True).lots["tampings"]) == {0}
+    with pytest.raises(planner.InputError, match="has the month first, but the other order is declared"):
+        imported_text(None, register, history + "04/05/2026,0,1,grinding\n", day_first=True)
+
+
+def test_a_track_must_be_written_in_one_way(imported_text):
+    with pytest.raises(planner.InputError, match="both 'A#Up' and 'A#up'"):
+        imported_text("line,track,from,to,level\nA,up,0,0.2,5\n", "line,track,from,to,speed\nA,Up,0,1,80\n")
+
+
+def test_a_length_that_a_recording_does_not_use_is_named(imported_text):
+    imported = imported_text("km,length,level\n0,60,5\n0.1,60,6\n0.2,60,7\n")
+    assert any("'length' was not read" in text for text in imported.warnings)

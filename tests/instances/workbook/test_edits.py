@@ -193,3 +193,10 @@ def test_another_workbook_is_no_instance(tmp_path):
     (tmp_path / "a.xlsx").write_bytes((SAMPLE / "en.xlsx").read_bytes()[:3000])
     with pytest.raises(planner.InputError, match="damaged"):
         planner.load(tmp_path / "a.xlsx")
+
+
+@pytest.mark.parametrize("title", ["#Settings", "Settings_"])
+def test_a_copy_of_a_sheet_under_a_similar_name_is_not_read_in_its_place(book, title):
+    book.sheets.copy_worksheet(book.sheets["Settings"]).title = title
+    book.put("Settings", "discount_rate", "value", 0.07)
+    assert book.load().settings.discount_rate == 0.07

@@ -92,3 +92,8 @@ def test_no_scatter_gives_certainty_and_valid_json():
 def test_bad_input(table, options, message):
     with pytest.raises(InputError, match=message):
         judged(table, **options)
+
+
+def test_the_example_has_no_plot_to_write(cli, tmp_path):
+    assert cli("yard", "--example", "--plot", "a.png").status == 0
+    assert sorted(path.suffix for path in tmp_path.iterdir()) == [".csv", ".csv"]

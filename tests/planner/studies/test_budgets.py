@@ -240,3 +240,9 @@ def test_saved_prices_keep_the_keys_of_the_first_release():
     assert (
         _price_key(Limit("budget.total", "total", 2027, 2027, 0.75, Resource(CASH, ()))) == "budget.total of 1 in 2027"
     )
+
+
+@pytest.mark.parametrize("flag", ["--amounts=110,000,000", "--vary=budget.total=90,000,000"])
+def test_thousands_separators_are_not_read_as_a_list(cli, write, flag):
+    result = cli("budget", write("i.json", tiny_document()), flag)
+    assert (result.status, "without thousands separators" in result.err) == (2, True)

@@ -155,3 +155,11 @@ def test_wrong_arguments_are_named_together(cli, write):
     result = cli("replay", write("line.json", tiny_document()), "--years", 9, "--methods", "treshold", "--noise", -1)
     assert result.status == 2
     assert all(text in result.err for text in ("is 9, but 5 are planned", "threshold", "noise"))
+
+
+@pytest.mark.slow
+def test_a_heuristic_goes_on_after_the_limit_of_one_line_ends():
+    document = tiny_document(horizon_years=3)
+    document["lines"].append({"id": "B", "length_km": 0.2, "budget": {"total": [1e6, None]}})
+    result = planner.replay(planner.load(document), years=2, runs=1, methods="threshold", **QUICK)
+    assert result.runs["cash"].iloc[0] > 0

@@ -47,8 +47,8 @@ def test_an_edit_tells_its_cost_its_limits_and_the_rules_that_it_breaks(serve, t
         assert changes == {("cash", 2028): -250e3, ("cash", 2029): 250e3, ("hours", 2028): -4, ("hours", 2029): 4}
         assert [one["lastYear"] for one in view["limits"] if one.get("isOver")] == [2029]
         shorter = edit(client, moved, moved | {"last_lot": 5})["effect"]
-        assert (shorter["kind"], shorter["broken"]["count"], shorter["mended"]) == ("change", 0, 0)
-        assert edit(client, moved | {"last_lot": 5}, FIRST)["effect"]["mended"] == 1
+        assert (shorter["kind"], shorter["broken"]["count"], shorter["corrected"]) == ("change", 0, 0)
+        assert edit(client, moved | {"last_lot": 5}, FIRST)["effect"]["corrected"] == 1
 
 
 def test_a_job_moved_in_steps_leaves_alone_the_one_that_it_passes(client):

@@ -12,7 +12,7 @@ import httpx
 import pytest
 
 import planner
-from instances.workbook.reading import language_of
+from instances.workbook.contents import language_of
 from planner.workbench.messages import ConfirmFirstError, noting
 from planner.workbench.session import Session
 from tests.cases import work

@@ -83,6 +83,11 @@ def test_users_text_is_text_on_every_screen(tmp_path, serve, visit):
 
 def test_a_new_scenario_is_compared_at_once_and_can_be_used(client, visit):
     page = visit(client, "scenarios")
+    page.select_option("#kind", "amount")
+    page.fill("#value", "500.000")
+    page.click("#solve")
+    expect(page.get_by_text("500.000 can be read in two ways")).to_be_visible()
+    page.select_option("#kind", "scale")
     page.fill("#value", "10")
     page.select_option("#first-year", "2029")
     page.click("#solve")

@@ -177,3 +177,9 @@ def test_a_table_of_plain_numbers_is_asked_once_another_is_in_miles(start):
 def test_a_message_loses_its_advice_on_flags_and_nothing_else(start):
     text = "a--b.csv: level was not read. Check its unit. If it is among 'Z1.5', say --column level=HEADER"
     assert plain(start.client.session.folder, text) == "a--b.csv: level was not read. Check its unit."
+
+
+def test_an_instance_that_an_upload_replaces_is_kept(start):
+    (start.root / "line.json").write_text(mine := '{"lines": []}', encoding="utf-8")
+    start.client.put("start/upload", params={"name": "line.json", "confirmed": True}, content="{}")
+    assert (start.root / "line-backup-1" / "line.json").read_text(encoding="utf-8") == mine

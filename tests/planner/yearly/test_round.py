@@ -71,7 +71,7 @@ def test_japan_goes_through_two_years_in_workbooks_and_loses_nothing(cli):
     lots = second.lots
     assert (lots["level_growth_mm"][10], lots["speed_kmh"][11], second.given["x_メモ"][11]) == (3.5, 45, "徐行")
     assert told["lots"] == 240
-    assert told["warnings"][-1].endswith("the sheet '見積'; formulas, but for their results")
+    assert told["warnings"][-1].endswith("the sheet '見積'; formulas (their results are kept)")
     assert lots["km"].equals(first.lots["km"])
     assert [(one["key"], one["kept"]) for one in told["changes"]] == [("level_growth_mm", True), ("sleeper", False)]
 

@@ -20,7 +20,8 @@ def test_a_plan_alone_gives_its_forecast(line, update):
     assert later.lots["tampings"][[0, 20]].tolist() == [2, 1]
 
 
-def test_the_history_the_plan_and_the_run_are_reconciled(line, update):
+@pytest.mark.parametrize("booked", ["tamping", "hand_tamping"])
+def test_the_history_the_plan_and_the_run_are_reconciled(line, update, booked):
     planned = [work("tamping", 2027, first, first + 3) for first in (0, 8, 16)] + [work("grinding", 2027, 0, 39)]
     history = HISTORY + "2027-06-01,0,0.1,tamping\n2027-06-01,0.6,0.7,tamping\n"
     levels = [5, 11, 5, 11, 11, 11, 5, 11, 5, 11]  # for each 100 m
@@ -36,9 +37,8 @@ def test_the_history_the_plan_and_the_run_are_reconciled(line, update):
     ]
     assert result.instance.lots["tampings"][::4].tolist() == [2, 1, 2, 1, 1, 1, 2, 1, 2, 1]
     # Next year's history dates the work that was assumed and the one that was detected.
-    later = update(
-        result.instance, start_year=2029, history=history + "2027-08-01,0.2,0.3,tamping\n2027-05-01,0.8,0.9,tamping\n"
-    )
+    history += f"2027-08-01,0.2,0.3,tamping\n2027-05-01,0.8,0.9,{booked}\n"
+    later = update(result.instance, start_year=2029, history=history)
     assert later.works.empty
     assert later.instance.lots["tampings"].equals(result.instance.lots["tampings"])
 
@@ -100,3 +100,14 @@ def test_a_work_after_the_new_start_counts_if_a_run_follows_it(line, update):
     later = update(first, start_year=2029, history=history)
     assert listed(later) == [(0.2, 0.3, "tamping", "recorded")]
     assert later.instance.lots["level_mm"][20] == pytest.approx(11.7 + 2 * 11 / 12, abs=0.05)
+
+
+def test_planned_work_that_the_history_dates_after_new_year_counts_once(line, update):
+    first = update(line, done={"works": [work("tamping", 2027, 0, 7)]}).instance
+    history = HISTORY + "2027-06-01,0.1,0.2,tamping\n2028-02-15,0,0.2,tamping\n"
+    later = update(first, start_year=2029, history=history)
+    assert listed(later) == [(0, 0.1, "tamping", "counted_before"), (0.1, 0.2, "tamping", "recorded")]
+    assert later.instance.lots["tampings"][[0, 4]].tolist() == [2, 3]
+    assert any("not counted again" in text for text in later.warnings)
+    third = update(later.instance, start_year=2030, history=history + "2029-03-01,0,0.1,tamping\n")
+    assert third.instance.lots["tampings"][0] == 3

@@ -11,9 +11,8 @@ from fastapi.responses import FileResponse
 from pydantic import BaseModel
 
 import planner
-from instances.files.access import saved_as
+from instances.files.access import is_same_file, saved_as
 from instances.files.json_types import JsonObject
-from instances.resolving.updating import holds_instance
 from planner.arguments import FileKind
 from planner.reporting.orders import write_work_orders
 from planner.workbench.messages import RefusedError
@@ -78,10 +77,9 @@ def export(project: Reading, lang: Lang, request: ExportRequest, confirmed: bool
     suffixes = (".xlsx", ".json") if request.kind == "instance" else (Path(chosen.ending).suffix,)
     FileKind("this export", suffixes).suffix_of(request.name)
     path, own = folder.file(request.name), [*project.files, folder.inside(project.plan_name)]
-    if any(path == other or (path.exists() and other.exists() and path.samefile(other)) for other in own):
+    if any(path == other or is_same_file(path, other) for other in own):
         raise RefusedError("export.own_file", name=request.name)
-    if holds_instance(folder.output(request.name, confirmed)):
-        folder.keep_copy(path)
+    folder.output(request.name, confirmed)
     chosen.write(project, path, request, lang)
     return {"name": folder.name_of(saved_as(path))}
 

@@ -27,14 +27,14 @@ function costs({ total, cash, risk, assets, overdue }) {
   ];
 }
 
-function rules({ broken, mended }, violations, showRules) {
+function rules({ broken, corrected }, violations, showRules) {
   const placed = broken.listed.slice(0, MOST_RULES);
   const item = (one) => h("li", { title: one.message }, h("b", {}, reportWord("rules", one.rule)), ` ${dotted(say("year", one), placeText(one))}`);
   const more = (key, count) => h("button", { class: "quiet", onclick: showRules }, phrase(key, { count: figure(count) }));
   if (broken.count) {
     return h("ul", { class: "verdict alert" }, placed.map(item), broken.count > placed.length && h("li", {}, more("effect.more", broken.count - placed.length)));
   }
-  if (!violations.count) return h("p", { class: "verdict good" }, phrase(mended ? "effect.all_mended" : "effect.valid"));
+  if (!violations.count) return h("p", { class: "verdict good" }, phrase(corrected ? "effect.all_corrected" : "effect.valid"));
   return h("p", { class: "verdict" }, phrase("effect.no_new"), more("effect.still", violations.count));
 }
 

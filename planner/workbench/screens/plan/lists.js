@@ -24,7 +24,7 @@ export function ruleList({ violations, limits }, show) {
     limits.filter(({ isOver }) => isOver).map((limit) => limitRow(limit)),
     h("ul", { class: "entries" }, violations.listed.filter(({ from }) => from !== null).map(item)),
     rest(violations.count - violations.listed.length),
-    h("p", { class: "note" }, phrase("lists.mend")),
+    h("p", { class: "note" }, phrase("lists.correct")),
   ];
 }
 

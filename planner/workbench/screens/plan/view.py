@@ -46,7 +46,7 @@ def view(contents: Editable, step: Step, previous: Step | None) -> JsonObject:
     plan, say, detail = contents.plan, contents.words, detail_of(step)
     earlier = previous.plan if previous and step.action in ("edit", "replan") else None
     return {
-        "instance": plan.instance.fingerprint,
+        "instance": f"{plan.instance.fingerprint} {plan.instance.horizon[-1]}",  # the page reloads if it changes
         "runs": payload.packed_runs(contents, contents.runs.assign(locked=contents.runs.get("locked", False))),
         "excluded": payload.packed_runs(contents, in_horizon(plan.instance, plan.excluded_works)),
         "moved": None if detail.moved is None else _moved(say, detail.moved),
@@ -62,7 +62,7 @@ def _cause(step: Step) -> JsonObject:
 
 
 def _effect(say: Words, before: Plan, after: Plan) -> JsonObject:
-    """What the step added to the discounted cost, and the rules that it broke or mended."""
+    """What the step added to the discounted cost, and the rules that it broke or corrected."""
     old, new = before.cost, after.cost
     known, remaining = ({_identity(one) for one in plan.evaluation.violations} for plan in (before, after))
     then, now = (in_horizon(plan.instance, plan.years)["overdue_km"].sum() for plan in (before, after))
@@ -73,7 +73,7 @@ def _effect(say: Words, before: Plan, after: Plan) -> JsonObject:
         "assets": new.ballast_used + new.assets_used - old.ballast_used - old.assets_used,
         "overdue": round(float(now - then) / say.distance.km, 3),
         "broken": _violations(say, [one for one in after.evaluation.violations if _identity(one) not in known]),
-        "mended": len(known - remaining),
+        "corrected": len(known - remaining),
     }
 
 

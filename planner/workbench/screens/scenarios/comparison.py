@@ -79,9 +79,9 @@ def _money_change(say: Words, before: float, after: float) -> JsonObject:
 
 
 def _is_within_gaps(first: Plan, second: Plan) -> bool:
-    """Whether a longer search for the dearer plan might still reverse their order."""
-    cheaper, dearer = sorted((first, second), key=lambda plan: plan.cost.total)
-    return dearer.lower_bound is not None and dearer.lower_bound < cheaper.cost.total < dearer.cost.total
+    """Whether a longer search for the costlier plan might still reverse their order."""
+    cheaper, costlier = sorted((first, second), key=lambda plan: plan.cost.total)
+    return costlier.lower_bound is not None and costlier.lower_bound < cheaper.cost.total < costlier.cost.total
 
 
 def _other_keys(first: Plan, second: Plan) -> list[str]:

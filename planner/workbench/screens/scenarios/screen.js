@@ -48,8 +48,12 @@ class Form {
   async send() {
     const [value, seconds] = [numberIn(this.value.value), numberIn(this.seconds.value)];
     const [first, last] = [Number(this.first.value), Number(this.last.value) || null];
+    const text = this.value.value.normalize("NFKC").trim();
+    const isAmbiguous = this.kind.value === "amount" && /^[1-9]\d{0,2}\.\d{3}$/.test(text);
     const errors = {
-      value: !(value >= 0) && say("form.bad_value"),
+      value: isAmbiguous
+        ? say("errors.ambiguous", { text, whole: text.replace(".", "") })
+        : !(value >= 0) && say("form.bad_value"),
       last: last !== null && last < first && say("form.bad_years"),
       seconds: !(seconds > 0 && seconds <= MOST_SECONDS) && say("form.bad_time", { most: figure(MOST_SECONDS) }),
     };

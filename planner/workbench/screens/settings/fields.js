@@ -60,7 +60,7 @@ export class Field {
 
   static count = 0;
 
-  // `pending` is an entry that was refused, which stays in its field until it is mended.
+  // `pending` is an entry that was refused, which stays in its field until it is corrected.
   show(found, pending) {
     const isOwn = Boolean(pending ? pending.text : found.text || found.names);
     this.control.show(found, pending?.text);

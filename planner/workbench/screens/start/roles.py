@@ -1,13 +1,12 @@
 """A first guess at what a file holds. The user sees it, and can change it."""
 
 import re
-from collections.abc import Callable
 from contextlib import suppress
 from itertools import islice, zip_longest
 from pathlib import Path
 
 from instances.faults import InputError
-from instances.importing.mapping.cell_words import WORKS
+from instances.importing.mapping.cell_words import WORKS, mostly
 from instances.importing.mapping.naming import Naming
 from instances.importing.mapping.settings import Settings
 from instances.importing.mapping.vocabulary import DEFECTS, HISTORY, MEASURES, RECORDING, REGISTER
@@ -36,8 +35,8 @@ def _role_of_sheet(found: Found, namings: list[Naming]) -> Role | None:
     recording, register, history = ({naming.name_of(name) for name in found.head.names} - {None} for naming in namings)
     rows = [row for _, row in islice(found.head.body, _MANY_ROWS)]
     columns = list(zip_longest(*rows[:_SAMPLE_ROWS], fillvalue=""))
-    has_dates = any(_mostly(_DATE.match, cells) for cells in columns)
-    names_works = any(any(map(WORKS.get, cells)) if has_dates else _mostly(WORKS.mentioned, cells) for cells in columns)
+    has_dates = any(mostly(_DATE.match, cells) for cells in columns)
+    names_works = any(any(map(WORKS.get, cells)) if has_dates else mostly(WORKS.mentioned, cells) for cells in columns)
     has_assets = bool(register - HISTORY.keys() - {"structure", "name"})
     if recording & _READINGS:
         return "recording"
@@ -46,7 +45,3 @@ def _role_of_sheet(found: Found, namings: list[Naming]) -> Role | None:
     if len(rows) == _MANY_ROWS and not has_assets:
         return "recording"
     return "register" if "from_km" in register or has_assets else None
-
-
-def _mostly(test: Callable[[str], object], cells: tuple[str, ...]) -> bool:
-    return 2 * sum(bool(test(cell)) for cell in cells) > len(cells)

@@ -12,7 +12,6 @@ from instances.importing.result import Imported
 from instances.tables import chainage
 from instances.tables.matching import SKIP
 from instances.tables.numbers import is_number
-from instances.tables.text import name_key
 from instances.tables.units import unit_of
 from instances.workbook.language import label, words
 from planner.distance import length_unit
@@ -92,7 +91,7 @@ def _with_form_asked(sheet: Sheet, forms: set[str]) -> Sheet:
     plain_numbers = [
         column.header
         for column in sheet.columns
-        if column.name in chainage.COLUMNS and not column.unit and "km" not in name_key(column.header)
+        if column.name in chainage.COLUMNS and not column.unit and not chainage.says_km(column.header)
         if all(map(is_number, filter(None, column.cells)))
     ]
     is_settled = sheet.settings["chainage"] or any(one.setting == ("chainage",) for one in sheet.questions)
