@@ -39,15 +39,26 @@ replay small.json --years 2 --runs 2 --iterations 5
 schema
 import --samples 見本
 import 見本/run-*.csv --register 見本/register.csv -o imported.json
+backtest 見本/run-*.csv --history 見本/history.csv
 update imported.json --start-year 2030 -o 翌年.xlsx
+convert 翌年.xlsx -o 翌年.json
 cycle --setup-cost 500 --effort 9025 --limit 25 --growth 44.2 --plot 図.png
 gauge exceedance --radius 200 --rail 40 --now 35 --limit 40 --years 1
+gauge fit gauges.csv
 risk --class mid
 lcc --class high
 quake pga --magnitude 8 --depth 30 --distance 60
 quake fragility
+quake line --length 100 --trials 100
+quake loss small.json quakes.csv -o shaken.json
 yard --example
+yard yard-platforms.csv --reference "Hiroshima (A)" --trials 100
 """
+INPUTS = {
+    "quakes.csv": "rate,magnitude,depth_km,distance_km\n0.01,7,3,3\n",
+    "gauges.csv": "lot,year,gauge_mm,radius_m,rail_kg\n"
+    + "".join(f"{lot},{2020 + age},{age * (1 + lot / 40)},200,50\n" for lot in range(40) for age in range(2)),
+}
 
 
 def install(folder: Path) -> Path:
@@ -91,6 +102,8 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as temporary:
         programs, desk = install(Path(temporary)), Path(temporary) / "保線 計画 folder"
         desk.mkdir()
+        for name, text in INPUTS.items():
+            (desk / name).write_text(text, encoding="utf-8")
         installed, commands = listing(programs.parent), COMMANDS.strip().splitlines()
         environment = {key: value for key, value in os.environ.items() if not key.startswith("PYTHON")}
         environment |= {"NUMBA_CACHE_DIR": str(desk / "cache"), "PYTHONDONTWRITEBYTECODE": "1"}

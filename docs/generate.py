@@ -165,7 +165,8 @@ def attributes(cls: type) -> str:
 
 # What solvers and the evaluator use, and users have no need of.
 INTERNAL = {"given", "discounts", "arrays", "priced_100m", "line_rows", "permitted", "min_lots", "programme"}
-INTERNAL |= {"optimal_gap", "files", "catalogue", "commitments"}
+INTERNAL |= {"optimal_gap", "files", "catalogue", "commitments", "warm", "components", "edition", "effort"}
+INTERNAL |= {"built_upkeep", "yearly_upkeep", "joined"}
 
 
 def summary(cls: type) -> str:

@@ -2,6 +2,7 @@
 
 import ast
 import re
+import runpy
 import textwrap
 from pathlib import Path
 
@@ -11,6 +12,7 @@ import typer
 import planner
 from planner.cli.app import app
 from planner.cli.listing import JOBS
+from tests.releases.shapes import interface
 
 ROOT = Path(planner.__file__).parents[1]
 GROUP = typer.main.get_command(app)
@@ -46,3 +48,11 @@ def test_a_solves_summary_fits_one_screen_and_ends_with_the_verdict(cli):
     short, full = (cli("solve", "line.json", "--iterations", 5, *flags).out for flags in ([], ["--full"]))
     assert sum(len(textwrap.wrap(line, 100)) or 1 for line in short.splitlines()) <= 30 < len(full.splitlines())
     assert short.splitlines()[-1].startswith("Proven gap: ") and short.splitlines()[-1] == full.splitlines()[-1]
+
+
+def test_the_trial_of_an_installation_runs_every_command():
+    lines = runpy.run_path(str(Path(__file__).parents[2] / ".ci" / "stranger.py"))["COMMANDS"].splitlines()
+    names = {name.rpartition(" -")[0].removeprefix("planner").strip() for name in interface() if " -" in name}
+    assert {name for name in names if not any(line.startswith(name) for line in lines)} == {
+        "open"
+    }  # it is served apart

@@ -21,6 +21,7 @@ from tests.cases import DATA
 from tests.releases.shapes import shape_of
 
 SAMPLES = DATA / "format-1"
+RELEASES = {"0.1.0": SAMPLES / "release", "0.2.0": DATA / "release-0.2.0"}
 REPOSITORY = DATA.parents[1]
 EFFORT = {"iterations": 5, "threads": 1, "seed": 0}
 QUICK = "--iterations 5 --threads 1 --seed 0"
@@ -48,6 +49,7 @@ REFERENCE = "Hiroshima (A)"
 COMMANDS = {
     "solve": f"solve tiny.json {QUICK} -o works-out.csv",
     "solve --start": f"solve tiny.json {QUICK} --start broken.json -o plan-out.json",
+    "solve --lock-until": f"solve instance.json {QUICK} --start plan.json --lock-until 2027 --change-cost 1e5",
     "evaluate": "evaluate instance.json plan.json",
     "evaluate, a broken rule": "evaluate instance.json broken.json",
     "report": "report instance.json plan.json --no-baseline",
@@ -59,6 +61,10 @@ COMMANDS = {
     "schema --plan": "schema --plan",
     "import --samples": "import --samples written",
     "import": "import 'samples/run-*.csv' --register {register} --history {history} --start-year 2027 -o line.json",
+    "update": "update imported.json 'samples/run-2026-*.csv' --history {history} --start-year 2027 -o line.json",
+    "backtest": "backtest 'samples/run-*.csv' --register {register} --history {history} -o forecasts.csv",
+    "convert": "convert tiny.json -o line.xlsx",
+    "replay": f"replay tiny.json --years 2 --runs 2 --methods auto,fixed {QUICK} -o policies.csv",
     "compare": f"compare tiny.json broken.json {QUICK} -o table.csv --save-plan best.csv",
     "budget --scale": f"budget tiny.json --scale 0,1 {QUICK} --no-save -o table.csv --prices prices.csv",
     "budget --amounts": f"budget tiny.json --amounts 2e7 {QUICK} --no-save -o table.csv",
@@ -97,9 +103,15 @@ def tiny():
     return planner.load("tiny.json")
 
 
-def imported():
-    *runs, register, history = planner.write_samples("samples")
-    return planner.import_files(runs, register=[register], history=[history], start_year=2027)
+def sample_files():
+    *runs, register, history = planner.write_samples("samples", force=True)
+    return {"recordings": runs, "register": [register], "history": [history]}
+
+
+def imported(start_year=2027):
+    files = sample_files()
+    files["recordings"] = [run for run in files["recordings"] if run.name < f"run-{start_year}"]
+    return planner.import_files(**files, start_year=start_year)
 
 
 def progress():
@@ -124,6 +136,10 @@ RESULTS = {
     "report": lambda: planner.report(planner.load_plan(sample(), "plan.json"), "report.html", baseline=False),
     "export": lambda: planner.export(tiny(), "model.lp"),
     "import_files": imported,
+    "update": lambda: planner.update(imported(2026).instance, **sample_files(), start_year=2027),
+    "backtest": lambda: planner.backtest(**sample_files()),
+    "edit_plan": lambda: planner.edit_plan(sample(), "plan.json", exclude=BROKEN["works"]),
+    "replay": lambda: planner.replay(tiny(), years=2, runs=2, methods=["auto", "fixed"], **EFFORT),
     "write_samples": lambda: planner.write_samples("written"),
     "save_instance": lambda: planner.save_instance(tiny(), "line.json"),
     "compare": lambda: planner.compare(tiny(), **EFFORT),
@@ -147,6 +163,9 @@ RESULTS = {
     ),
     "Cost": lambda: planner.evaluate(sample(), "plan.json").cost,
     "Violation": lambda: planner.evaluate(sample(), BROKEN).violations[0],
+    "Stability": lambda: (
+        planner.solve(sample(), start="plan.json", lock_until=2027, change_cost=1e5, **EFFORT).stability
+    ),
     "Progress": progress,
     "InputError": input_error,
 }
@@ -181,9 +200,10 @@ def command_shape(name):
     """The exit status, the JSON printed, and the header of each CSV file written."""
     write_inputs()
     line = COMMANDS[name]
-    if name == "import":
-        *_, register, history = planner.write_samples("samples")
-        line = line.format(register=register.as_posix(), history=history.as_posix())
+    if "{history}" in line:
+        line = line.format(**{role: paths[0].as_posix() for role, paths in sample_files().items()})
+    if name == "update":
+        imported(2026).save("imported.json")
     inputs = set(Path().rglob("*.csv"))
     with redirect_stdout(io.StringIO()) as out, pytest.raises(SystemExit) as stopped:
         run([*shlex.split(line), "--json"])
@@ -207,5 +227,5 @@ def saved_study(name, folder):
     return planner.budget_study(planner.load(SAMPLES / "instance.json"), folder=folder, **SCENARIOS[name], **EFFORT)
 
 
-def recorded(name):
-    return json.loads((SAMPLES / "release" / f"{name}.json").read_text(encoding="utf-8"))
+def recorded(release, name):
+    return json.loads((RELEASES[release] / f"{name}.json").read_text(encoding="utf-8"))

@@ -1,18 +1,23 @@
 """Record a release: `python -m tests.releases.record FOLDER`, with the release's `planner` on the path.
 
-FOLDER must be new, because a record never changes. tests/data/format-1/release is that of commit 316851e.
+FOLDER must be new, because a record never changes. Then name it in `RELEASES`, in cases.py. Release 0.1.0 is commit
+316851e, and its record has no `office`.
 """
 
 import inspect
 import json
+import re
 import sys
 from contextlib import chdir
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import planner
+from docs.generate import INTERNAL
+from instances.importing.record import RECORD
 from tests.releases import cases
-from tests.releases.shapes import ROOT, parameters
+from tests.releases.office import read_office, write_office
+from tests.releases.shapes import ROOT, interface, parameters
 
 
 def write(path, sections):
@@ -26,16 +31,31 @@ def write(path, sections):
     path.write_text("{\n" + ",\n".join(blocks) + "\n}\n", encoding="utf-8")
 
 
-def in_empty_folder(shape, name):
+def in_empty_folder(function, argument):
     with TemporaryDirectory() as folder, chdir(folder):
-        return shape(name)
+        return function(argument)
+
+
+def promised(shape):
+    """Without the members that the manual does not list, and without the inside of an import's record."""
+
+    def is_listed(path):
+        names = re.findall(r"\w+", path)
+        return RECORD not in names[:-1] and INTERNAL.isdisjoint(re.findall(r"\w+", re.split(r"\(\)|document", path)[0]))
+
+    kept = {
+        path: {name: kind for name, kind in names.items() if is_listed(f"{path}.{name}") or "columns" in path}
+        for path, names in shape.items()
+        if is_listed(path)
+    }
+    return {path: names for path, names in kept.items() if names}
 
 
 def fingerprints():
     for folder in ("tests/data", "instances/examples"):
         for path in sorted((ROOT / folder).rglob("*.json")):
             document = json.loads(path.read_text(encoding="utf-8"))
-            if "lines" in document:
+            if isinstance(document.get("lines"), list):
                 assert "start_year" in document, f"The fingerprint of {path} would change every year."
                 yield path.relative_to(ROOT).as_posix(), planner.load(path).fingerprint
 
@@ -46,11 +66,16 @@ def record(folder):
     assert functions.keys() <= cases.RESULTS.keys()
     write(folder / "parameters.json", {name: {f"{name} parameters": parameters(f)} for name, f in functions.items()})
     write(folder / "commands.json", {name: in_empty_folder(cases.command_shape, name) for name in cases.COMMANDS})
-    write(folder / "results.json", {name: in_empty_folder(cases.result_shape, name) for name in cases.RESULTS})
+    write(
+        folder / "results.json", {name: promised(in_empty_folder(cases.result_shape, name)) for name in cases.RESULTS}
+    )
     documents = {"tiny": planner.load(cases.TINY).fingerprint}
     write(folder / "fingerprints.json", {"files": dict(fingerprints()), "documents": documents})
     studies = {name: cases.saved_study(name, folder / "scenarios").to_dict()["scenarios"] for name in cases.SCENARIOS}
     write(folder / "studies.json", {name: {row["scenario"]: row for row in rows} for name, rows in studies.items()})
+    (folder / "interface.txt").write_text("".join(f"{name}\n" for name in interface()), encoding="utf-8")
+    in_empty_folder(write_office, office := folder / "office")
+    write(folder / "office.json", in_empty_folder(lambda saved: read_office(saved, Path("copy").resolve()), office))
 
 
 if __name__ == "__main__":

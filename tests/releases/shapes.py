@@ -12,8 +12,10 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import typer
 
 import planner
+from planner.cli.app import app
 
 ROOT = Path(planner.__file__).parents[1]
 SCALARS = {
@@ -30,6 +32,21 @@ PUBLIC_CLASSES = ("Cost", "Evaluation", "Instance", "Plan", "Progress", "Violati
 WHOLE_BY_CHANCE = ("min_length_m",)  # declared as a float, though the built-in values are whole
 CALLED = ("to_dict", "expanded", "spelled_out")
 OPERATORS = ("__getitem__", "__iter__", "__len__", "__contains__")
+
+
+def flags(command, path):
+    for name, inner in getattr(command, "commands", {}).items():
+        yield from flags(inner, f"{path} {name}")
+    options = [option for option in command.params if option.param_type_name == "option"]
+    yield from (f"{path} {flag}" for option in options for flag in option.opts + option.secondary_opts)
+
+
+def interface():
+    yield from flags(typer.main.get_command(app), "planner")
+    for name in planner.__all__:
+        yield f"planner.{name}"
+        if inspect.isfunction(member := getattr(planner, name)):
+            yield from (f"planner.{name}({argument})" for argument in inspect.signature(member).parameters)
 
 
 def is_ours(cls):

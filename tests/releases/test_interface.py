@@ -1,36 +1,32 @@
 """What a release offered is still there. Later versions may add, but never lose, retype or reorder."""
 
-import inspect
-
 import pytest
-import typer
 
 import planner
-from planner.cli.app import app
 from tests.cases import DATA
-from tests.releases.cases import command_shape, recorded, result_shape
-from tests.releases.shapes import losses, parameters, shape_of
-
-COMMANDS, RESULTS, PARAMETERS = recorded("commands"), recorded("results"), recorded("parameters")
+from tests.releases.cases import RELEASES, command_shape, recorded, result_shape
+from tests.releases.shapes import interface, losses, parameters, shape_of
 
 
-def flags(command, path):
-    for name, inner in getattr(command, "commands", {}).items():
-        yield from flags(inner, f"{path} {name}")
-    options = [option for option in command.params if option.param_type_name == "option"]
-    yield from (f"{path} {flag}" for option in options for flag in option.opts + option.secondary_opts)
+def by_case(record):
+    """For each case, its shape in every release that has it."""
+    shapes = {}
+    for release in RELEASES:
+        for name, shape in recorded(release, record).items():
+            shapes.setdefault(name, []).append(shape)
+    return shapes
 
 
-def interface():
-    yield from flags(typer.main.get_command(app), "planner")
-    for name in planner.__all__:
-        yield f"planner.{name}"
-        if inspect.isfunction(member := getattr(planner, name)):
-            yield from (f"planner.{name}({argument})" for argument in inspect.signature(member).parameters)
+def all_losses(shapes, now):
+    return [loss for released in shapes for loss in losses(released, now)]
 
 
-def test_every_released_name_and_flag_remains():
-    released = (DATA / "interface.txt").read_text(encoding="utf-8").splitlines()
+COMMANDS, RESULTS, PARAMETERS = by_case("commands"), by_case("results"), by_case("parameters")
+
+
+@pytest.mark.parametrize("release", RELEASES)
+def test_every_released_name_and_flag_remains(release):
+    released = (RELEASES[release] / "interface.txt").read_text(encoding="utf-8").splitlines()
     assert len(released) > 100
     assert set(released) - set(interface()) == set()
 
@@ -39,19 +35,19 @@ def test_every_released_name_and_flag_remains():
 @pytest.mark.parametrize("name", COMMANDS)
 def test_a_command_keeps_its_status_keys_and_columns(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    assert list(losses(COMMANDS[name], command_shape(name))) == []
+    assert all_losses(COMMANDS[name], command_shape(name)) == []
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("name", RESULTS)
 def test_a_result_keeps_its_members(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    assert list(losses(RESULTS[name], result_shape(name))) == []
+    assert all_losses(RESULTS[name], result_shape(name)) == []
 
 
 @pytest.mark.parametrize("name", PARAMETERS)
 def test_a_function_keeps_its_parameters(name):
-    assert list(losses(PARAMETERS[name], {f"{name} parameters": parameters(getattr(planner, name))})) == []
+    assert all_losses(PARAMETERS[name], {f"{name} parameters": parameters(getattr(planner, name))}) == []
 
 
 @pytest.mark.parametrize(
