@@ -17,10 +17,7 @@ from tests.cases import DATA, random_condition_document, tiny, tiny_document
 
 SAMPLE, RAILWAYS = DATA / "workbook-1", DATA / "railways"
 INSTANCES = [
-    path
-    for path in sorted(DATA.rglob("*.json"))
-    if "release" not in path.parts
-    and "works" not in {key for key, one in json.loads(path.read_bytes()).items() if isinstance(one, list)}
+    path for path in sorted(DATA.rglob("*.json")) if isinstance(json.loads(path.read_bytes()).get("lines"), list)
 ]
 AWKWARD = [
     "007",
