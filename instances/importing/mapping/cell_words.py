@@ -98,6 +98,6 @@ def rail_weight(cell: str) -> str:
 
 
 def mostly(test: Callable[[str], object], cells: Iterable[str]) -> bool:
-    """Whether more than half of the filled cells pass the test."""
-    found = [bool(test(cell)) for cell in cells if cell]
+    """Whether more than half of the cells pass the test."""
+    found = [bool(test(cell)) for cell in cells]
     return 2 * sum(found) > len(found)

@@ -118,7 +118,8 @@ class Naming:
             if name in self.columns and name not in given
         }
         cells = {name: table.cells[header].unique()[:_EVIDENCE_ROWS] for name, header in first.items() if header}
-        structures = "structure" in given or cell_words.mostly(cell_words.STRUCTURES.get, cells.get("structure", ()))
+        filled = filter(None, cells.get("structure", ()))
+        structures = "structure" in given or cell_words.mostly(cell_words.STRUCTURES.get, filled)
         defects = "defect" in given or any(measure_named(cell) for cell in cells.get("defect", ()))
         wanted = ("structure", "name") * structures + ("defect", "size_mm") * (defects and not given & MEASURES.keys())
         return {header: name for name, header in first.items() if header and name in wanted}

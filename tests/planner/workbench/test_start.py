@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 import planner
+from instances.importing.mapping.cell_words import mostly
 from planner.workbench.screens.start.view import plain
 
 RAILWAYS = Path(__file__).parents[2] / "data" / "railways"
@@ -183,3 +184,8 @@ def test_an_instance_that_an_upload_replaces_is_kept(start):
     (start.root / "line.json").write_text(mine := '{"lines": []}', encoding="utf-8")
     start.client.put("start/upload", params={"name": "line.json", "confirmed": True}, content="{}")
     assert (start.root / "line-backup-1" / "line.json").read_text(encoding="utf-8") == mine
+
+
+def test_one_date_among_empty_cells_does_not_make_a_column_of_dates():
+    assert not mostly(str.isdigit, ["2026", "", ""])
+    assert mostly(str.isdigit, ["2026", "2027", ""])
