@@ -133,10 +133,8 @@ def synthetic_table(
             rough = np.bincount(block, true) / np.bincount(block) > threshold_mm * random.uniform(0.8, 1.3, blocks)
             due = rough & (since >= 2) if law.by_condition else since >= cycle
             after = (1 - law.memory) * new + law.memory * true + new * random.normal(0, law.tamping_cv, blocks)[block]
-            true, growth_factor = (
-                np.where(due[block], after, true),
-                np.where(due[block], drawn(law.growth_cv), growth_factor),
-            )
+            true = np.where(due[block], after, true)
+            growth_factor = np.where(due[block], drawn(law.growth_cv), growth_factor)
             since, cycle = np.where(due, 0, since), np.where(due, random.integers(*_CYCLE_RUNS, blocks), cycle)
             works += [_work(int(at), length_m, half / 2, "tamping", _TABLE_BLOCK_M) for at in np.flatnonzero(due)]
         elif half >= 0:

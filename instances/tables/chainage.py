@@ -78,7 +78,7 @@ def possible_forms(cells: Iterable[str], unit: str | None) -> list[str]:
     decimals = [found[3] for found in points if (found[3] or "").strip("0")]
     if not decimals or unit == DECIMAL_MILES or size not in (None, MILE_M):
         return []
-    as_yards = all(len(digits.rstrip("0")) <= 4 and digits.ljust(4, "0")[:4] < "1760" for digits in decimals)
+    as_yards = all(map(_could_be_yards, decimals))
     if size == MILE_M:
         if as_yards and max(map(len, decimals)) > 2:
             return ["miles.yards", "miles"]
@@ -92,7 +92,7 @@ def like_yards(cells: Iterable[str]) -> str | None:
     """An example, if all the cells could be miles.yards, and some are not multiples of 2.5 m when read as km."""
     points = [found for cell in cells if (found := _POINT.fullmatch(_tidied(cell)))]
     yards = {found[0]: (found[3] or "").rstrip("0").ljust(4, "0") for found in points}
-    if any(len(digits) > 4 or digits >= "1760" for digits in yards.values()):
+    if not all(map(_could_be_yards, yards.values())):
         return None
     return next((cell for cell, digits in yards.items() if int(digits) % 25), None)
 
@@ -132,6 +132,10 @@ def parser(unit: str | None, plain: Callable[[str], float]) -> Callable[[str], f
         return plain(_PREFIX.sub("", text) if unit in (None, "km") else cell)
 
     return parse
+
+
+def _could_be_yards(decimals: str) -> bool:
+    return len(decimals.rstrip("0")) <= 4 and decimals.ljust(4, "0")[:4] < "1760"
 
 
 def _joined(form: Form, sign: str, whole: str, part: str) -> float:

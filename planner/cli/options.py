@@ -71,9 +71,11 @@ def listed(name: str, text: str) -> list[str]:
 
 def numbers(name: str, text: str | None) -> list[float] | None:
     """A flag's comma-separated numbers."""
-    items = None if text is None else listed(name, text)
+    if text is None:
+        return None
+    items = listed(name, text)
     try:
-        return None if items is None else [float(item) for item in items]
+        return [float(item) for item in items]
     except ValueError:
         raise refusal(name, f"is {shown(text)}", "Give numbers with commas between, such as 1,2.5,4") from None
 

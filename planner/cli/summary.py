@@ -99,10 +99,8 @@ def print_amounts(title: str, amounts: dict[str, float], unit: MoneyUnit) -> Non
 
 def _print_years(plan: Plan, *, short: bool = False) -> None:
     """A short table has only the first years, and no hours, visits or list of improvements."""
-    years, catalogue = (
-        in_horizon(plan.instance, plan.years).iloc[: _YEARS_ON_A_SCREEN if short else None],
-        plan.instance.catalogue,
-    )
+    years = in_horizon(plan.instance, plan.years).iloc[: _YEARS_ON_A_SCREEN if short else None]
+    catalogue = plan.instance.catalogue
     unit, length = money_unit(years["spent"].max(), plan.instance.settings.currency), length_unit(plan.instance)
     columns: Columns = {"year": ("year", ""), "spent": ("spent", unit.figure), "total_budget": ("budget", unit.figure)}
     for heading in BUDGET_HEADINGS:

@@ -181,9 +181,8 @@ class _Book:
                 style = usual[at]
                 if each.kind == "number" and is_json_number(value) and value >= 1000:
                     style = self.style(num_format=FORMATS["count"][1])
-                elif (
-                    each.kind == "money" and is_json_number(value) and 0 < abs(value) < 100
-                ):  # the currency is millions
+                elif each.kind == "money" and is_json_number(value) and 0 < abs(value) < 100:
+                    # The currency is in millions.
                     style = self.style(
                         num_format=self._number_format("money", "hundredths"), bold=source in table.strong_rows
                     )
