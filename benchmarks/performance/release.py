@@ -90,6 +90,7 @@ def cases(folder, pattern):
     yield "instance", "figure", "the first release", "now"
     for name, figure, measure, form in (
         ("40 km", "seconds to a gap of 1%", seconds_to_one_percent, ".1f"),
+        ("40 km", "gap at 5 s", gap_at(LINE, 5), ".1%"),
         ("40 km", "gap at 10 s", gap_at(LINE, 10), ".2%"),
         ("40 km", "gap at 60 s", gap_at(LINE, 60), ".2%"),
         ("four 10 km lines that share two machines", "gap at 30 s", four_lines, ".2%"),
