@@ -105,7 +105,7 @@ def test_a_guard_breaks_even_later_with_effort_and_possessions():
 
 
 @pytest.mark.slow
-def test_every_command_takes_an_instance_of_edition_2(cli, write):
+def test_solve_explain_simulate_and_lcc_take_an_instance_of_edition_2(cli, write):
     structures = [
         {"kind": "turnout", "from_km": 0.05, "to_km": 0.1},
         {"kind": "ballastless", "from_km": 0.35, "to_km": 0.4},
@@ -118,4 +118,4 @@ def test_every_command_takes_an_instance_of_edition_2(cli, write):
     assert explained["alternatives"] and not any("a part of" in str(one["breaks"]) for one in explained["alternatives"])
     assert cli("simulate", path, "p.json", "--runs", 10, "--json").json["years"][-1]["year"] == 2030
     options = cli("lcc", path, "--set", "effort.tamping=2", "--shift", 0, "--json").json["options"]
-    assert all(option["assets_used"] > 0 for option in options)
+    assert min(option["assets_used"] for option in options) > 0

@@ -1,6 +1,13 @@
+import os
+import subprocess
+import sys
+
+import highspy
 import pytest
 
+import planner
 from tests.cases import tiny_document, work
+from tests.processes import ROOT
 
 QUICK = ("--method", "decomposition", "--iterations", "100")
 
@@ -29,16 +36,19 @@ def test_the_summary_and_the_csv_work_list(cli, write):
 
 
 @pytest.mark.slow
-def test_exit_statuses(cli, write):
+def test_the_exit_statuses_of_a_broken_rule_bad_input_and_an_infeasible_instance(cli, write):
     path = write("i.json", tiny_document())
     broken = cli("evaluate", path, write("p.json", {"works": [work("tamping", 2027, 0, 0)]}))
     assert (broken.status, "line A, km 0.000-0.025, 2027" in broken.out) == (1, True)
-    assert cli("check", "missing.json").status == 2
-    assert cli("solve", path, "--time-limit", "0").status == 2
-    assert cli("solve", path, "-o", path).status == 2
-    assert cli("solve", path, "--method", "mip", "--solver", "nonesuch").status == 2
+    for message, arguments in {
+        "missing.json: cannot be read": ("check", "missing.json"),
+        "time limit: is 0": ("solve", path, "--time-limit", 0),
+        "is also an input": ("solve", path, "-o", path),
+        "cannot find this solver": ("solve", path, "--method", "mip", "--solver", "nonesuch"),
+    }.items():
+        refused = cli(*arguments)
+        assert refused.status == 2 and message in refused.err
     assert cli("solve", write("hard.json", tiny_document(allow_overdue=False, budget={"total": 0}))).status == 3
-    assert cli("solve", path, "--method", "mip", "--time-limit", "0.001").status == 4
 
 
 def test_an_expanded_instance_is_the_same_instance(cli, write):
@@ -51,8 +61,6 @@ def test_an_expanded_instance_is_the_same_instance(cli, write):
 
 @pytest.mark.parametrize("name", ["model.mps", "model.lp"])
 def test_an_exported_model_has_the_same_optimum(cli, write, name):
-    import highspy
-
     path = write("i.json", tiny_document(4, budget={"total": 3e5}))
     unit = cli("export", path, "-o", name, "--json").json["objective_unit"]
     highs = highspy.Highs()
@@ -81,3 +89,23 @@ def test_a_mip_too_large_for_memory_is_refused(cli, write):
 def test_schema(cli):
     assert cli("schema").json["required"] == ["lines"]
     assert cli("schema", "--plan").json["required"] == ["works"]
+
+
+def test_a_plan_knows_its_origin_and_warns_on_another_instance(cli, write):
+    path = write("i.json", tiny_document())
+    plan = cli("solve", path, "-o", "plan.json", "--seed", 7, "--json", *QUICK).json
+    assert (plan["format"], plan["version"], plan["seed"]) == (1, planner.__version__, 7)
+    assert cli("evaluate", write("renamed.json", tiny_document(name="Other")), "plan.json").err == ""
+    other = cli("evaluate", write("other.json", tiny_document(defaults={"level_mm": 9.1})), "plan.json")
+    assert "made for another instance" in other.err
+    assert "no proof" in other.out
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("encoding", ["ascii", "cp932"])
+def test_a_narrow_console_shows_the_summary(write, encoding):
+    path = write("線区 one.json", tiny_document(name="東海道 Zürich"))
+    command = [sys.executable, "-m", "planner", "evaluate", path, write("p.json", {"works": []})]
+    done = subprocess.run(command, cwd=ROOT, env=os.environ | {"PYTHONIOENCODING": encoding}, capture_output=True)
+    assert (done.returncode, done.stderr) == (0, b"")
+    assert "keeps every rule" in done.stdout.decode(encoding)

@@ -111,7 +111,7 @@ def test_a_plan_that_ends_early_is_cut_with_its_memory():
 @pytest.mark.parametrize(
     "vary", ["target_confidence=null,0.95", "tamping_memory=0,0.8", "level_sd_growth_mm=0.05,0.15", "growth_years=0,4"]
 )
-def test_the_new_keys_can_be_varied(cli, write, vary):
+def test_confidence_memory_and_growth_can_be_varied(cli, write, vary):
     document = json.loads((DATA / "extended" / "condition-memory.json").read_text(encoding="utf-8"))
     document["defaults"]["target_confidence"] = 0.7
     flags = "budget", write("i.json", document), "--vary", vary, "--method", "threshold"

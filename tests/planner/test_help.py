@@ -4,17 +4,15 @@ import ast
 import re
 import runpy
 import textwrap
-from pathlib import Path
 
 import pytest
 import typer
 
-import planner
 from planner.cli.app import app
 from planner.cli.listing import JOBS
+from tests.processes import ROOT
 from tests.releases.shapes import interface
 
-ROOT = Path(planner.__file__).parents[1]
 GROUP = typer.main.get_command(app)
 
 
@@ -51,8 +49,7 @@ def test_a_solves_summary_fits_one_screen_and_ends_with_the_verdict(cli):
 
 
 def test_the_trial_of_an_installation_runs_every_command():
-    lines = runpy.run_path(str(Path(__file__).parents[2] / ".ci" / "stranger.py"))["COMMANDS"].splitlines()
+    lines = runpy.run_path(str(ROOT / ".ci" / "stranger.py"))["COMMANDS"].splitlines()
     names = {name.rpartition(" -")[0].removeprefix("planner").strip() for name in interface() if " -" in name}
-    assert {name for name in names if not any(line.startswith(name) for line in lines)} == {
-        "open"
-    }  # it is served apart
+    missing = {name for name in names if not any(line.startswith(name) for line in lines)}
+    assert missing == {"open"}  # it starts a server, so the trial runs it separately

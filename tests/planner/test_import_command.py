@@ -1,5 +1,7 @@
 from pathlib import Path
 
+import pytest
+
 
 def test_the_samples_become_an_instance_that_checks(cli):
     *runs, register, history = cli("import", "--samples", "s", "--json").json["files"]
@@ -23,8 +25,21 @@ def test_nothing_is_overwritten_without_force_and_an_input_never(cli, write):
     assert "is also an input" in cli("import", "--register", "r.csv", "-o", "r.csv", "--force").err
 
 
-def test_bad_flags_are_bad_input(cli, write):
-    write("r.csv", "from,to\n0,1\n")
-    flags = ("--column=level", "--column=levl=a", "--lot-length=nan", "--class=top", "--date=soon", "--nominal-gauge=1")
-    assert [cli("import", "--register", "r.csv", flag).status for flag in flags] == [2] * len(flags)
+@pytest.mark.parametrize(
+    ("flag", "message"),
+    [
+        ("--column=level", "Write NAME=HEADER"),
+        ("--column=levl=a", "unknown name 'levl'"),
+        ("--lot-length=nan", "lot_length_m is nan"),
+        ("--class=top", "class is 'top'"),
+        ("--date=soon", "date: is 'soon'"),
+        ("--nominal-gauge=1", "nominal gauge: is 1"),
+    ],
+)
+def test_bad_flags_are_bad_input(cli, write, flag, message):
+    result = cli("import", "--register", write("r.csv", "from,to\n0,1\n"), flag)
+    assert result.status == 2 and message in result.err
+
+
+def test_an_import_needs_a_file(cli):
     assert "nothing to import" in cli("import").err

@@ -6,9 +6,6 @@ import inspect
 import json
 import math
 import re
-import subprocess
-import sys
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -16,10 +13,11 @@ import pytest
 
 import planner
 from docs.generate import entries, parse_docstring
+from instances.synthetic.generator import synthetic_document
 from planner.results import Result, to_json
-from tests.cases import tiny, tiny_document
+from tests.cases import tiny
+from tests.processes import ROOT, run_python
 
-ROOT = Path(planner.__file__).parents[1]
 FUNCTIONS = {name: member for name in planner.__all__ if inspect.isfunction(member := getattr(planner, name))}
 COMMANDS = [
     node
@@ -57,7 +55,7 @@ def test_what_a_docstring_lacks_is_found():
 
         Args:
             instance, colour: As in `solve`.
-            gone: No longer a parameter.
+            gone: Not a parameter.
         """
 
     assert list(undocumented(function)) == ["gone", "size", "Raises", "Returns", "colour in solve"]
@@ -125,32 +123,15 @@ def test_json_holds_plain_values_only():
 @pytest.mark.parametrize("command", COMMANDS, ids=lambda command: command.name)
 def test_a_command_uses_every_flag_and_ends_in_the_one_way(command):
     """Flags reach the library by name, so one with another name would be ignored without a word."""
-    from instances.synthetic.generator import synthetic_document
-
     body = "\n".join(map(ast.unparse, command.body[1:]))
     used = {node.id for line in command.body for node in ast.walk(line) if isinstance(node, ast.Name)}
     for step, name in re.findall(r"\b(call|search|analyse)\((?:planner\.)?(\w+)", body):
         used |= set(inspect.signature(FUNCTIONS.get(name, synthetic_document)).parameters)
         used |= {"instance_path", "output"} if step == "analyse" else set()
     assert {argument.arg for argument in command.args.args} - used - {"as_json", "lang"} == set()
-    assert command.name == "open_" or re.match(r"(finish|analyse)\(", ast.unparse(command.body[-1]))  # it serves
-
-
-def test_no_file_is_both_of_two_outputs_or_an_input(cli, write):
-    assert "two outputs" in cli("quake", "fragility", "-o", "a.csv", "--write-limits", "a.csv").err
-    works = write("works.csv", text := "line,first_lot,last_lot,year,work\n")
-    assert "also an input" in cli("simulate", write("i.json", tiny_document()), works, "-o", works).err
-    assert (Path("a.csv").exists(), works.read_text(encoding="utf-8")) == (False, text)
-
-
-def test_only_the_plan_may_replace_the_start(cli, write):
-    instance, text = write("i.json", tiny_document()), '{"works": []}'
-    quick = ("solve", instance, "--method", "greedy", "--iterations", 1, "--start")
-    assert "also an input" in cli(*quick, write("p.html", text), "--report", "p.html").err
-    assert cli(*quick, start := write("p.json", text), "-o", start).status == 0
-    assert json.loads(start.read_text(encoding="utf-8"))["method"] == "greedy"
+    assert command.name == "open_" or re.match(r"(finish|analyse)\(", ast.unparse(command.body[-1]))  # a server
 
 
 def test_the_help_loads_no_slow_library():
     script = "import sys, planner.cli.app; print({'numpy', 'pandas', 'pydantic', 'rich'} & set(sys.modules))"
-    assert subprocess.check_output([sys.executable, "-c", script], cwd=ROOT, text=True).strip() == "set()"
+    assert run_python("-c", script).stdout.strip() == "set()"

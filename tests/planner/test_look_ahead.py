@@ -1,5 +1,7 @@
 """All years are planned and priced. What is listed stops at the horizon."""
 
+import re
+
 import pandas as pd
 import pytest
 
@@ -74,7 +76,7 @@ def test_a_plan_does_not_differ_from_its_own_work_list(plan, work_list):
     assert planner.simulate(plan.instance, listed, runs=10).to_dict()["expected_total"] == horizon_cost().total
     assert planner.forecast(plan.instance, listed)["year"].max() == 2030
     table = planner.explain(plan.instance, listed, lot=0, year=2030).alternatives
-    assert "a year later" not in table["alternative"].tolist()
+    assert {"a year earlier", "a year later"} & set(table["alternative"]) == {"a year earlier"}
 
 
 def test_a_work_list_is_compared_over_the_horizon(cli, write, files, work_list):
@@ -93,7 +95,7 @@ def test_a_work_list_is_compared_over_the_horizon(cli, write, files, work_list):
 def test_a_report_sets_a_work_list_beside_the_same_years(cli, files, work_list, order):
     plan, baseline = [files[1], work_list][::order]
     assert cli("report", files[0], plan, "--baseline", baseline).status == 0
-    assert "0.0% less than" in (work_list.parent / "report.html").read_text(encoding="utf-8")
+    assert re.search(r"\b0\.0% less than", (work_list.parent / "report.html").read_text(encoding="utf-8"))
 
 
 def test_diff_lists_the_moves_across_the_horizons_end_and_none_beyond(plan):

@@ -1,10 +1,12 @@
 import io
 import math
 
+import openpyxl
 import pytest
 
 from planner.cli.output import SPELL_OUT
 from planner.money import money, money_unit
+from tests.cases import tiny_document
 
 
 @pytest.mark.parametrize(
@@ -47,3 +49,18 @@ def test_a_terminal_that_lacks_a_sign_gets_the_code(encoding, text):
     stream = io.TextIOWrapper(io.BytesIO(), encoding, SPELL_OUT, write_through=True)
     stream.write("€5M, ¥ million, 線")
     assert stream.buffer.getvalue().decode(encoding) == text
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("lang", "title"), [("en", "Do not use these costs"), ("ja", "この金額は使えません")])
+@pytest.mark.parametrize("rate", [None, 0.006])
+def test_wrong_money_is_warned_of_before_any_cost(cli, write, tmp_path, lang, title, rate):
+    paths = write("i.json", tiny_document(currency="EUR", exchange_rate=rate)), write("p.json", {"works": []})
+    for name in ("r.html", "r.xlsx"):
+        cli("report", *paths, "-o", name, "--lang", lang, "--no-baseline")
+    page = (tmp_path / "r.html").read_text(encoding="utf-8").partition('id="finding-cost"')[0]
+    top = str([cell.value for (cell,) in openpyxl.load_workbook(tmp_path / "r.xlsx").worksheets[0]["A1:A5"]])
+    reason = {"en": "built-in amounts in yen", "ja": "既定の金額は JPY のまま"}[lang]
+    for text in (page, top):
+        assert (title in text, reason in text) == (rate is None,) * 2
+    assert ("wrong money" in cli("evaluate", *paths).out.splitlines()[1]) == (rate is None)

@@ -1,4 +1,4 @@
-"""The planner as a guest in a process: signals, child processes, temporary files and other people's modules."""
+"""Signals, child processes, temporary files, and a user's modules that have the names of our packages."""
 
 import os
 import shutil

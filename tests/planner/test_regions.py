@@ -1,8 +1,7 @@
-"""Miles where the region reads them, and the warning of amounts in the wrong money."""
+"""Miles where the region reads them."""
 
 import re
 
-import openpyxl
 import pandas as pd
 import pytest
 
@@ -61,17 +60,3 @@ def test_the_workbook_is_in_miles_and_feet(tmp_path):
     prices = sheets["Assumptions"].set_index(sheets["Assumptions"].columns[0]).iloc[:, 0]
     assert (prices["Lot length"], prices["Work"]) == ("82 ft", "Per 100 ft (USD)")
     assert prices["Tamping"] == pytest.approx(plan.instance.catalogue["tamping"].cost_per_100m * 0.3048)
-
-
-@pytest.mark.parametrize(("lang", "title"), [("en", "Do not use these costs"), ("ja", "この金額は使えません")])
-@pytest.mark.parametrize("rate", [None, 0.006])
-def test_wrong_money_is_warned_of_before_any_cost(cli, write, tmp_path, lang, title, rate):
-    paths = write("i.json", tiny_document(currency="EUR", exchange_rate=rate)), write("p.json", {"works": []})
-    for name in ("r.html", "r.xlsx"):
-        cli("report", *paths, "-o", name, "--lang", lang, "--no-baseline")
-    page = (tmp_path / "r.html").read_text(encoding="utf-8").partition('id="finding-cost"')[0]
-    top = str([cell.value for (cell,) in openpyxl.load_workbook(tmp_path / "r.xlsx").worksheets[0]["A1:A5"]])
-    reason = {"en": "built-in amounts in yen", "ja": "既定の金額は JPY のまま"}[lang]
-    for text in (page, top):
-        assert (title in text, reason in text) == (rate is None,) * 2
-    assert ("wrong money" in cli("evaluate", *paths).out.splitlines()[1]) == (rate is None)

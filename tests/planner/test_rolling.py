@@ -61,9 +61,9 @@ def test_every_yearly_amount_stays_with_its_calendar_year():
     )
     later = advance(instance, {}, 2)
     assert later.years == range(2029, 2034)
-    assert [one for one in later.limits if one.last_year <= 2031] == [
-        one for one in instance.limits if one.last_year >= 2029
-    ]
+    kept = [one for one in later.limits if one.last_year <= 2031]
+    assert kept == [one for one in instance.limits if one.last_year >= 2029]
+    assert sorted(one.amount for one in kept if one.last_year == 2029) == [2, 3, 3, 4, 7, 30]
 
 
 def test_unspent_money_is_carried_over_only_where_the_budget_says_so():

@@ -124,7 +124,8 @@ def test_last_years_plan_serves_as_a_start_and_in_a_diff(last_years):
     instance = tiny(start_year=2028)
     plan = planner.solve(instance, start=last_years, lock_until=2029, iterations=200)
     assert runs(plan, 2029) == runs(last_years)[1:] and plan.years["year"].tolist()[-1] == 2032
-    assert (planner.diff(instance, last_years, plan).changes["year_after"] > 2029).all()
+    changes = planner.diff(instance, last_years, plan).changes
+    assert set(changes["change"]) == {"added"} and changes["year_after"].between(2030, 2031).all()
     with pytest.raises(planner.InputError, match="from 2028 to 2031"):
         planner.solve(instance, start=last_years, lock_until=2032)
 
@@ -134,7 +135,7 @@ def test_last_years_works_stay_at_their_km_when_the_line_has_grown(last_years):
     assert runs(planner.load_plan(longer, last_years)) == [(2028, "grinding", 6, 9), (2029, "tamping", 4, 11)]
 
 
-def test_a_year_long_ago_is_a_slip_and_a_plan_that_is_over_is_refused(last_years, tmp_path):
+def test_a_year_long_ago_and_a_plan_that_is_over_are_refused(last_years, tmp_path):
     (tmp_path / "w.csv").write_text("line,year,work,first_lot,last_lot\nA,2017,tamping,0,7\n", encoding="utf-8")
     with pytest.raises(planner.InputError, match="year is 2017"):
         planner.load_plan(tiny(), tmp_path / "w.csv")

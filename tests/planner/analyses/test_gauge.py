@@ -34,9 +34,19 @@ def test_past_the_limit_already():
     assert (result.probability, result.years_until) == (1, 0)
 
 
-@pytest.mark.parametrize("flags", [(), ("--radius", -200), ("--radius", "nan"), ("--shape", 1), ("--years", "inf")])
-def test_bad_arguments(cli, flags):
-    assert cli("gauge", "exceedance", "--now", 30, *flags).status == 2
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        ((), "growth: is not known"),
+        (("--shape", 1), "growth: is not known"),
+        (("--radius", -200), "radius: is -200"),
+        (("--radius", "nan"), "radius: is nan"),
+        (("--radius", 200, "--years", "inf"), "years: is inf"),
+    ],
+)
+def test_bad_arguments(cli, flags, message):
+    result = cli("gauge", "exceedance", "--now", 30, *flags)
+    assert result.status == 2 and message in result.err
 
 
 def test_a_fit_recovers_the_parameters_and_reaches_the_instance(cli, write):

@@ -62,27 +62,28 @@ def test_a_stretch_is_priced_as_its_own_instance(cli, write):
 
 
 def test_an_improvement_goes_only_where_a_run_fits():
-    barred = {"allowed_improvements": []}
-    options = life_cycle_cost(tiny([{}, barred, {}, {}, {}, barred]), shift=0).options
+    forbidden = {"allowed_improvements": []}
+    options = life_cycle_cost(tiny([{}, forbidden, {}, {}, {}, forbidden]), shift=0).options
     assert sorted(options["improved_km"]) == [0, 0.075]
 
 
 @pytest.mark.parametrize(
-    "flags",
+    ("flags", "message"),
     [
-        ("--class", "top"),
-        ("--line", "A"),
-        ("--years", 0),
-        ("--shift", "nan"),
-        ("i.json", "--class", "low"),
-        ("i.json", "--line", "B"),
-        ("i.json", "--from-km", 9),
-        ("i.json", "--set", "level=3"),
+        (("--class", "top"), "class: 'top' is unknown"),
+        (("--line", "A"), "Give an instance and its range"),
+        (("--years", 0), "years: is 0"),
+        (("--shift", "nan"), "shift: is nan"),
+        (("i.json", "--class", "low"), "track: is given in two ways"),
+        (("i.json", "--line", "B"), "line: 'B' is unknown"),
+        (("i.json", "--from-km", 9), "has no lot in this range"),
+        (("i.json", "--set", "level=3"), "unknown key 'level'"),
     ],
 )
-def test_bad_arguments(cli, write, flags):
+def test_bad_arguments(cli, write, flags, message):
     write("i.json", tiny_document())
-    assert cli("lcc", *flags).status == 2
+    result = cli("lcc", *flags)
+    assert result.status == 2 and message in result.err
 
 
 @pytest.mark.parametrize(

@@ -50,6 +50,7 @@ def test_the_count_is_binomial():
     result = derailed_trains(length_km=250, structures=shares, limits=limits, pga_gal=[200], uniform=True)
     whole, part = divmod(result.trains, 1)
     found = result.distribution
+    assert found["probability"].sum() == pytest.approx(1)
     exact = (1 - part) * stats.binom.pmf(found["derailed"], whole, 0.3)
     exact += part * stats.binom.pmf(found["derailed"], whole + 1, 0.3)
     assert (abs(found["probability"] - exact) < 4 * found["standard_error"]).all()

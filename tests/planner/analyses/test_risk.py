@@ -19,7 +19,9 @@ def test_the_risk_is_what_the_evaluator_charges():
 
 def test_curves_rise_and_a_collision_with_a_train_is_worst():
     result = lot_risk(values=WORN)
-    assert (result.curves.groupby(["cause", "irregularity"])["risk"].diff().dropna() >= 0).all()
+    curves = result.curves.groupby(["cause", "irregularity"])["risk"]
+    assert curves.is_monotonic_increasing.all()
+    assert (curves.first() < curves.last()).tolist() == [True] * 6
     assert result.accidents.set_index("accident")["loss"].idxmax() == "train"
 
 
@@ -52,6 +54,15 @@ def test_straight_concrete_track_cannot_derail(cli):
     assert "level disruption" in out and "flange climb" not in out and "gauge derailment" not in out
 
 
-@pytest.mark.parametrize("flags", [("--set", "radius=3"), ("--set", "x"), ("--years", -1), ("--accident", "fire")])
-def test_bad_arguments(cli, flags):
-    assert cli("risk", *flags).status == 2
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        (("--set", "radius=3"), "unknown key 'radius'"),
+        (("--set", "x"), "Write KEY=VALUE"),
+        (("--years", -1), "years: is -1"),
+        (("--accident", "fire"), "accident: 'fire' is unknown"),
+    ],
+)
+def test_bad_arguments(cli, flags, message):
+    result = cli("risk", *flags)
+    assert result.status == 2 and message in result.err

@@ -6,7 +6,7 @@ import pytest
 
 import planner
 from instances.resolving.updating import given_document
-from tests.planner.yearly.conftest import REGISTER, edited, table
+from tests.planner.yearly.cases import REGISTER, edited, table
 
 CHANGE = ["from_km", "to_km", "key", "old", "new", "kept"]
 

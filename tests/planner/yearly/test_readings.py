@@ -6,7 +6,7 @@ import pytest
 import planner
 from instances.synthetic.railway import synthetic_line
 from planner.yearly.growth import combined
-from tests.planner.yearly.conftest import HISTORY, edited, table
+from tests.planner.yearly.cases import HISTORY, edited, table
 
 QUARTER = 92 / 365.25  # from the runs to the new year
 

@@ -53,7 +53,7 @@ def test_japan_goes_through_two_years_in_workbooks_and_loses_nothing(cli):
     first = planner.load("line.xlsx")
     run("solve", "line.xlsx", "--iterations", 20, "--threads", 1, "--report", "2027.xlsx", "--lang", "ja")
 
-    files = *following.glob("*.csv"), *register, "--history", following / "保守実績.xlsx", "--done", "2027.xlsx"
+    files = *sorted(following.glob("*.csv")), *register, "--history", following / "保守実績.xlsx", "--done", "2027.xlsx"
     told = run("update", "line.xlsx", *files, "--start-year", 2028, "-o", "line.xlsx", "--json").json
     second = planner.load("line.xlsx")
     assert planner.load("line-backup-1/line.xlsx").fingerprint == first.fingerprint

@@ -5,7 +5,7 @@ import pytest
 import planner
 from planner.rolling import advance
 from tests.cases import work
-from tests.planner.yearly.conftest import HISTORY, table
+from tests.planner.yearly.cases import HISTORY, table
 
 
 def listed(result):

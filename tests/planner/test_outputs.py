@@ -1,4 +1,4 @@
-"""An output that is open in another program stays as it is, and the new one is saved beside it."""
+"""No file is lost when an output is locked, is also an input, or cannot be written in full."""
 
 import errno
 import json
@@ -10,6 +10,7 @@ import pytest
 import planner
 from instances.files.access import saved_as, write_text
 from tests.cases import tiny_document
+from tests.processes import run_python
 
 QUICK = ("--iterations", "60")
 
@@ -80,3 +81,46 @@ def test_no_earlier_file_is_overwritten_and_the_name_returns_with_the_lock_gone(
     lock.release()
     write_text(path, "newer")
     assert (saved_as(path), path.read_text(encoding="utf-8")) == (path, "newer")
+
+
+def test_a_full_disk_leaves_the_old_file_and_still_shows_the_plan(cli, write, monkeypatch):
+    def full(_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    path, old = write("i.json", tiny_document()), write("plan.json", "the old plan")
+    monkeypatch.setattr(os, "fsync", full)
+    result = cli("solve", path, "-o", old, "--json", *QUICK)
+    assert (result.status, "No space left" in result.err, len(result.json["works"]) > 0) == (2, True, True)
+    assert old.read_text(encoding="utf-8") == "the old plan"
+    assert sorted(file.name for file in old.parent.iterdir()) == ["i.json", "plan.json"]
+
+
+def test_a_process_killed_while_writing_leaves_the_old_file(write):
+    old = write("plan.json", "the old plan")
+    script = "import os, sys; from instances.files.access import replacing\n"
+    script += "with replacing(sys.argv[1]) as draft: draft.write_text('half'); os._exit(9)"
+    assert run_python("-c", script, old).returncode == 9
+    assert old.read_text(encoding="utf-8") == "the old plan"
+
+
+@pytest.mark.parametrize("output", ["missing/plan.json", "folder.json", "plan.txt"])
+def test_an_output_that_cannot_be_written_is_refused_before_the_solve(cli, write, monkeypatch, output):
+    Path("folder.json").mkdir()
+    monkeypatch.setattr("planner.solving.build_problem", pytest.fail)
+    result = cli("solve", write("i.json", tiny_document()), "-o", output)
+    assert (result.status, Path(output).name in result.err) == (2, True)
+
+
+def test_no_file_is_both_of_two_outputs_or_an_input(cli, write):
+    assert "two outputs" in cli("quake", "fragility", "-o", "a.csv", "--write-limits", "a.csv").err
+    works = write("works.csv", text := "line,first_lot,last_lot,year,work\n")
+    assert "also an input" in cli("simulate", write("i.json", tiny_document()), works, "-o", works).err
+    assert (Path("a.csv").exists(), works.read_text(encoding="utf-8")) == (False, text)
+
+
+def test_only_the_plan_may_replace_the_start(cli, write):
+    instance, text = write("i.json", tiny_document()), '{"works": []}'
+    quick = ("solve", instance, "--method", "greedy", "--iterations", 1, "--start")
+    assert "also an input" in cli(*quick, write("p.html", text), "--report", "p.html").err
+    assert cli(*quick, start := write("p.json", text), "-o", start).status == 0
+    assert json.loads(start.read_text(encoding="utf-8"))["method"] == "greedy"
