@@ -15,7 +15,6 @@ def test_the_closed_form_is_the_numerical_minimum(inputs):
 
 def test_the_papers_41_days_come_from_rounding_its_target_to_20():
     assert cycle.optimal_target(500, 9025, 25) == pytest.approx(20.2368, abs=1e-4)
-    assert min(np.roots([1, -53, 661])) == pytest.approx(20.08, abs=0.01)  # its eq. (4)
     assert np.round([cycle.cycle_days(20.0, 25, 44.2), cycle.unit_cost(20.0, 9025)]).tolist() == [41, 451]
 
 

@@ -46,5 +46,10 @@ def test_rounding_does_not_spoil_the_test():
 
 @pytest.mark.parametrize("sample", [[1, 2, 3] + [4] * 30, [1e-6] * 30 + [1, 5, 900], np.linspace(100, 101, 20)])
 def test_awkward_samples_still_rank(sample):
-    assert can_fit(sample := np.array(sample, dtype=float))
-    assert np.isfinite([fit.chi_squared for fit in rank_fits(sample)]).all()
+    sample = np.array(sample, dtype=float)
+    assert can_fit(sample)
+    fits = rank_fits(sample)
+    assert {fit.name for fit in fits} == TRUE.keys()
+    statistics = [fit.chi_squared for fit in fits]
+    assert np.isfinite(statistics).all()
+    assert statistics == sorted(statistics)

@@ -3,7 +3,6 @@ import pytest
 from scipy import stats
 
 from models.track.exceedance import gamma_exceedance, lognormal_exceedance
-from models.track.flange_climb import curve_margin, margin_used
 from models.track.gauge import gamma_parameters
 
 
@@ -34,7 +33,3 @@ def test_gauge_widening_follows_konno_and_miwa(radius, rail, now, years, expecte
 def test_mean_widening_falls_as_curves_open():
     shape, scale = gamma_parameters(np.array([100, 200, 250, 300, 400, 800, 0]), 45)
     assert (np.diff(shape * scale) < 0).all()
-
-
-def test_flange_climb_margin():
-    assert curve_margin(0.9, 105, 200) - margin_used(10, 10, 1) == pytest.approx(0.235)

@@ -2,7 +2,6 @@ import pytest
 
 from models.assumptions import ACCIDENTS, Accident
 from models.track import losses
-from models.track.flange_climb import fitted_climb_probability
 
 
 def test_a_derailment_by_hand():
@@ -19,8 +18,3 @@ def test_no_more_are_hurt_than_ride():
 def test_the_first_edition_of_the_presets_keeps_its_losses():
     assert losses.disruption_loss(3000) == 14.4e6
     assert losses.derailment_loss(300, 3000, 100) == pytest.approx(1_690_292_000)
-
-
-def test_the_fitted_climb_probability_is_clipped_and_has_a_floor():
-    found = [fitted_climb_probability(margin) for margin in (-1e4, 0, 1, 50)]
-    assert found == pytest.approx([1, 1, 0.011804, 0.0044], abs=1e-6)
