@@ -3,16 +3,17 @@
 import io
 import json
 from contextlib import suppress
+from copy import deepcopy
+from datetime import datetime
 
-import openpyxl
 import pytest
+import xlsxwriter
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 import planner
 from instances.files import access as files
 from instances.importing.importer import import_files
-from instances.resolving import loading
 from instances.resolving.plan_file import lay_works, read_plan
 from instances.tables.table import read_table
 from tests.cases import tiny, tiny_document
@@ -43,20 +44,59 @@ TABLES = {
     "run": "date,km,level,cross_level,gauge\n"
     + "\n".join(f"202{year}-01-01,{at * 0.004:g},{at % 3},1,1070" for year in (0, 1) for at in range(7)),
 }
+DOCUMENTS = {
+    "instance": {
+        "format": 1,
+        "horizon_years": 2,
+        "budget": {"total": [1]},
+        "improvements": {"mine": {"cost_per_100m": 1, "growth_ratio": 1}},
+        "commitments": [{"work": "tamping", "line": "A", "from_km": 0}],
+        "demand": [{"from_station": "X", "to_station": "Y", "passengers_per_day": 1}],
+        "defaults": {"speed_kmh": 50, "forbidden_works": ["grinding"]},
+        "lines": [
+            {"id": "A", "from_station": "X", "to_station": "Y", "lots": [{"km": 0, "level_mm": 5, "x_id": 1}]},
+            {"id": "B", "length_km": 0.1},
+        ],
+    },
+    "plan": {
+        "cost": {"total": 1},
+        "works": [{"line": "A", "first_lot": 0, "last_lot": 1, "year": 2027, "work": "tamping"}],
+    },
+}
 
 
 def read(kind, path):
-    with suppress(planner.InputError):
-        if kind == "lots":
-            planner.load(tiny_document(str(path)))
-        elif kind == "works":
-            lay_works(tiny(), read_plan(path)[0].works, "plan")
-        else:
-            register = path.with_name("register.csv")
-            register.write_text(TABLES["register"], encoding="utf-8")
-            given = {"register": {"register": path}, "history": {"register": register, "history": path}}
-            imported = import_files(**given.get(kind, {"recordings": path}))
-            return len(imported.lots)
+    """The number of lots that the file gives, or that take a work."""
+    if kind in ("lots", "instance"):
+        instance = planner.load(tiny_document(str(path)) if kind == "lots" else path)
+        assert json.loads(files.json_text(instance.expanded()).encode())["lines"]
+        return len(instance.lots)
+    if kind in ("works", "plan"):
+        counts = [len(lots) for lots in lay_works(tiny(), read_plan(path)[0].works, "plan").values()]
+        assert 0 not in counts
+        return sum(counts)
+    register = path.with_name("register.csv")
+    register.write_text(TABLES["register"], encoding="utf-8")
+    given = {"register": {"register": path}, "history": {"register": register, "history": path}}
+    return len(import_files(**given.get(kind, {"recordings": path}), start_year=2027).lots)
+
+
+@pytest.mark.parametrize(
+    ("kind", "lots"),
+    [
+        ("lots", 2),
+        ("works", 4),
+        ("register", 8),
+        ("history", 8),
+        ("sections", 8),
+        ("run", 1),
+        ("instance", 5),
+        ("plan", 2),
+    ],
+)
+def test_the_unchanged_files_are_read(write, kind, lots):
+    """If one were refused as it is, its changed copies would test only that refusal."""
+    assert read(kind, write("t.csv", TABLES[kind]) if kind in TABLES else write("d.json", DOCUMENTS[kind])) == lots
 
 
 @pytest.mark.slow
@@ -71,18 +111,23 @@ def test_a_table_with_awkward_cells(tmp_path, kind, data):
             row[column] = cell
     kept = rows[: data.draw(st.sampled_from([None, None, 1, 2]))]
     (tmp_path / "t.csv").write_bytes("\n".join(map(",".join, kept)).encode(errors="replace"))
-    assert read(kind, tmp_path / "t.csv") != 0
+    with suppress(planner.InputError):
+        assert read(kind, tmp_path / "t.csv") > 0 or kind == "works"  # a work list may be empty
 
 
 def workbook():
-    book, saved = openpyxl.Workbook(), io.BytesIO()
-    book.active.append(["km", "level_mm"])
-    book.active.append([0, 5])
-    book.save(saved)
+    """It has a fixed date, so that every run damages the same bytes."""
+    with xlsxwriter.Workbook(saved := io.BytesIO(), {"in_memory": True}) as book:
+        book.set_properties({"created": datetime(2026, 1, 1)})
+        sheet = book.add_worksheet()
+        sheet.write_row(0, 0, ["km", "level_mm"])
+        sheet.write_row(1, 0, [0, 5])
     return saved.getvalue()
 
 
-@pytest.mark.parametrize("sound", [b"", b"\xff\xfe", TABLES["lots"].encode(), workbook()], ids=list("abcd"))
+@pytest.mark.parametrize(
+    "sound", [b"", b"\xff\xfe", TABLES["lots"].encode(), workbook()], ids=["empty", "utf-16", "csv", "xlsx"]
+)
 @quick
 @given(junk=st.binary(max_size=30), place=st.floats(0, 1))
 def test_a_damaged_file(tmp_path, sound, junk, place):
@@ -102,58 +147,10 @@ def places_in(document):
 
 @pytest.mark.slow
 @settings(quick, max_examples=60)
-@given(data=st.data(), value=values, is_plan=st.booleans())
-def test_json_with_any_value_anywhere(tmp_path, data, value, is_plan):
-    line = {"id": "A", "from_station": "X", "to_station": "Y", "lots": [{"km": 0, "level_mm": 5, "x_id": 1}]}
-    instance = {
-        "format": 1,
-        "horizon_years": 2,
-        "budget": {"total": [1]},
-        "improvements": {"mine": {"cost_per_100m": 1, "growth_ratio": 1}},
-        "commitments": [{"work": "tamping", "line": "A", "from_km": 0}],
-        "demand": [{"from_station": "X", "to_station": "Y", "passengers_per_day": 1}],
-        "defaults": {"speed_kmh": 50, "forbidden_works": ["grinding"]},
-        "lines": [line, {"id": "B", "length_km": 0.1}],
-    }
-    plan = {
-        "cost": {"total": 1},
-        "works": [{"line": "A", "first_lot": 0, "last_lot": 1, "year": 2027, "work": "tamping"}],
-    }
-    document = plan if is_plan else instance
+@given(data=st.data(), value=values, kind=st.sampled_from(list(DOCUMENTS)))
+def test_json_with_any_value_anywhere(write, data, value, kind):
+    document = deepcopy(DOCUMENTS[kind])
     holder, key = data.draw(st.sampled_from(list(places_in(document))))
     holder[key] = value
-    path = tmp_path / "d.json"
-    path.write_text(json.dumps(document), encoding="utf-8")
     with suppress(planner.InputError):
-        if is_plan:
-            assert all(len(lots) for lots in lay_works(tiny(), read_plan(path)[0].works, "plan").values())
-        else:
-            assert json.loads(files.json_text(planner.load(path).expanded()).encode())["lines"]
-
-
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "cp932"])
-def test_an_instance_in_any_encoding(tmp_path, encoding):
-    text = json.dumps(tiny_document(name="山手線"), ensure_ascii=False)
-    (tmp_path / "i.json").write_bytes(text.encode(encoding))
-    assert planner.load(tmp_path / "i.json").name == "山手線"
-
-
-def test_too_many_lots_are_refused_before_any_is_parsed(write, monkeypatch):
-    monkeypatch.setattr(loading, "file_lots", None)
-    write("a.csv", "km\n" + "1\n" * 700_000)
-    with pytest.raises(planner.InputError, match="over the limit of 2,000,000"):
-        planner.load(write("i.json", {"lines": [{"id": id, "lots": "a.csv"} for id in "ABC"]}))
-    with pytest.raises(planner.InputError, match="objects, over the limit"):
-        planner.load(write("i.json", "[" + "{}," * 2_300_000 + "not even JSON"))
-
-
-def test_depth_counts_brackets_outside_strings_only(write):
-    assert files.read_json(write("a.json", ['\\"' + "[" * 99, "\\", "😀"]))[2] == "😀"
-    with pytest.raises(planner.InputError, match="nests more than 32 deep"):
-        files.read_json(write("a.json", "[" * 33 + "]" * 33))
-
-
-def test_a_file_over_the_limit_is_refused(write, monkeypatch):
-    monkeypatch.setattr(files, "MAX_FILE_BYTES", 5)
-    with pytest.raises(planner.InputError, match="over the limit"):
-        read_table(write("a.csv", "km\n1\n2\n"))
+        assert read(kind, write("d.json", document)) > 0 or kind == "plan"  # a plan may be empty

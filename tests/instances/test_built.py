@@ -36,7 +36,8 @@ def test_upkeep_takes_its_share_of_the_budget(method):
 
 def test_the_least_budget_pays_the_upkeep():
     least = planner.minimum_budget(still([POLYMER] * 4), iterations=5)
-    assert least.budget == 400_000 and least.lower_bound > 100_000
+    assert least.budget == 400_000
+    assert 0.99 * 400_000 < least.lower_bound <= 400_000
 
 
 def test_a_built_work_brings_its_rules():

@@ -1,3 +1,4 @@
+import json
 import math
 
 import pytest
@@ -89,21 +90,6 @@ def test_a_key_given_twice_is_refused(write):
     assert "'name' is given as 'a' and as 'b'" in faults_of(write("i.json", '{"name": "a", "name": "b"}'))
 
 
-@pytest.mark.parametrize(
-    ("other", "message"),
-    [
-        ({"work": "tamping", "year": 2026}, "'second': the years 2026 to 2026 are not a span inside the horizon"),
-        ({"work": "tamping", "rule": "never"}, "'first': contradicts commitment 'second'"),
-        ({"work": "ballast_renewal", "year": 2028}, "'second': contradicts commitment 'first'"),
-        ({"work": "grouted_ballast"}, "may not take grouted_ballast"),
-        ({"work": "tamping", "to_km": 9}, "not a stretch of line A"),
-    ],
-)
-def test_commitments_that_cannot_be_kept_are_refused_by_name(other, message):
-    first = {"name": "first", "work": "tamping", "line": "A", "year": 2028}
-    assert message in faults_of(tiny_document(commitments=[first, {"name": "second", "line": "A"} | other]))
-
-
 def test_carry_over_adds_up_until_a_year_without_a_limit():
     limits = tiny(budget={"total": [1, 2, None, 4], "carry_over": True}).limits
     spans = [(limit.first_year, limit.last_year, limit.amount) for limit in limits]
@@ -114,3 +100,10 @@ def test_a_cheap_reset_of_the_ballast_is_warned_of():
     assert not tiny().warnings
     (warning,) = tiny(improvements={"concrete_sleepers": {"resets_ballast": True}}).warnings
     assert "less than a renewal" in warning
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "cp932"])
+def test_an_instance_in_any_encoding(tmp_path, encoding):
+    text = json.dumps(tiny_document(name="山手線"), ensure_ascii=False)
+    (tmp_path / "i.json").write_bytes(text.encode(encoding))
+    assert planner.load(tmp_path / "i.json").name == "山手線"

@@ -1,9 +1,7 @@
 import pytest
 
 import planner
-from instances.resolving.network import DIVERSION_MINUTES, SERVICE_MINUTES
-from models.assumptions import DISRUPTION_MINUTES
-from models.track.losses import disruption_loss
+from models.assumptions import DISRUPTION_MINUTES, DIVERSION_MINUTES, SERVICE_MINUTES
 
 FULL = 900 * DISRUPTION_MINUTES / SERVICE_MINUTES
 
@@ -27,7 +25,7 @@ def affected(*arguments, **defaults):
 def test_the_only_way_bears_the_full_loss():
     lots = network([("AX", 5), ("XB", 5)], [("A", "B", 400), ("B", "A", 500)]).lots
     assert lots["affected_passengers"].tolist() == pytest.approx([FULL] * 10)
-    assert lots["disruption_loss"][0] == pytest.approx(disruption_loss(FULL))
+    assert lots["disruption_loss"][0] == pytest.approx(FULL * DISRUPTION_MINUTES * 40)  # yen a passenger-minute
 
 
 def test_a_detour_lowers_the_loss_to_the_time_that_it_takes():

@@ -111,7 +111,7 @@ def test_a_table_s_bad_entry_is_refused(write, text, message):
         ({"works": {"tamping": {"resets": ["rail"]}}}, "resets has the unknown 'rail'. Add it under lives"),
         ({"works": {"welded_rail": {"setup_cost": 1}}}, "welded_rail is a structural improvement"),
         ({"improvements": {"tamping": {"setup_cost": 1}}}, "tamping is not a structural improvement. Move it"),
-        ({"improvements": {"slab": {"cost_per_100m": 1}}}, "ive the new improvement growth_ratio"),
+        ({"improvements": {"slab": {"cost_per_100m": 1}}}, "give the new improvement growth_ratio"),
         (
             {"improvements": {"welded_rail": {"ends_lives": ["deck"]}}},
             "ends_lives has the unknown 'deck'. Add it under",

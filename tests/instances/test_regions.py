@@ -1,4 +1,4 @@
-"""The regions of edition 2, exchange rates, and the values that irregularities take from each other."""
+"""The regions of edition 2: their targets, their limits and their money."""
 
 import json
 import math
@@ -10,31 +10,17 @@ import planner
 from instances.presets.catalogue import AMOUNTS
 from instances.presets.lot_presets import MONEY_KEYS
 from instances.synthetic.generator import synthetic_document
-from models.track.geometry import DEVIATIONS, GEOMETRY, PEAKS, climb_margin
+from models.track.geometry import PEAKS, climb_margin
 from tests.cases import DATA
+from tests.instances.cases import SPEEDS, geometry_overdue, track, values
 
 REGIONS = ("japan", "europe", "us")
 CLASSES = [{"class": name} for name in ("low", "mid", "high")]
-SPEEDS = (15, 40, 64, 80, 96, 120, 145, 160, 200, 250)
-
-
-def track(lots=None, **settings):
-    document = {"presets": 2, "start_year": 2027, "horizon_years": 5, "look_ahead_years": 0}
-    lines = [{"id": "A", "lots": lots or [{}], "defaults": {"year_laid": 2020} if settings.get("presets") != 1 else {}}]
-    return planner.load(document | settings | {"lines": lines})
-
-
-def values(lot, keys, **settings):
-    return track([lot], **settings).lots[keys.split()].iloc[0].tolist()
 
 
 def amounts(instance):
     works = [getattr(instance.catalogue[name], key, 0) for name in instance.catalogue.names for key in AMOUNTS]
     return np.r_[works, list(instance.catalogue.lives.values()), instance.lots[list(MONEY_KEYS)].to_numpy().ravel()]
-
-
-def geometry_overdue(instance):
-    return GEOMETRY.exposure(instance.arrays, GEOMETRY.initial(instance.arrays)).overdue > 0
 
 
 @pytest.mark.parametrize(
@@ -44,7 +30,7 @@ def test_a_region_has_its_money_and_needs_no_other_key(region, currency, unit):
     instance = track(CLASSES, region=region, defaults={"rail_kg": 50})
     assert (instance.settings.currency, instance.distance_unit, instance.warnings) == (currency, unit, [])
     assert "currency" not in instance.settings.given()
-    assert all(instance.permitted(name).any() for name in instance.catalogue.improvements)
+    assert {instance.permitted(name).any() for name in instance.catalogue.improvements} == {True}
 
 
 @pytest.mark.parametrize(("presets", "factor"), [(1, 1), (2, 8)])
@@ -96,8 +82,8 @@ def test_no_wheel_climbs_on_standard_gauge_at_the_targets(region):
 
 @pytest.mark.parametrize("region", ["europe", "us"])
 def test_a_derailment_is_priced_in_millions(region):
-    loss = track(CLASSES, region=region).lots["derailment_loss"]
-    assert (loss.min() > 1e6, loss.max() < 1e8, loss.is_monotonic_increasing) == (True, True, True)
+    low, mid, high = track(CLASSES, region=region).lots["derailment_loss"]
+    assert 1e6 < low < mid < high < 1e8
 
 
 @pytest.mark.parametrize(("presets", "region"), [(1, "japan"), *((2, region) for region in REGIONS)])
@@ -108,6 +94,7 @@ def test_one_rate_converts_every_preset_amount(presets, region):
     assert amounts(other) == pytest.approx(11 * amounts(own))
     assert other.warnings == []
     priced = [planner.evaluate(one, {"works": []}).cost.total for one in (own, other)]
+    assert priced[0] > 0
     assert priced[1] == pytest.approx(11 * priced[0])
 
 
@@ -160,89 +147,10 @@ def test_a_guard_in_yen_is_named_only_where_it_may_be_laid():
     assert named == [False, True]
 
 
-@pytest.mark.parametrize("name", DEVIATIONS)
-@pytest.mark.parametrize("given", ["deviation", "peak"])
-def test_a_derived_irregularity_does_not_fall_due_before_the_measured_one(name, given):
-    measured = name if given == "deviation" else name.removesuffix("_sd")
-    targets = track([{"speed_kmh": speed} for speed in SPEEDS], region="europe").lots[f"{measured}_target_mm"]
-    for factor in (1, 1.01):
-        lots = [{"speed_kmh": v, f"{measured}_mm": factor * at} for v, at in zip(SPEEDS, targets, strict=True)]
-        instance = track(lots, region="europe", defaults={"growth_years": 0})
-        assert geometry_overdue(instance).tolist() == [factor > 1] * len(SPEEDS)
-
-
-def test_peaks_follow_standard_deviations_in_europe_alone():
-    lot, keys = {"level_sd_mm": 1.0, "level_sd_growth_mm": 0.15}, "level_mm level_growth_mm alignment_sd_growth_mm"
-    assert values(lot, keys, region="europe") == pytest.approx([4, 0.6, 0.05])
-    assert values(lot, keys) == values({}, keys)
-
-
-def test_a_looser_target_for_the_standard_deviation_holds_for_its_derived_peak():
-    assert not geometry_overdue(track([{"level_sd_target_mm": 1.85, "level_sd_mm": 1.8}], region="europe")).any()
-
-
-@pytest.mark.parametrize("presets", [1, 2])
-@pytest.mark.parametrize("key", ["level_sd_target_mm", "level_sd_limit_mm"])
-def test_a_standard_deviation_with_a_target_or_a_limit_is_derived_from_the_peak(presets, key):
-    lots = [{key: 4, "level_mm": 10}, {key: 4, "level_sd_new_mm": 0.5, "tampings": 0}, {"level_mm": 10}]
-    instance = track(lots, presets=presets)
-    found = instance.lots[["level_sd_mm", "level_sd_growth_mm", "level_sd_new_mm"]].to_numpy()
-    assert found == pytest.approx(np.array([[2.5, 0.6, 1], [1.1, 0.6, 0.5], [0, 0, 0]]))
-    assert not instance.lots["alignment_sd_mm"].any()
-    (warning,) = instance.warnings
-    assert "not every lot gives level_sd_growth_mm and level_sd_new_mm" in warning
-
-
-def test_a_standard_deviation_that_decides_nothing_gets_a_warning():
-    (warning,) = track([{"level_sd_mm": 2, "level_mm": 8}, {"level_sd_mm": 2}]).warnings
-    assert "1 lots give level_sd_mm, but it has no target there" in warning
-
-
-def test_memory_with_the_preset_worn_factor_gets_a_warning():
-    (warning,) = track([{"tamping_memory": 0.5}]).warnings
-    assert "Set worn_factor to 1" in warning
-    assert track([{"tamping_memory": 0.5, "worn_factor": 2}]).warnings == []
-
-
 def test_traffic_that_outruns_grinding_gets_a_warning():
     (warning,) = track([{"tonnage_mgt": 55}], region="us").warnings
     assert "1 lots need grinding more than once a period" in warning
     assert track([{"tonnage_mgt": 55}], region="us", periods_per_year=2).warnings == []
-
-
-def test_a_european_tamping_follows_the_linear_law_from_the_measured_condition():
-    lot = {"level_sd_mm": 1.4, "level_sd_new_mm": 0.4, "level_sd_growth_mm": 0.1, "memory_step_years": 0.53}
-    instance = track([lot], region="europe")
-    tamping = instance.catalogue["tamping"].effect
-    after = GEOMETRY.worked(instance.arrays, GEOMETRY.initial(instance.arrays), tamping, np.array([True]))
-    assert instance.lots["growth_years"][0] == pytest.approx(10)
-    assert after.start["level_sd"][0] == pytest.approx(0.47 * 0.4 + 0.53 * 1.4)
-
-
-@pytest.mark.parametrize(
-    ("lot", "years"),
-    [
-        ({}, 0.53 * 10 + 1),  # a year after a tamping at the target
-        ({"level_sd_mm": 0.3}, 0),
-        ({"level_sd_mm": 1.4, "twist_mm": 4.06, "twist_new_mm": 3, "twist_growth_mm": 1}, 2),  # twist must not rise
-        ({"level_sd_mm": 1.4, "level_sd_growth_mm": 0}, 1),
-        ({"level_sd_mm": 1.4, "tamping_memory": 0}, 0),
-        ({"level_sd_mm": 1.4, "growth_years": 3}, 3),
-    ],
-)
-def test_growth_years_follow_from_the_condition(lot, years):
-    lot = {"level_sd_new_mm": 0.4, "level_sd_growth_mm": 0.1} | lot
-    assert values(lot, "growth_years", region="europe") == pytest.approx([years])
-
-
-def test_edition_1_derives_no_memory():
-    lot = {"tamping_memory": 0.5, "level_mm": 12, "level_growth_mm": 0.1}
-    assert values(lot, "growth_years memory_step_years", presets=1) == [0, 0.5]
-
-
-def test_slow_growth_takes_a_longer_step_of_memory():
-    lots = track([{"level_sd_growth_mm": growth} for growth in (0.123, 0.03, 0.01)], region="europe").lots
-    assert lots["memory_step_years"].tolist() == [0.5, 1, 2]
 
 
 @pytest.mark.parametrize(("region", "confidence"), [("japan", 0.8), ("europe", math.inf), ("us", 0.8)])

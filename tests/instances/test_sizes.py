@@ -1,4 +1,4 @@
-"""The limits on memory and on a file's size, and many commitments."""
+"""The limits on memory and on a file's size."""
 
 import os
 import threading
@@ -7,10 +7,11 @@ import pytest
 
 import planner
 from instances.files import access as files
-from instances.files import size_limits as ceilings
+from instances.files import size_limits
 from instances.files.containers import room_in_container
-from instances.resolving import commitments
-from tests.cases import tiny_document
+from instances.resolving import loading
+from instances.tables.table import read_table
+from tests.cases import tiny
 
 VERSION_2 = {"memory.max": "1000\n", "memory.current": "700\n", "memory.stat": "anon 500\ninactive_file 100\n"}
 VERSION_1 = {"memory.limit_in_bytes": "1000", "memory.usage_in_bytes": "700", "memory.stat": "total_inactive_file 100"}
@@ -37,9 +38,9 @@ def test_a_containers_limit_is_seen(tmp_path, membership, groups, room):
 
 
 def test_a_job_too_large_for_the_container_is_refused(monkeypatch):
-    monkeypatch.setattr(ceilings, "room_in_container", lambda: 1000)
+    monkeypatch.setattr(size_limits, "room_in_container", lambda: 1000)
     with pytest.raises(planner.InputError, match="would need about"):
-        planner.solve(planner.load(tiny_document()))
+        planner.solve(tiny())
 
 
 @pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="there are no named pipes")
@@ -55,14 +56,22 @@ def test_a_pipe_is_measured_by_what_it_gives(tmp_path, monkeypatch, size):
         assert files.read_bytes(pipe) == b"x" * size
 
 
-def test_commitments_are_not_compared_pair_by_pair(monkeypatch):
-    compared, shared = [], commitments._shared
-    monkeypatch.setattr(commitments, "_shared", lambda *pair: compared.append(pair) or shared(*pair))
-    listed = [
-        {"rule": rule, "work": "tamping", "line": "A", "from_km": at / 10, "to_km": (at + 1) / 10, "year": year}
-        for at in range(300)
-        for rule, year in (("must", 2027), ("never", 2028))
-    ]
-    with pytest.raises(planner.InputError, match=r"commitments\[14\]: contradicts commitments\[600\]"):
-        planner.load(tiny_document(1200, commitments=[*listed, listed[14] | {"rule": "never"}]))
-    assert len(compared) < 10
+def test_too_many_lots_are_refused_before_any_is_parsed(write, monkeypatch):
+    monkeypatch.setattr(loading, "file_lots", None)
+    write("a.csv", "km\n" + "1\n" * 700_000)
+    with pytest.raises(planner.InputError, match="over the limit of 2,000,000"):
+        planner.load(write("i.json", {"lines": [{"id": id, "lots": "a.csv"} for id in "ABC"]}))
+    with pytest.raises(planner.InputError, match="objects, over the limit"):
+        planner.load(write("i.json", "[" + "{}," * 2_300_000 + "not even JSON"))
+
+
+def test_depth_counts_brackets_outside_strings_only(write):
+    assert files.read_json(write("a.json", ['\\"' + "[" * 99, "\\", "😀"]))[2] == "😀"
+    with pytest.raises(planner.InputError, match="nests more than 32 deep"):
+        files.read_json(write("a.json", "[" * 33 + "]" * 33))
+
+
+def test_a_file_over_the_limit_is_refused(write, monkeypatch):
+    monkeypatch.setattr(files, "MAX_FILE_BYTES", 5)
+    with pytest.raises(planner.InputError, match="over the limit"):
+        read_table(write("a.csv", "km\n1\n2\n"))

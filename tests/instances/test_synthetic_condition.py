@@ -45,7 +45,7 @@ def test_a_lot_without_a_cycle_keeps_its_own_values():
 @pytest.mark.parametrize("name", ["trial.json", "trial.xlsx"])
 def test_the_file_says_that_it_is_synthetic_and_has_the_budget_asked_for(cli, write, name):
     done = cli("generate", "--like", write("given.json", network()), "-o", name, "--budget", 2, "--seed", 5, "--json")
-    assert done.status == 0 and json.loads(done.out)["lots"] == 800
+    assert done.status == 0 and done.json["lots"] == 800
     trial = planner.load(name)
     assert trial.name == "Coast, with synthetic condition, seed 5"
     assert trial.settings.budget.total == pytest.approx(2 * yearly_need(trial)[0], rel=0.005)
@@ -62,5 +62,6 @@ def test_flags_that_describe_the_track_and_writing_over_the_given_instance_are_r
     path = write("given.json", network())
     done = cli("generate", "--like", path, "-o", "trial.json", "--class", "high", "--years", 9)
     assert done.status == 2 and "--class and --years: cannot be given with --like" in done.err
-    assert cli("generate", "--like", path, "-o", path, "--force").status == 2
+    done = cli("generate", "--like", path, "-o", path, "--force")
+    assert done.status == 2 and "also an input" in done.err
     assert json.loads(path.read_text(encoding="utf-8")) == network()

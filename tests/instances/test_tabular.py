@@ -126,9 +126,8 @@ def test_a_stray_byte_in_utf8_is_refused_and_not_taken_for_a_code_page(tmp_path)
 def test_what_is_left_out_is_noted(table):
     read = table("Title\nkm,operator,x_id\n1,me,007\nTotal,,\n", others="ignore")
     assert read.cells.to_dict("list") == {"km": ["1"], "x_id": ["007"]}
-    assert [word in note for word, note in zip(("above", "totals", "'operator'"), read.notes, strict=True)] == [
-        True
-    ] * 3
+    for word, note in zip(("above", "totals", "'operator'"), read.notes, strict=True):
+        assert word in note
     assert math.isnan(read.numbers("radius_m", default=math.nan)[0])
 
 

@@ -6,22 +6,19 @@ import pytest
 
 import planner
 from tests.cases import DATA
+from tests.instances.importing.cases import told
 
 JAPAN, EUROPE = DATA / "railways" / "japan", DATA / "railways" / "europe"
 
 
-def japan(**options):
+def japan():
     files = {"register": JAPAN / "線路台帳.xlsx", "history": JAPAN / "保守実績.xlsx"}
-    return planner.import_files(JAPAN / "軌道検測_R8年度.csv", **files, line_class="low", start_year=2027, **options)
+    return planner.import_files(JAPAN / "軌道検測_R8年度.csv", **files, line_class="low", start_year=2027)
 
 
 def europe(**options):
     files = {"register": EUROPE / "assets.csv", "history": EUROPE / "work_orders.csv"}
     return planner.import_files(EUROPE / "tqi_200m.csv", **files, line_class="high", start_year=2027, **options)
-
-
-def told(imported):
-    return "\n".join(imported.notes["text"])
 
 
 def test_the_japanese_railway_has_its_structures_and_renewals():
@@ -67,7 +64,8 @@ def test_the_command_takes_the_edition_and_the_flag_for_curves(cli, write):
         assert cli("import", "--register", register, "--force", *flags).status == 0
         instance = planner.load("instance.json")
         assert (instance.settings.presets, instance.joined.sum()) == (edition, joined)
-    assert cli("import", "--register", register, "--force", "--presets", 3).status == 2
+    refused = cli("import", "--register", register, "--force", "--presets", 3)
+    assert refused.status == 2 and "presets is 3. Upgrade" in refused.err
 
 
 def test_a_curve_in_several_rows_has_two_assumed_transitions(imported_text):

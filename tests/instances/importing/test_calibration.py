@@ -8,14 +8,11 @@ import pytest
 
 import planner
 from instances.synthetic.railway import Law, synthetic_line, synthetic_table
+from tests.instances.importing.cases import told
 
 ROUGH = Law(own_new_cv=0.2, new_with_growth=0.5, tamping_cv=0.08, noise_mm=0.4)
 DEVIATIONS = "date,from,to,level_sd,speed\n2024-01-01,0,0.2,0.8,160\n2026-01-01,0,0.2,1.2,160\n"
 PEAKS = "date,from,to,level,gauge\n2025-07-02,0,0.1,8,5\n2026-07-02,0,0.1,12,7\n"
-
-
-def told(imported, kind):
-    return "\n".join(imported.notes.loc[imported.notes["kind"] == kind, "text"])
 
 
 @pytest.fixture
@@ -46,10 +43,8 @@ def test_a_standard_deviation_with_a_target_is_judged_by_that_alone(imported_tex
     assert lot["level_sd_growth_mm"] == pytest.approx(0.2, abs=0.001)
     assert (imported.document["region"], imported.document["currency"], imported.warnings) == ("europe", "EUR", [])
     own = imported_text(DEVIATIONS, "from,to,level_sd_target_mm\n0,0.2,2\n", region="japan")
-    assert (own.instance.lots.loc[0, ["level_sd_target_mm", "level_target_mm"]].tolist(), own.warnings) == (
-        [2, np.inf],
-        [],
-    )
+    assert own.instance.lots.loc[0, ["level_sd_target_mm", "level_target_mm"]].tolist() == [2, np.inf]
+    assert own.warnings == []
 
 
 def test_listed_defects_keep_the_peak_s_target(imported_text, write):
@@ -77,9 +72,16 @@ def test_files_that_are_not_japanese_ask_for_a_region(imported_text, text, sign)
     assert "No region" not in told(imported_text(text, region="japan"), "warnings")
 
 
-@pytest.mark.parametrize("options", [{"region": "eu"}, {"region": ""}, {"region": "us", "presets": 1}])
-def test_a_region_that_does_not_exist_is_refused(imported_text, options):
-    with pytest.raises(planner.InputError, match="region"):
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"region": "eu"}, "'eu' is unknown. Use one of: japan, europe, us"),
+        ({"region": ""}, "'' is unknown"),
+        ({"region": "us", "presets": 1}, "has no region 'us'. Set presets to 2"),
+    ],
+)
+def test_a_region_that_does_not_exist_is_refused(imported_text, options, message):
+    with pytest.raises(planner.InputError, match=message):
         imported_text(PEAKS, **options)
 
 

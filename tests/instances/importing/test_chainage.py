@@ -3,7 +3,6 @@
 import pytest
 
 import planner
-from instances.importing.importer import import_files
 
 MILE = 1.609344
 
@@ -98,10 +97,10 @@ def test_the_same_position_in_two_units_is_not_added_up(imported_text):
     assert imported_text("km,metres,level\n" + rows).lots["km"].tolist() == [1, 1.025]
 
 
-def test_a_row_s_own_length_checks_its_chainage(write):
+def test_a_row_s_own_length_checks_its_chainage(imported_text):
     rows = "line,from,to,length\nA,0,1,1002\nA,1,2,1000\nB,0,1,1400\n"
-    assert import_files(register=write("r.csv", rows), line="A").warnings == []
-    assert "1 of 3 rows differ from their own length" in import_files(register=write("r.csv", rows)).warnings[0]
+    assert imported_text(register=rows, line="A").warnings == []
+    assert "1 of 3 rows differ from their own length" in imported_text(register=rows).warnings[0]
 
 
 @pytest.mark.parametrize("cells", ["10.0880,11.0000", "10.0880,10.1320", "10.088,11.132"])

@@ -9,12 +9,7 @@ import pytest
 
 import planner
 from tests.cases import DATA
-
-REGISTER = "from_km,to_km,sleeper\n0,0.1,timber\n"
-
-
-def told(imported, kind):
-    return "\n".join(imported.notes.loc[imported.notes["kind"] == kind, "text"])
+from tests.instances.importing.cases import told
 
 
 def samples(header, value, metres=range(50)):
@@ -254,35 +249,6 @@ def test_the_usual_words_of_a_register(imported_text, header, cell, key, word):
     assert imported_text(register=f"from,to,{header}\n0,0.025,{cell}\n").lots[key].tolist() == [word]
 
 
-@pytest.mark.parametrize("work", ["Plain line tamping", "S&C tamping", "タイタンパーつき固め", "通り直し", "マルタイ"])
-def test_the_usual_words_for_tamping(imported_text, work):
-    history = f"date,from,to,work\n2020,0,0.1,Track renewal\n2024,0,0.05,{work}\n"
-    assert imported_text(register=REGISTER, history=history).lots["tampings"].tolist() == [1, 1, 0, 0]
-
-
-def test_new_sleepers_and_grinding_change_the_lots(imported_text):
-    history = "date,from,to,work\n2026-06-10,0,0.05,PCまくらぎ化\n2025-01-01,0,0.1,Rail grinding\n"
-    lots = imported_text(register=REGISTER, history=history).lots
-    assert lots["sleeper"].tolist() == ["concrete", "concrete", "timber", "timber"]
-    assert lots["roughness"].tolist() == pytest.approx([2 * 6 / 50] * 4, abs=0.001)
-
-
-def test_an_unknown_work_leads_the_summary_and_can_be_mapped(imported_text):
-    history = "date,from,to,work\n2020,0,0.1,renewal\n2024,0,0.1,Job 7\n2025,0,0.1,Tamping cancelled\n"
-    assert "(Job 7, Tamping cancelled)" in imported_text(register=REGISTER, history=history).warnings[0]
-    mapping = {"words": {"work": {"job 7": "tamping", "Tamping cancelled": "x_skip"}}}
-    imported = imported_text(register=REGISTER, history=history, mapping=mapping)
-    assert (set(imported.lots["tampings"]), imported.warnings) == ({1}, [])
-
-
-@pytest.mark.parametrize(("years", "tampings"), [(2, 7), (9, 9)])
-def test_a_short_history_leaves_no_lot_less_worn_than_one_that_it_never_mentions(imported_text, years, tampings):
-    history = "date,from,to,work\n" + "".join(f"{2026 - year},0,0.05,tamping\n" for year in range(years))
-    imported = imported_text(register=REGISTER, history=history)
-    assert imported.instance.lots["tampings"].tolist() == [tampings, tampings, 7, 7]
-    assert "tampings" not in told(imported, "measured")
-
-
 def test_a_line_s_name_need_not_fit_the_file_system_s_encoding(write, tmp_path):
     write("r.csv", "line,from,to\nTuë Bävä,0,0.1\n")
     ascii_only = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0", "PYTHONPATH": str(DATA.parents[1])}
@@ -309,9 +275,16 @@ def test_a_second_column_for_the_same_thing_changes_nothing(imported_text, heade
     )
 
 
-def test_a_recording_car_s_own_curvature_and_uneven_sections_mislead_nothing(imported_text):
-    assert len(imported_text(samples("level,curvature", lambda at: f"{at % 5},0.002")).lots) == 2
-    assert len(imported_text("from,to,level\n0,0.3,5\n0.3,0.4,6\n5,5.7,6\n").lots) == 44
+def test_a_recording_car_s_own_curvature_is_not_read_and_that_is_told(imported_text):
+    imported = imported_text(samples("level,curvature", lambda at: f"{at % 5},0.002"))
+    assert imported.instance.lots[["level_mm", "radius_m"]].to_numpy().tolist() == [[2, 0]] * 2
+    assert "columns not read from samples: radius_m" in told(imported)
+
+
+def test_sections_may_differ_in_length_and_leave_a_gap(imported_text):
+    lots = imported_text("from,to,level\n0,0.3,5\n0.3,0.4,6\n5,5.7,7\n").lots
+    assert lots["level_mm"].tolist() == [5] * 12 + [6] * 4 + [7] * 28
+    assert lots["km"][15:17].tolist() == [0.375, 5]
 
 
 @pytest.mark.parametrize(

@@ -62,7 +62,8 @@ def test_a_draft_never_replaces_the_user_s_answers_and_keeps_them(cli, write):
 
 def test_a_fault_that_no_mapping_settles_leaves_no_draft(cli, write):
     write("r.csv", "from,to,speed\n0,1,-5\n")
-    assert cli("import", "--register", "r.csv").status == 2
+    refused = cli("import", "--register", "r.csv")
+    assert refused.status == 2 and "row 2: speed_kmh is -5" in refused.err
     assert not list(Path().glob("*.toml"))
 
 

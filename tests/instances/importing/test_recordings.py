@@ -11,12 +11,9 @@ from instances.importing.importer import import_files
 from instances.synthetic.railway import AFTER_TAMPING_MM, synthetic_line
 from instances.synthetic.samples import write_line
 from models.track.p_index import p_index
+from tests.instances.importing.cases import told
 
 GEOMETRY = ("level", "alignment", "twist")
-
-
-def told(imported, kind):
-    return "\n".join(imported.notes.loc[imported.notes["kind"] == kind, "text"])
 
 
 def median_error(found, true):
@@ -36,7 +33,7 @@ def files(line, tmp_path_factory):
 @pytest.fixture(scope="module")
 def imported(files):
     """Without the history, so that the tampings must be detected."""
-    return import_files(files[:-2])
+    return import_files(files[:-2], start_year=2027)
 
 
 @pytest.fixture
@@ -45,7 +42,7 @@ def load(tmp_path):
         paths = [tmp_path / f"{at}.csv" for at in range(len(tables))]
         for path, table in zip(paths, tables, strict=True):
             pd.DataFrame(table).to_csv(path, index=False)
-        return import_files(paths, ageing=False, **options)
+        return import_files(paths, start_year=2027, ageing=False, **options)
 
     return call
 
@@ -75,7 +72,7 @@ def test_shifts_are_recovered_at_every_row(line, imported):
 @pytest.mark.slow
 def test_growth_cv_and_after_tamping_values_are_recovered(tmp_path):
     files = write_line(synthetic_line(3, 9, spacing_m=1, growth_cv=0.35, seed=1), tmp_path)
-    lots = import_files(files[:-2], history=files[-1]).instance.lots
+    lots = import_files(files[:-2], history=files[-1], start_year=2027).instance.lots
     assert lots["growth_cv"][0] == pytest.approx(0.35, abs=0.08)
     on_worn_ballast = lots["level_new_mm"] * (1 + lots["tampings"] / lots["ballast_life"])
     assert on_worn_ballast.median() == pytest.approx(AFTER_TAMPING_MM["level"], rel=0.1)
@@ -189,7 +186,7 @@ def test_dates_come_from_a_flag_or_the_name_and_columns_can_be_named(run, tmp_pa
     assert "level_mm" in named.lots
     with pytest.raises(InputError, match=r"no file has the header 'Z_11'\. Write 'Z_10'"):
         import_files(tmp_path / "a.csv", columns={"level": "Z_11"})
-    flagged = import_files(tmp_path / "*.csv", dates=["2024-01-01", "R7.2.3"])
+    flagged = import_files(tmp_path / "*.csv", dates=["2024-01-01", "R7.2.3"], start_year=2027)
     assert flagged.runs["date"].tolist() == ["2024-01-01", "2025-02-03"]
     assert "level, which decides most tamping, was not read. If it is among 'Z_10'" in flagged.warnings[0]
 

@@ -166,7 +166,8 @@ def test_a_budget_stays_with_its_calendar_year(book):
 def test_what_is_not_read_is_told(book):
     sheet, top = book.sheets["Lots"], book.heading("Lots")[0].row
     for column, heading in enumerate(["備考", "#mine", "x_note", "Speed_kmh"], 20):
-        sheet.cell(top, column, heading), sheet.cell(top + 1, column, 50)
+        sheet.cell(top, column, heading)
+        sheet.cell(top + 1, column, 50)
     book.sheets.copy_worksheet(sheet).title = "Lots (2)"
     instance = book.load()
     unread = [warning for warning in instance.warnings if "not read" in warning]

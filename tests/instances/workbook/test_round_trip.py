@@ -123,7 +123,7 @@ def test_a_new_key_of_the_schema_needs_no_code(monkeypatch, tmp_path):
     assert not any(str(cell).startswith("json:") for cell in cells)
 
 
-def test_every_sheet_has_its_words():
+def test_both_languages_have_the_same_sheets_and_hints():
     assert words("en")["sheets"].keys() == words("ja")["sheets"].keys()
     assert words("en")["hints"].keys() == words("ja")["hints"].keys()
 
@@ -137,7 +137,8 @@ def test_every_sheet_has_its_words():
     ],
 )
 def test_an_import_is_the_same_in_both_forms(lang, runs, register, history, tmp_path):
-    imported = planner.import_files(RAILWAYS / runs, register=RAILWAYS / register, history=RAILWAYS / history)
+    files = {"register": RAILWAYS / register, "history": RAILWAYS / history}
+    imported = planner.import_files(RAILWAYS / runs, **files, start_year=2027)
     assert [file.name for file in imported.save(tmp_path / "a.xlsx", lang=lang)] == ["a.xlsx", "a-summary.csv"]
     back = planner.load(tmp_path / "a.xlsx")
     assert back.fingerprint == planner.load(imported.save(tmp_path / "a.json")[0]).fingerprint
