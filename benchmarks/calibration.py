@@ -1,10 +1,9 @@
 """How well the import recovers the memory of tamping, and what the backtest says, on synthetic lines of known laws.
 
-python benchmarks/calibration.py [--seeds N] [--only memory|signals|backtest]
+python -m benchmarks.calibration [--seeds N] [--only memory|signals|backtest]
 """
 
 import argparse
-import sys
 import tempfile
 from dataclasses import replace
 from pathlib import Path
@@ -12,11 +11,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
-
 import planner
 from instances.importing.calibrating.memory import Memory
 from instances.synthetic.railway import Law, SyntheticLine, synthetic_line, synthetic_table
+from instances.synthetic.samples import write_line
 
 ROUGH = Law(own_new_cv=0.2, new_with_growth=0.5, tamping_cv=0.08, noise_mm=0.4)
 # The law, the length in km, and whether the table holds standard deviations.
@@ -37,11 +35,9 @@ BACKTEST_CASES = {
 }
 
 
-def written(line: SyntheticLine, folder: Path) -> dict[str, Path]:
-    pd.concat(line.runs).to_csv(folder / "runs.csv", index=False)
-    line.register.to_csv(folder / "register.csv", index=False)
-    line.history.to_csv(folder / "history.csv", index=False)
-    return {"recordings": folder / "runs.csv", "register": folder / "register.csv", "history": folder / "history.csv"}
+def written(line: SyntheticLine, folder: Path) -> dict[str, Path | list[Path]]:
+    *runs, register, history = write_line(line, folder, force=True)
+    return {"recordings": runs, "register": register, "history": history}
 
 
 def estimated(line: SyntheticLine, folder: Path) -> Memory:

@@ -10,9 +10,10 @@ from pathlib import Path
 import pandas as pd
 
 import planner
+from benchmarks.running import ROOT
 from instances.synthetic.generator import synthetic_document
 
-_RAILWAY = Path(__file__).parents[1] / "tests" / "data" / "railways" / "europe"
+_RAILWAY = ROOT / "tests" / "data" / "railways" / "europe"
 _ITERATIONS = 150
 
 
@@ -26,7 +27,7 @@ def figures(plan: planner.Plan) -> dict[str, float]:
         "years between tampings": km_years / years["tamping_km"].sum(),
         "% past a target": 100 * years["past_target_km"].sum() / km_years,
         "% overdue": 100 * years["overdue_km"].sum() / km_years,
-        "% gap": 100 * (plan.gap or 0),
+        "% gap": 100 * plan.gap,
     }
 
 

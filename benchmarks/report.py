@@ -12,11 +12,10 @@ import time
 from pathlib import Path
 
 import planner
-from planner.reporting.writing import report
+from benchmarks.running import LINE, NETWORK
 from tests.browser import CHROMIUM, WINDOW, chromium
 
-INSTANCES = Path(__file__).parent / "instances"
-CASES = {"40 km": INSTANCES / "line-40km.json", "1,000 km": INSTANCES / "network-1000km" / "instance.json"}
+CASES = {"40 km": LINE, "1,000 km": NETWORK}
 OPENINGS = 3
 
 # Seconds from the start of loading to the first frame after the body gets each mark.
@@ -51,7 +50,7 @@ _ACTIONS = {
 
 def time_writing(plan, path):
     began = time.perf_counter()
-    report(plan, path, baseline=False)
+    planner.report(plan, path, baseline=False)
     return {
         f"{path.suffix}: write (s)": time.perf_counter() - began,
         f"{path.suffix}: size (MB)": path.stat().st_size / 1e6,
@@ -82,7 +81,7 @@ def screenshot(plan, folder, target):
     """The top of the report, in few colours so that the file is small."""
     from PIL import Image
 
-    report(plan, folder / "shown.html")
+    planner.report(plan, folder / "shown.html")
     with chromium() as browser:
         page = open_page(browser, folder / "shown.html")
         area = {"x": 0, "y": 0, "width": WINDOW["width"], "height": page.locator("#lot").bounding_box()["y"] - 4}
@@ -100,7 +99,7 @@ def main():
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         if arguments.screenshot:
-            return screenshot(planner.solve(planner.load(CASES["40 km"])), folder, arguments.screenshot)
+            return screenshot(planner.solve(planner.load(LINE)), folder, arguments.screenshot)
         for case, path in CASES.items():
             plan = planner.solve(planner.load(path), method=arguments.method)
             figures = time_writing(plan, folder / "report.html") | time_writing(plan, folder / "report.xlsx")

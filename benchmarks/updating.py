@@ -1,20 +1,18 @@
 """How well yearly updates estimate growth and place a run, on synthetic lines whose truth is known.
 
-python benchmarks/updating.py [--seeds N]
+python -m benchmarks.updating [--seeds N]
 """
 
 import argparse
-import sys
 import tempfile
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
-
 import planner
 from instances.synthetic.railway import Law, SyntheticLine, synthetic_line, synthetic_table
+from instances.synthetic.samples import write_line
 
 # The runs that are imported, and those of each update. Three are made a year, from April 2024.
 SCHEDULES = {
@@ -25,17 +23,10 @@ SCHEDULES = {
 LAWS = {"steady": Law(growth_cv=0, noise_mm=0.3), "varying by 30%": Law(noise_mm=0.3)}
 
 
-def written(line: SyntheticLine, folder: Path) -> list[Path]:
-    line.register.to_csv(folder / "register.csv", index=False)
-    line.history.to_csv(folder / "history.csv", index=False)
-    for at, run in enumerate(line.runs):
-        run.to_csv(folder / f"run-{at}.csv", index=False)
-    return [folder / f"run-{at}.csv" for at in range(len(line.runs))]
-
-
 def growth_errors(line: SyntheticLine, first: list[int], later: list[list[int]], folder: Path) -> dict[str, float]:
     """The median error of a lot's growth of level, as a share."""
-    runs, files = written(line, folder), {"register": folder / "register.csv", "history": folder / "history.csv"}
+    *runs, register, history = write_line(line, folder, force=True)
+    files = {"register": register, "history": history}
 
     def imported(numbers: list[int]) -> planner.Instance:
         return planner.import_files([runs[at] for at in numbers], start_year=2025 + numbers[-1] // 3, **files).instance
@@ -58,7 +49,7 @@ def growth_errors(line: SyntheticLine, first: list[int], later: list[list[int]],
 def shift_error_m(seed: int, folder: Path) -> float:
     """The median shift that is found for a run a year later, less the true one."""
     line = synthetic_line(4, 5, spacing_m=1, growth_cv=0.3, seed=seed)
-    runs = written(line, folder)
+    *runs, _, _ = write_line(line, folder, force=True)
     instance = planner.import_files(runs[0], start_year=2025).instance
     found = planner.update(instance, runs[3], start_year=2026).runs["shift_m"].iloc[0]
     return float(abs(found - np.median(line.errors[3] - line.errors[0])))

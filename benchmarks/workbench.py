@@ -16,12 +16,12 @@ from pathlib import Path
 import numpy as np
 
 import planner
+from benchmarks.running import LINE, NETWORK
 from instances.files.access import write_json
 from instances.synthetic.generator import synthetic_document
 from tests.browser import chromium
 from tests.planner.workbench.conftest import serving
 
-INSTANCES = Path(__file__).parent / "instances"
 SEEDS = (0, 1, 2)
 NEAR_YEARS = 10  # edits fall in the first so many
 PAN_STEPS, PAN_PIXELS = 60, 5
@@ -97,15 +97,14 @@ def spread(values, digits=2):
 
 
 def time_edits():
-    for name, source in (("40 km", INSTANCES / "line-40km.json"), ("1,000 km", INSTANCES / "network-1000km")):
+    for name, source in (("40 km", LINE), ("1,000 km", NETWORK.parent)):
         with project(source) as client:
-            client.project.set_plan(
-                plan := planner.solve(client.project.instance, method="threshold", iterations=1), "solve"
-            )
+            plan = planner.solve(client.project.instance, method="threshold", iterations=1)
+            client.project.set_plan(plan, "solve")
             seconds = []
             for edit in (edit for seed in SEEDS for edit in edits(plan, seed).values()):
                 seconds.append(timed_post(client, "plan/edit", edit))
-                client.post("undo")
+                client.post("undo").raise_for_status()
             print(f"an edit on {name}, {len(plan.works):,} runs (s): {spread(seconds)}", flush=True)
 
 
@@ -115,7 +114,7 @@ def time_replanning(seeds):
     Its `iterations` are never used up. They only make it independent of the clock.
     """
     rows = []
-    with project(INSTANCES / "line-40km.json") as client:
+    with project(LINE) as client:
         for seed in seeds:
             first = planner.solve(client.project.instance, gap=0.01, seed=seed, iterations=100_000)
             print(f"seed {seed}: the first solve took {first.seconds} s to a gap of {first.gap:.2%}")
@@ -146,7 +145,7 @@ def pan(page):
 
 
 def time_panning():
-    cases = {"25 lines of 40 km": INSTANCES / "network-1000km", "one line": synthetic_document(km=1000)}
+    cases = {"25 lines of 40 km": NETWORK.parent, "one line": synthetic_document(km=1000)}
     for name, source in cases.items():
         with project(source) as client, chromium() as browser:
             client.project.set_plan(planner.solve(client.project.instance, method="threshold", iterations=1), "solve")

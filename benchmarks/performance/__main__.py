@@ -7,7 +7,7 @@ import tempfile
 from pathlib import Path
 
 from benchmarks.performance import bounds, commands, nation, peers, release
-from benchmarks.performance.running import ROOT, run
+from benchmarks.running import ROOT, run
 
 PAGE = ROOT / "docs" / "performance.md"
 TABLES = {
@@ -55,7 +55,8 @@ def main():
             for row in TABLES[name](Path(folder), *pattern):
                 lines.append("| " + " | ".join(map(str, row)) + " |")
                 print(lines[-1], flush=True)
-                record(name, lines, keep_others=any(pattern))
+                if len(lines) > 1:  # the old table stays until there is a row to put in its place
+                    record(name, lines, keep_others=any(pattern))
 
 
 if __name__ == "__main__":

@@ -4,7 +4,7 @@ import json
 import re
 from statistics import median
 
-from benchmarks.performance.running import BUILT, LINE, MEMORY, NETWORK, ROOT, run, solve
+from benchmarks.running import BUILT, LINE, MEMORY, NETWORK, ROOT, run, solve
 
 # What numba compiles for on a processor without AVX-512.
 AVX2 = {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx2,+fma,+bmi,+bmi2,+popcnt,+lzcnt"}
@@ -58,8 +58,10 @@ def small(_):
         )
         seconds.append(done.seconds)
     yield "instances", "within 0.01% of the optimum", "worst", "median seconds"
+    if cheaper := [name for name, share in excess.items() if share < -1e-4]:
+        raise SystemExit(f"A plan is cheaper than the proved optimum of: {', '.join(cheaper)}")
     optimal = sum(share <= 1e-4 for share in excess.values())
-    yield len(excess), optimal, f"{abs(max(excess.values())):.2%} above", f"{median(seconds):.1f}"
+    yield len(excess), optimal, f"{max(excess.values()):z.2%} above", f"{median(seconds):.1f}"
 
 
 def size(folder):

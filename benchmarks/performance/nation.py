@@ -7,12 +7,13 @@ import threading
 import time
 from contextlib import closing, contextmanager
 from functools import cache
+from pathlib import Path
 from statistics import median
 from unittest.mock import patch
 
 import planner
 from benchmarks.performance.release import seconds_if_met, spread
-from benchmarks.performance.running import NETWORK, run, solve
+from benchmarks.running import NETWORK, run, solve
 from solvers.hosts.local import LocalHost
 from solvers.hosts.on_cluster import ClusterHost
 from solvers.problem.divisions import lay_out
@@ -28,7 +29,8 @@ _BYTES_A_SECOND = 1e8  # assumed of the client's network: about 1 Gbit/s
 def nation(folder):
     """SNCF's lines with synthetic condition: edition 1, 30 years, and 1.5 times a mean year's need."""
     lines, path = folder / "sncf.json", folder / "nation.json"
-    run("import", "--register", os.environ[REGISTER_VARIABLE], "--presets", 1, "--start-year", 2027, "-o", lines)
+    register = Path(os.environ[REGISTER_VARIABLE]).resolve()
+    run("import", "--register", register, "--presets", 1, "--start-year", 2027, "-o", lines)
     lines.write_text(json.dumps(json.loads(lines.read_text(encoding="utf-8")) | {"horizon_years": 30}), "utf-8")
     run("generate", "--like", lines, "--budget", 1.5, "-o", path)
     return path

@@ -7,7 +7,7 @@ import time
 from concurrent.futures import ProcessPoolExecutor
 
 import planner
-from benchmarks.performance.running import LINE
+from benchmarks.running import LINE
 from solvers.mip.adapter import root_solver
 
 SIZES = ((12, 8), (40, 10), (40, 14))  # lots, years
@@ -32,6 +32,7 @@ def with_highs(path):
     highs.silent()
     highs.readModel(path)
     highs.setOptionValue("time_limit", SECONDS)
+    highs.setOptionValue("threads", 1)
     highs.setOptionValue("mip_lp_solver", root_solver(highs.getNumCol()))
     began = time.monotonic()
     highs.cbMipImprovingSolution.subscribe(

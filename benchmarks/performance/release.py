@@ -8,7 +8,7 @@ import tarfile
 from functools import cache
 from statistics import median
 
-from benchmarks.performance.running import LINE, NETWORK, ROOT, run, solve
+from benchmarks.running import LINE, NETWORK, ROOT, run, solve
 
 COMMIT = "316851e"
 SEEDS = range(5)
