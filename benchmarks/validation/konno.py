@@ -29,7 +29,7 @@ def section() -> str:
         Claim(
             "Weibull, beta and gamma fit best in three of four cases",
             f"the best three in {alike} of 6 synthetic samples of 1,000, drawn from its Table 2",
-            alike >= 4,
+            alike >= 0.75 * len(CASES),
             "holds; its own statistics need its data",
         ),
     ]

@@ -15,15 +15,15 @@ from planner.evaluation.condition import conditions
 PLAIN, GROUTING, HEAVIER = option_name(None), "grouted_ballast", "heavier_rail_on_concrete"
 LOW_WINNERS = ["ballast_granulation", "low_cost_welded_rail", "polymer_stabilisation", GROUTING, "welded_rail"]
 MID_LEADERS = ["ballast_granulation", "polymer_stabilisation", GROUTING, "concrete_sleepers"]
-_LUMPY = "Places turn on whether one more renewal falls inside the horizon, and so on inputs that we lack"
+_ORDER_REASON = "Places turn on whether one more renewal falls inside the horizon, and so on inputs that we lack"
 
 
 def section() -> str:
-    life, growth = lcc_track.FITTED_BALLAST_LIFE, lcc_track.FITTED_JOINTED_GROWTH_MM
+    life, rate = lcc_track.FITTED_BALLAST_LIFE, lcc_track.FITTED_JOINTED_GROWTH_MM
     costs = f"""Matsumoto, Ishikawa and Miwa (2020), section 6, by [`planner lcc --paper`](lcc.md): a kilometre of new,
     straight track over 50 years, undiscounted, with no charge for ballast used. Three values are fitted, and all else
     is the presets'. Ballast lasts **{life} tampings**, chosen for the payback in year 34: on the high class that is a
-    renewal every 17 years, or 340 million gross tonnes. Level grows by **{growth} mm a year** on jointed timber track,
+    renewal every 17 years, or 340 million gross tonnes. Level grows by **{rate} mm a year** on jointed timber track,
     chosen for the mid class's first three; the low class borrows that value, which is high for its traffic. The low
     class is judged over **{lcc_track.FITTED_LOW_CLASS_YEARS} years**, chosen for its order."""
     presets = _ranked("high", paper=False, shift=0).loc[GROUTING, "payback_years"]
@@ -47,10 +47,16 @@ def _names(ranked: pd.DataFrame) -> list[str]:
 
 def _risk() -> list[Claim]:
     risk = lot_risk()
-    rising = (risk.curves.groupby(["cause", "irregularity"])["risk"].diff().dropna() >= 0).all()
+    steps = risk.curves.groupby(["cause", "irregularity"])["risk"].diff().dropna()
+    never_falls, rises = (steps >= 0).all(), (steps > 0).groupby(risk.curves["irregularity"]).any().all()
     losses = risk.accidents.set_index("accident")["loss"] / 1e6
     return [
-        Claim("risk rises with each irregularity", "no curve falls" if rising else "a curve falls", rising, "holds"),
+        Claim(
+            "risk rises with each irregularity",
+            "no curve falls" if never_falls else "a curve falls",
+            never_falls and rises,
+            "holds",
+        ),
         Claim(
             "a collision with a train costs most",
             "mid class, million yen: " + ", ".join(f"{name} {loss:,.0f}" for name, loss in losses.items()),
@@ -106,7 +112,7 @@ def _mid() -> list[Claim]:
     losers = names[names.index(PLAIN) + 1 :]
     return [
         Claim("mid: granulation, polymer and grouting lead", listed(names[:3]), names[:3] == MID_LEADERS[:3], "fitted"),
-        Claim("concrete sleepers come next", listed(names[3:5]), names[3] == MID_LEADERS[3], "follows", _LUMPY),
+        Claim("concrete sleepers come next", listed(names[3:5]), names[3] == MID_LEADERS[3], "follows", _ORDER_REASON),
         Claim(
             "only wide and elastic sleepers lose to plain track",
             f"these lose: {listed(losers)}",

@@ -1,11 +1,14 @@
 from benchmarks.validation.claims import Claim, section_of
-from models.track.cycle import cycle_days, unit_cost
+from models.track.cycle import cycle_days, optimal_target, unit_cost
 from planner.analyses.cycle import optimal_cycle
 
 
 def section() -> str:
     best = optimal_cycle(setup_cost=500, effort=9025, limit=25, growth=44.2)
-    linear, constant = 2 * 9025 * 25 / (9025 - 500), 9025 * 25**2 / (9025 - 500)
+    # The quadratic is rebuilt from our root. The reciprocals of its two roots add up to 2 / limit.
+    root = float(optimal_target(500, 9025, 25))
+    other = 1 / (2 / 25 - 1 / root)
+    linear, constant = root + other, root * other
     days, price = float(cycle_days(20, 25, 44.2)), float(unit_cost(20, 9025))
     claims = [
         Claim(
