@@ -1,4 +1,4 @@
-"""Try the product as a stranger would: installed into a clean environment, and run from an awkward folder.
+"""Try the product as a new user would: installed into a clean environment, and run in a folder with a Japanese name.
 
     python .ci/stranger.py         from a wheel built here
     python .ci/stranger.py --git   from this repository's git URL
@@ -78,11 +78,11 @@ def listing(folder: Path) -> dict[Path, int]:
     return {path: path.stat().st_mtime_ns for path in folder.rglob("*") if path.is_file()}
 
 
-def open_workbench(programs: Path, desk: Path, environment: dict[str, str]) -> None:
+def open_workbench(programs: Path, project: Path, environment: dict[str, str]) -> None:
     """Every screen's page, and all that it links to, must have come with the wheel."""
     fetch = urllib.request.build_opener(urllib.request.ProxyHandler({})).open
     command = [programs / "planner", "open", "線区 1.json", "--no-browser"]
-    with subprocess.Popen(command, cwd=desk, env=environment, stdout=subprocess.PIPE, text=True) as server:
+    with subprocess.Popen(command, cwd=project, env=environment, stdout=subprocess.PIPE, text=True) as server:
         try:
             assert server.stdout
             waiting, seen = [server.stdout.readline().strip()], set()
@@ -94,26 +94,28 @@ def open_workbench(programs: Path, desk: Path, environment: dict[str, str]) -> N
                 seen |= new
         finally:
             server.terminate()
-    if not any(address.endswith("plan/screen.js") for address in seen):
-        sys.exit("The workbench has no Plan screen.")
+    screens = {path.parent.name for path in (ROOT / "planner" / "workbench" / "screens").glob("*/screen.js")}
+    served = {address.split("/")[-2] for address in seen if address.endswith("/screen.js")}
+    if not served or served != screens:
+        sys.exit(f"The workbench served the screens {sorted(served)}, but the source has {sorted(screens)}.")
 
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as temporary:
-        programs, desk = install(Path(temporary)), Path(temporary) / "保線 計画 folder"
-        desk.mkdir()
+        programs, project = install(Path(temporary)), Path(temporary) / "保線 計画 folder"
+        project.mkdir()
         for name, text in INPUTS.items():
-            (desk / name).write_text(text, encoding="utf-8")
+            (project / name).write_text(text, encoding="utf-8")
         installed, commands = listing(programs.parent), COMMANDS.strip().splitlines()
         environment = {key: value for key, value in os.environ.items() if not key.startswith("PYTHON")}
-        environment |= {"NUMBA_CACHE_DIR": str(desk / "cache"), "PYTHONDONTWRITEBYTECODE": "1"}
+        environment |= {"NUMBA_CACHE_DIR": str(project / "cache"), "PYTHONDONTWRITEBYTECODE": "1"}
         for number, command in enumerate(commands):
-            words = [str(p) for word in shlex.split(command) for p in (desk.glob(word) if "*" in word else [word])]
+            words = [str(p) for word in shlex.split(command) for p in (project.glob(word) if "*" in word else [word])]
             environment["PYTHONIOENCODING"] = console = ("ascii", "cp932")[number % 2]
-            done = subprocess.run([programs / "planner", *words], cwd=desk, env=environment, capture_output=True)
+            done = subprocess.run([programs / "planner", *words], cwd=project, env=environment, capture_output=True)
             if done.returncode or b"Traceback" in done.stderr:
                 sys.exit(f"planner {command} failed:\n{done.stderr.decode(console, errors='replace')}")
-        open_workbench(programs, desk, environment)
+        open_workbench(programs, project, environment)
         if listing(programs.parent) != installed:
             sys.exit("A command wrote into the installation.")
         print(f"The installed product ran {len(commands)} commands, and served the workbench.")
