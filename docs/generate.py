@@ -25,6 +25,10 @@ DOCS = Path(__file__).parent
 MARK = "<!-- The rest of this page is written by: python -m docs.generate -->\n"
 ALIASES = {"PlanLike": PlanLike, "TableLike": TableLike, "StrPath": StrPath}  # the widest first
 _BOUNDS = {"minimum": "≥", "exclusiveMinimum": ">", "maximum": "≤"}
+# What solvers and the evaluator use, and users have no need of.
+INTERNAL = {"given", "discounts", "arrays", "priced_100m", "line_rows", "permitted", "min_lots", "programme"}
+INTERNAL |= {"optimal_gap", "files", "catalogue", "commitments", "warm", "components", "edition", "effort"}
+INTERNAL |= {"built_upkeep", "yearly_upkeep", "joined"}
 
 
 def table(headers: Iterable[str], rows: Iterable[Iterable[str]]) -> str:
@@ -81,9 +85,7 @@ def command_reference(command: Any, path: str) -> Iterator[str]:
     for parameter in (parameter for parameter in command.params if not getattr(parameter, "hidden", False)):
         is_flag = parameter.param_type_name == "option"
         words = [", ".join(parameter.opts + parameter.secondary_opts) if is_flag else "", parameter.metavar or ""]
-        given = parameter.default not in (None, False, ()) or (
-            parameter.default is not False and parameter.default == 0
-        )
+        given = parameter.default is not False and parameter.default not in (None, ())
         shown = "required" if parameter.required else f"`{parameter.default}`" if given else ""
         rows.append((f"`{' '.join(words).strip() or parameter.name}`", shown, parameter.help or ""))
     yield f"## `{path}`\n\n{inspect.cleandoc(command.help)}"
@@ -161,12 +163,6 @@ def attributes(cls: type) -> str:
     names += [name + "()" * inspect.isfunction(value) for name, value in own.items() if name not in names]
     public = [name for name in names if not name.startswith("_") and name.removesuffix("()") not in INTERNAL]
     return ", ".join(f"`{name}`" for name in public)
-
-
-# What solvers and the evaluator use, and users have no need of.
-INTERNAL = {"given", "discounts", "arrays", "priced_100m", "line_rows", "permitted", "min_lots", "programme"}
-INTERNAL |= {"optimal_gap", "files", "catalogue", "commitments", "warm", "components", "edition", "effort"}
-INTERNAL |= {"built_upkeep", "yearly_upkeep", "joined"}
 
 
 def summary(cls: type) -> str:
