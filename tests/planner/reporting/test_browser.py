@@ -1,46 +1,18 @@
 """The page as a reader meets it. Opening one is slow, so most tests share it, and each sets what it needs."""
 
 import re
-from contextlib import contextmanager
 
 import numpy as np
 import pytest
 
 import planner
 from planner.reporting.colours import WORK_COLOURS
-from planner.reporting.writing import report
-from tests.browser import CHROMIUM, WINDOW, chromium
+from tests.browser import pixel
 from tests.cases import tiny, work
 from tests.planner.reporting.cases import FORMULA, MARKUP, OWN_WORK, budget_study, built_plan, comparison, network_plan
 
 expect = pytest.importorskip("playwright.sync_api", reason="Playwright is not installed").expect
-pytestmark = [pytest.mark.slow, pytest.mark.skipif(CHROMIUM is None, reason="there is no Chromium on the PATH")]
-
-
-@pytest.fixture(scope="module")
-def opened(tmp_path_factory):
-    """Opens a result's report. Any console message, script error or request fails the test."""
-
-    @contextmanager
-    def call(result, **options):
-        path = tmp_path_factory.mktemp("report") / "report.html"
-        report(result, path, **options)
-        page, own = context.new_page(), (path.as_uri(), "data:", "blob:")
-        page.faults = []
-        page.on("console", lambda message: page.faults.append(message.text))
-        page.on("pageerror", lambda error: page.faults.append(error.stack))
-        page.on("request", lambda request: request.url.startswith(own) or page.faults.append(request.url))
-        page.goto(path.as_uri())
-        page.wait_for_selector("body[data-ready], #failed:visible", timeout=120_000)
-        assert page.faults == []
-        yield page
-        assert page.faults == []
-        page.close()
-
-    expect.set_options(timeout=30_000)
-    with chromium() as browser:
-        context = browser.new_context(viewport=WINDOW, offline=True)
-        yield call
+pytestmark = pytest.mark.slow
 
 
 @pytest.fixture(scope="module")
@@ -54,7 +26,7 @@ def page(shared):
     choose_line(shared, 0)
     shared.evaluate("for (const id of ['#whole_line', '[data-view=works]']) document.querySelector(id).click()")
     yield shared
-    assert shared.faults == []
+    assert shared.errors == []
 
 
 def choose_line(page, index):
@@ -70,16 +42,6 @@ def test_the_network_comes_before_the_plan_and_leads_to_a_line(page):
 
 def plotted(page, selector, part="data"):
     return page.eval_on_selector(selector, f"plot => JSON.parse(JSON.stringify(plot.{part}))")
-
-
-def pixel(page, km, year):
-    """Where Plotly itself has put this place."""
-    page.locator("#diagram").scroll_into_view_if_needed()
-    box, layout = page.locator("#diagram .nsewdrag").first.bounding_box(), plotted(page, "#diagram", "layout")
-    (left, right), (bottom, top) = layout["xaxis"]["range"], layout["yaxis"]["range"]
-    return box["x"] + box["width"] * (km - left) / (right - left), box["y"] + box["height"] * (year - top) / (
-        bottom - top
-    )
 
 
 def rows(page, selector):
@@ -168,7 +130,7 @@ def test_the_views_of_a_line_whose_chainage_overlaps(page):
     assert level == pytest.approx(grid("level_mm"), abs=0.051)
     assert ((overdue == 1) == grid("geometry_overdue")).all()
     (risk,) = layers("risk")
-    floor = 10 ** risk.min()
+    floor = 1e3  # the lower end of the colour scale, whose upper end is 1e7
     assert 10**risk == pytest.approx(np.maximum(grid("risk"), floor), rel=0.05)
 
 

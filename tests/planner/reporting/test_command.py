@@ -60,16 +60,18 @@ def test_bad_flags_are_refused_and_nothing_is_written(cli, files, tmp_path, flag
     assert sorted(path.name for path in tmp_path.iterdir()) == ["i.json", "p.json"]
 
 
-def test_a_report_never_replaces_its_input_and_is_refused_before_solving(cli, files, write):
+def test_a_report_never_replaces_its_input_and_is_refused_before_solving(cli, files, write, monkeypatch):
     assert "is also an input" in cli("report", files[0], write("works.xlsx", ""), "-o", "works.xlsx").err
+    monkeypatch.setattr(planner, "solve", None)
     refused = cli("solve", files[0], "--report", "r.doc")
     assert (refused.status, refused.out) == (2, "")
+    assert "r.doc: a report cannot be written in this format" in refused.err
 
 
 def test_what_has_no_plan_is_refused(tmp_path):
     with pytest.raises(planner.InputError, match="not a plan or a study"):
         report("plan.json", tmp_path / "r.html")
-    with pytest.raises(planner.NoPlanError):
+    with pytest.raises(planner.NoPlanError, match="No scenario has a plan"):
         report(replace(budget_study(), scenarios=budget_study().scenarios[:1]), tmp_path / "r.html")
 
 

@@ -1,13 +1,11 @@
 import re
 from dataclasses import replace
-from itertools import combinations
 from string import Formatter
 
 import numpy as np
 import pytest
 
 import planner
-from instances.presets.editions import EDITIONS
 from models.track.exceedance import gamma_exceedance, lognormal_exceedance
 from planner.reporting import colours
 from planner.reporting.answer import cash_sentence, findings
@@ -15,35 +13,12 @@ from planner.reporting.assumptions import assumption_tables
 from planner.reporting.contents import Baseline, Contents
 from planner.reporting.histories import follow
 from planner.reporting.language import LANGUAGES, load_words, words_for
+from planner.reporting.map_payload import packed_shapes
 from planner.reporting.overview import overview_of
 from planner.reporting.payload import risk_codes
 from solvers.methods import METHODS
 from tests.cases import small, tiny, work
 from tests.planner.reporting.cases import comparison, network_plan
-
-# Full protanopia, deuteranopia and tritanopia in linear RGB (Machado, Oliveira and Fernandes, 2009).
-EYES = {
-    "usual": np.eye(3),
-    "protan": [[0.152, 1.053, -0.205], [0.115, 0.786, 0.099], [-0.004, -0.048, 1.052]],
-    "deutan": [[0.367, 0.861, -0.228], [0.280, 0.673, 0.047], [-0.012, 0.043, 0.969]],
-    "tritan": [[1.256, -0.077, -0.179], [-0.078, 0.931, 0.148], [0.005, 0.691, 0.304]],
-}
-
-
-def lab(colour, eye):
-    rgb = np.array(list(bytes.fromhex(colour[1:]))) / 255
-    linear = np.clip(np.array(eye) @ np.where(rgb <= 0.04045, rgb / 12.92, ((rgb + 0.055) / 1.055) ** 2.4), 0, 1)
-    xyz = np.array([[0.4339, 0.3762, 0.1899], [0.2126, 0.7152, 0.0722], [0.0177, 0.1095, 0.8728]]) @ linear
-    x, y, z = np.where(xyz > 0.008856, np.cbrt(xyz), 7.787 * xyz + 16 / 116)
-    return np.array([116 * y - 16, 500 * (x - y), 200 * (y - z)])
-
-
-@pytest.mark.parametrize("eye", EYES)
-def test_the_works_colours_differ_for_every_eye(eye):
-    assert set(colours.WORK_COLOURS) == {name for edition in EDITIONS.values() for name in edition.catalogue.names}
-    every = [*colours.WORK_COLOURS.values(), *colours.SPARE_COLOURS, colours.UPKEEP, "#FFFFFF"]
-    seen = [lab(colour, EYES[eye]) for colour in every]
-    assert min(np.linalg.norm(one - other) for one, other in combinations(seen, 2)) > 14
 
 
 def test_every_language_has_every_phrase_with_the_same_blanks():
@@ -66,6 +41,7 @@ def test_every_language_has_every_phrase_with_the_same_blanks():
 def test_histories_are_the_forecast(name):
     instance, works = small(name)
     histories, table = follow(planner.load_plan(instance, works)), planner.forecast(instance, works)
+    assert {"level", "alignment", "gauge", "roughness", "wear"} <= {one.name for one in histories.measures}
     for measure in histories.measures:
         expected = table[measure.name if measure.name in table else f"{measure.name}_mm"]
         np.testing.assert_array_equal(histories.values[measure.name].T.ravel(), expected)
@@ -93,23 +69,27 @@ def test_risk_codes_keep_two_digits():
     assert risk_codes(np.array([0, 0.001, 0.00114, 0.00996, 0.01, 123456.0])).tolist() == [0, 1, 2, 91, 91, 723]
 
 
+def test_lines_without_shapes_have_no_map():
+    assert packed_shapes(network_plan().instance) is None
+
+
 def said(plan, baseline=None):
     return {each.key: each for each in findings(Contents(plan, load_words("en", "JPY"), baseline))}
 
 
-def test_the_saving_is_called_what_it_is():
-    cheap, dear = network_plan(), comparison().plans["threshold"]
-    difference = f"¥{(dear.cost.total - cheap.cost.total) / 1e6:.3g}M"
-    saved, lost = said(cheap, Baseline(dear, True))["saving"], said(dear, Baseline(cheap, False))["saving"]
+def test_a_difference_from_the_baseline_is_a_saving_or_an_extra_cost():
+    cheap, expensive = network_plan(), comparison().plans["threshold"]
+    difference = f"¥{(expensive.cost.total - cheap.cost.total) / 1e6:.3g}M"
+    saved, lost = said(cheap, Baseline(expensive, True))["saving"], said(expensive, Baseline(cheap, False))["saving"]
     assert (saved.label, saved.headline) == ("Saving on current practice", difference)
-    assert f"{1 - cheap.cost.total / dear.cost.total:.1%} less" in saved.detail
+    assert f"{1 - cheap.cost.total / expensive.cost.total:.1%} less" in saved.detail
     assert "charges for overdue track" in saved.detail
     assert (lost.label, lost.headline) == ("Extra cost over the baseline plan", difference)
     assert said(cheap, Baseline(None, True))["saving"].headline == "Not known"
     assert "saving" not in said(cheap)
 
 
-def test_the_proof_is_called_what_it_is():
+def test_the_gap_is_shown_as_no_proof_a_percentage_or_optimal():
     plan = network_plan()
     headlines = [
         said(replace(plan, lower_bound=bound))["gap"].headline

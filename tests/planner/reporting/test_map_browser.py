@@ -4,18 +4,15 @@ import pytest
 
 import planner
 from planner.reporting.colours import WORK_COLOURS
-from planner.reporting.map_payload import packed_shapes
-from tests.browser import CHROMIUM, WINDOW, chromium
 from tests.cases import work
-from tests.planner.reporting.cases import network_plan
 
 expect = pytest.importorskip("playwright.sync_api", reason="Playwright is not installed").expect
-pytestmark = [pytest.mark.slow, pytest.mark.skipif(CHROMIUM is None, reason="there is no Chromium on the PATH")]
+pytestmark = pytest.mark.slow
 KM_IN_DEGREES, PADDING = 1 / 111.319, 44
 
 
-@pytest.fixture(scope="module")
-def page(tmp_path_factory):
+@pytest.fixture
+def page(opened):
     lines = [
         {"id": name, "length_km": 1, "shape": {"paths": [[[0, 0, north], [1, KM_IN_DEGREES, north]]]}}
         for name, north in (("A", 0), ("B", 0.001))
@@ -23,19 +20,12 @@ def page(tmp_path_factory):
     lines[1]["defaults"] = {"level_mm": 30}
     instance = planner.load({"start_year": 2027, "horizon_years": 3, "lines": [*lines, {"id": "C", "length_km": 0.5}]})
     plan = planner.load_plan(instance, {"works": [work("tamping", 2028, 8, 15), work("ballast_renewal", 2029, 24, 31)]})
-    planner.report(plan, path := tmp_path_factory.mktemp("map") / "report.html", baseline=False)
-    expect.set_options(timeout=30_000)
-    with chromium() as browser:
-        page, faults = browser.new_context(viewport=WINDOW, offline=True).new_page(), []
-        page.on("pageerror", lambda error: faults.append(error.stack))
-        page.goto(path.as_uri())
-        page.wait_for_selector("body[data-ready]", timeout=120_000)
+    with opened(plan, baseline=False) as page:
         yield page
-        assert faults == []
 
 
 def place(page, km, line="A"):
-    """Where this is on the canvas while all is shown, and the pixels in a km."""
+    """Where this is on the canvas while the whole network is shown."""
     page.wait_for_selector("#map[aria-busy=false]")
     box = page.locator("#map canvas").bounding_box()
     scale = box["width"] - 2 * PADDING
@@ -43,7 +33,12 @@ def place(page, km, line="A"):
 
 
 def colour(page, km, line="A"):
-    script = "(canvas, {x, y}) => [...canvas.getContext('2d').getImageData(x, y + 2, 1, 1).data.slice(0, 3)]"
+    """The pixel is read from a copy, because Chromium warns if one canvas is read several times."""
+    script = """(canvas, {x, y}) => {
+      const copy = new OffscreenCanvas(1, 1).getContext("2d");
+      copy.drawImage(canvas, -Math.floor(x), -Math.floor(y + 2));
+      return [...copy.getImageData(0, 0, 1, 1).data.slice(0, 3)];
+    }"""
     return "#" + bytes(page.eval_on_selector("#map canvas", script, place(page, km, line))).hex().upper()
 
 
@@ -78,7 +73,3 @@ def test_the_map_and_the_chart_follow_each_other(page):
     expect(page.locator(".map-scale")).to_have_text("50 m")
     page.select_option("#line", "2")
     expect(page.locator(".map-empty")).to_have_text("Line C has no shape, so it is not on the map.")
-
-
-def test_lines_without_shapes_have_no_map():
-    assert packed_shapes(network_plan().instance) is None

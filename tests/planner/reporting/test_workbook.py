@@ -61,8 +61,12 @@ def test_lists_have_formats_filters_and_frozen_headers(written):
 
 
 def test_overdue_track_is_listed_by_place(written):
-    late = frame(written(network_plan())["Overdue"]).values.tolist()
-    assert late[2:] == [[MARKUP, "Geometry, Rail", 10.4, 10.5, 2031, 2], [MARKUP, "Geometry", 10, 10.2, 2032, 1]]
+    assert frame(written(network_plan())["Overdue"]).values.tolist() == [
+        [FORMULA, "Geometry, Rail", 2, 2.1, 2029, 4],
+        [FORMULA, "Geometry, Rail", 2.025, 2.075, 2029, 4],
+        [MARKUP, "Geometry, Rail", 10.4, 10.5, 2031, 2],
+        [MARKUP, "Geometry", 10, 10.2, 2032, 1],
+    ]
 
 
 def test_lists_stop_at_the_horizon_and_the_summary_prices_the_rest(written):
@@ -103,10 +107,10 @@ def test_runs_and_lots_name_their_structures(written):
     }
 
 
-def test_an_instance_without_the_later_rules_shows_none_of_them(written):
-    assert not {"Service lives used", "　of which look-ahead", "Hours against their limits"} & {
-        *summary(written(network_plan()))
-    }
+def test_the_summary_has_lives_look_ahead_and_hours_only_if_the_instance_has_them(written):
+    labels = {"Service lives used", "　of which look-ahead", "Hours against their limits"}
+    assert labels <= summary(written(built_plan())).keys()
+    assert labels.isdisjoint(summary(written(network_plan())))
 
 
 @pytest.mark.filterwarnings("ignore::pandas.errors.PerformanceWarning")
@@ -134,7 +138,7 @@ def test_a_users_own_columns_may_hold_anything(written):
     assert lots.loc[0, ["x_size", "x_id", "x_tags"]].tolist() == [2.5, "100000000000000000001", '["a"]']
 
 
-def test_japanese(written):
+def test_sheets_works_and_headings_are_in_japanese(written):
     book = written(network_plan(), lang="ja")
     assert book.sheetnames[:4] == ["概要", "作業一覧", "年度別", "ロット"]
     assert {"つき固め", "軌間整正", "レール削正", "道床交換"} <= set(frame(book["作業一覧"])["作業"])
@@ -153,7 +157,7 @@ def test_broken_rules_are_said_first_and_listed(written):
     assert frame(book["Broken rules"])["Rule"].tolist() == ["Run too short"]
 
 
-def test_studies(written):
+def test_each_study_has_its_figures_in_the_workbook(written):
     compared = written(comparison(), baseline=True)
     assert frame(compared["Study"])["Total (JPY)"].tolist() == pytest.approx(comparison().table["total"].tolist())
     assert {"Saving on current practice", "Greedy ranking: it found no plan"} <= summary(compared).keys()

@@ -9,7 +9,7 @@ import pytest
 
 from planner.workbench.server import Server
 from planner.workbench.session import Session
-from tests.browser import CHROMIUM, chromium
+from tests.browser import chromium_or_skip, record_errors
 from tests.planner.workbench.cases import write_project
 
 
@@ -64,32 +64,26 @@ def client(folder):
 
 @pytest.fixture(scope="module")
 def browser():
-    expect = pytest.importorskip("playwright.sync_api", reason="Playwright is not installed").expect
-    if CHROMIUM is None:
-        pytest.skip("there is no Chromium on the PATH")
-    expect.set_options(timeout=30_000)
-    with chromium() as browser:
+    with chromium_or_skip() as browser:
         yield browser
 
 
 @pytest.fixture
 def visit(browser):
     """`visit(client, "plan")` gives the drawn page. A script error, or a request to elsewhere, fails the test."""
-    context, faults = browser.new_context(viewport={"width": 1280, "height": 720}), []
+    context, errors = browser.new_context(viewport={"width": 1280, "height": 720}), []
 
     def call(client, screen="", lang="en"):
-        page, own = context.new_page(), (f"http://127.0.0.1:{client.server.port}/", "data:", "blob:")
-        context.add_cookies([{"name": "planner_lang", "value": lang, "url": own[0]}])
+        page, own = context.new_page(), f"http://127.0.0.1:{client.server.port}/"
+        context.add_cookies([{"name": "planner_lang", "value": lang, "url": own}])
         # The browser logs every refusal of the server, which the page then shows.
-        page.on("console", lambda line: line.text.startswith("Failed to load resource") or faults.append(line.text))
-        page.on("pageerror", lambda error: faults.append(error.stack))
-        page.on("request", lambda request: request.url.startswith(own) or faults.append(request.url))
-        page.on("response", lambda answer: answer.status in (404, 500) and faults.append((answer.status, answer.url)))
+        record_errors(page, errors, own, ignored="Failed to load resource")
+        page.on("response", lambda answer: answer.status in (404, 500) and errors.append((answer.status, answer.url)))
         page.goto(client.root + screen if screen else client.server.address)
         page.wait_for_selector("body[data-ready]", timeout=120_000)
-        assert faults == []
+        assert errors == []
         return page
 
     yield call
     context.close()
-    assert faults == []
+    assert errors == []

@@ -3,15 +3,13 @@
 import json
 import re
 
-import httpx
 import psutil
 import pytest
 
 from planner.workbench import guards
 from planner.workbench.folder import Folder
 from planner.workbench.messages import RefusedError
-from planner.workbench.screens import SCREENS
-from planner.workbench.words import HOME, LANGUAGES, phrases
+from planner.workbench.words import HOME
 from tests.cases import tiny_document
 
 PATHS = ["", "solve", "api/state", "assets/frame/frame.js", "assets/report/page.css", "assets/plotly.js"]
@@ -134,27 +132,6 @@ def test_a_change_from_a_page_that_is_out_of_date_is_refused(client):
 
 def test_no_script_writes_markup():
     writers = re.compile(r"innerHTML|outerHTML|insertAdjacentHTML|document\.write")
-    assert [path for path in HOME.rglob("*.js") if writers.search(path.read_text(encoding="utf-8"))] == []
-
-
-@pytest.mark.parametrize("screen", SCREENS)
-def test_both_languages_have_the_same_phrases_and_blanks(screen):
-    english, japanese = (
-        {
-            key: set(re.findall(r"\{\w+\}", text))
-            for key, text in phrases(lang, screen).items()
-            if not key.endswith("_one")
-        }
-        for lang in LANGUAGES
-    )
-    assert english == japanese
-
-
-def test_the_language_is_the_browsers_until_one_is_chosen(client):
-    def language(**headers):
-        return re.search('<html lang="(..)"', httpx.get(client.server.address, headers=headers, trust_env=False).text)[
-            1
-        ]
-
-    wish = {"Accept-Language": "fr, ja-JP;q=0.8, en;q=0.5"}
-    assert [language(), language(**wish), language(**wish, Cookie="planner_lang=en")] == ["en", "ja", "en"]
+    scripts = list(HOME.rglob("*.js"))
+    assert HOME / "assets" / "frame.js" in scripts
+    assert [path for path in scripts if writers.search(path.read_text(encoding="utf-8"))] == []

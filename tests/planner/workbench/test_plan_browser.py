@@ -6,6 +6,7 @@ import pytest
 
 import planner
 from instances.files.access import write_json
+from tests.browser import pixel
 from tests.cases import work
 from tests.planner.reporting.cases import FORMULA, MARKUP, OWN_WORK, WORKS, built_document, network_document
 from tests.planner.workbench.cases import write_project
@@ -14,14 +15,6 @@ pytestmark = pytest.mark.slow
 
 expect = pytest.importorskip("playwright.sync_api", reason="Playwright is not installed").expect
 LOT = 0.025
-
-
-def pixel(page, km, year):
-    """Where Plotly itself has put this place."""
-    box = page.locator("#diagram .nsewdrag").first.bounding_box()
-    (left, right), (bottom, top) = page.evaluate("[diagram.layout.xaxis.range, diagram.layout.yaxis.range]")
-    across, down = (km - left) / (right - left), (year - top) / (bottom - top)
-    return box["x"] + box["width"] * across, box["y"] + box["height"] * down
 
 
 def settle(page):
@@ -92,7 +85,7 @@ def test_the_mouse_moves_stretches_adds_and_deletes(serve, visit, tmp_path):
         assert {("tamping", 2029, 2, 9, True), ("grinding", 2030, 1, 12, True)} < set(runs(client))
 
 
-def test_the_keyboard_does_it_all(client, visit):
+def test_the_keyboard_moves_stretches_locks_deletes_and_adds(client, visit):
     page = visit(client, "plan", "ja")
     page.focus("#diagram")
     press(page, "ArrowRight", *["Shift+ArrowDown"] * 3, "Shift+ArrowLeft", "Control+Shift+ArrowRight")

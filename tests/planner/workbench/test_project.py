@@ -1,10 +1,6 @@
 """Undoing, saving, and what becomes of unsaved work."""
 
 import json
-import os
-import signal
-import subprocess
-import sys
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -17,6 +13,7 @@ from planner.workbench.messages import ConfirmFirstError, noting
 from planner.workbench.session import Session
 from tests.cases import work
 from tests.planner.workbench.cases import WORKS, write_project
+from tests.processes import start_python
 
 LOCKED = work("tamping", 2031, locked=True)
 
@@ -154,9 +151,7 @@ def test_a_change_that_cannot_be_kept_on_disk_is_refused(folder):
 
 @contextmanager
 def running(folder):
-    command = [sys.executable, "-m", "planner", "open", "line.json", "--no-browser"]
-    environment = os.environ | {"PYTHONPATH": str(Path(planner.__file__).parents[1])}
-    with subprocess.Popen(command, cwd=folder, env=environment, stdout=subprocess.PIPE, text=True) as server:
+    with start_python("-m", "planner", "open", "line.json", "--no-browser", cwd=folder) as server:
         try:
             root, token = server.stdout.readline().strip().split("?token=")
             with httpx.Client(base_url=f"{root}{token}/api/", trust_env=False, timeout=120) as client:
@@ -174,7 +169,7 @@ def test_a_killed_server_loses_no_edit_and_keeps_a_second_one_out_until_then(fol
         cost = client.get("state").json()["project"]["plan"]["cost"]
         second = cli("open", folder / "line.json", "--no-browser")
         assert (second.status, f"open in another workbench (process {server.pid})" in second.err) == (2, True)
-        server.send_signal(getattr(signal, "SIGKILL", signal.SIGTERM))
+        server.kill()
     project = opened(folder)
     assert (project.instance.settings.discount_rate, project.plan.cost.total) == (0.02, cost)
     assert project.plan.works["locked"].tolist() == [False, False, True]

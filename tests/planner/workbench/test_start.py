@@ -8,8 +8,9 @@ import pytest
 import planner
 from instances.importing.mapping.cell_words import mostly
 from planner.workbench.screens.start.view import plain
+from tests.cases import DATA
 
-RAILWAYS = Path(__file__).parents[2] / "data" / "railways"
+RAILWAYS = DATA / "railways"
 OPTIONS = {"region": "europe", "line_class": "low", "name": "支線", "start_year": 2027}
 ASSETS = "Begins,Ends,Permitted,Ties,Job\n10.0880,11.0000,60,Steel,a\n11.0000,11.0440,45,Hardwood,b\n"
 JOBS = "When,Begins,Ends,Job\n01/02/2024,10.0880,11.0000,Stoneblowing\n03/04/2023,11.0000,11.0440,Tamping\n"
@@ -141,7 +142,12 @@ def test_nothing_is_replaced_unasked_or_written_outside(start):
 
 @pytest.mark.parametrize(
     ("data", "told"),
-    [(b"", "empty"), (b"\x89PNG\0\0", "a.csv"), (b"from,to\n1,2\n2,x\n", "a.csv, row 3"), (b"{", "a.csv")],
+    [
+        (b"", "a.csv: the table is empty"),
+        (b"\x89PNG\0\0", "a.csv, line 1: holds a NUL byte"),
+        (b"from,to\n1,2\n2,x\n", "a.csv, row 3: to_km is 'x'"),
+        (b"{", "a.csv: has a header but no rows"),
+    ],
 )
 def test_a_file_that_cannot_be_read_has_its_fault_and_can_be_left_out(start, data, told):
     (file,) = start.drop({"a.csv": data})["files"]
@@ -186,6 +192,6 @@ def test_an_instance_that_an_upload_replaces_is_kept(start):
     assert (start.root / "line-backup-1" / "line.json").read_text(encoding="utf-8") == mine
 
 
-def test_one_date_among_empty_cells_does_not_make_a_column_of_dates():
+def test_empty_cells_count_when_the_kind_of_a_column_is_guessed():
     assert not mostly(str.isdigit, ["2026", "", ""])
     assert mostly(str.isdigit, ["2026", "2027", ""])
