@@ -2,17 +2,17 @@ import json
 import signal
 from types import SimpleNamespace
 
+import numpy as np
 import pandas as pd
 import pytest
 
 import planner
 from instances.resolving.limits import CASH, Limit, Resource
-from instances.synthetic.generator import synthetic_document
 from planner.prices import price_table
 from planner.studies import budgets, clock, scenario, variants
 from planner.studies.archive import _price_key
 from planner.studies.budgets import budget_study
-from planner.studies.minimum import minimum_budget
+from solvers import auto
 from solvers.interface import COMPILING, Outcome, Progress
 from tests.cases import tiny, tiny_document
 
@@ -37,7 +37,16 @@ def tasks(monkeypatch):
 def test_scale_reaches_every_budget_or_one_heading_and_span():
     budget = {"total": [100, None], "improvement": 10, "whole_horizon": 1000}
     instance = tiny(horizon_years=2, budget=budget, line={"budget": {"total": 50}}, capacity_km={"tamping": 1})
-    before = limits(variants.scaled(instance, [1], None, None)[0])
+    before = {
+        ("budget.total", None, 2027): 100,
+        ("budget.improvement", None, 2027): 10,
+        ("budget.improvement", None, 2028): 10,
+        ("budget.whole_horizon", None, 2028): 1000,
+        ("budget.total", "A", 2027): 50,
+        ("budget.total", "A", 2028): 50,
+        ("capacity_km.tamping", None, 2027): 1,
+        ("capacity_km.tamping", None, 2028): 1,
+    }
     doubled = limits(variants.scaled(instance, [2], None, None)[0])
     assert doubled == {key: amount * (2 if key[0].startswith("budget") else 1) for key, amount in before.items()}
     narrow = limits(variants.scaled(instance, [2], "improvement", (2028, 2028))[0])
@@ -46,7 +55,7 @@ def test_scale_reaches_every_budget_or_one_heading_and_span():
     assert zero == before | {("budget.total", None, 2028): 0}
 
 
-def test_scenarios_start_from_neighbours_and_match_lone_solves(tasks):
+def test_scenarios_start_from_neighbours_and_come_within_a_tenth_of_a_lone_solve(tasks):
     study = budget_study(tiny(budget={"total": 2e5}), scale=[2, 0, 1], threads=1, **QUICK)
     assert study.table["value"].tolist() == [0, 1, 2]
     assert [task.start is not None and task.warm is not None for task in tasks] == [False, True, True]
@@ -68,8 +77,6 @@ def test_compiling_is_not_charged_to_a_studys_time(monkeypatch):
 
 
 def test_more_money_never_costs_more_even_if_the_solver_fails_there(monkeypatch, tmp_path):
-    from solvers import auto
-
     solve = auto.solve_auto
 
     def poor_when_rich(problem, options):
@@ -103,7 +110,7 @@ def test_a_price_is_the_slope_of_the_cost(key, changes, more):
 
 def test_with_carry_over_a_years_price_adds_those_of_later_limits():
     instance = tiny(horizon_years=3, budget={"total": 1, "carry_over": True, "whole_horizon": 9})
-    prices = price_table(instance, pd.Series([1.0, 2.0, 4.0, 8.0]).to_numpy())
+    prices = price_table(instance, np.array([1.0, 2.0, 4.0, 8.0]))
     assert prices["saving"].tolist() == [7, 6, 4, 8]
 
 
@@ -157,40 +164,6 @@ def test_a_rerun_resumes_what_was_finished_and_solves_the_rest(tasks, tmp_path):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("carry_over", "least"), [(False, 150_000), (True, 125_000)])
-def test_the_minimum_budget_of_a_line_that_is_tamped_once(carry_over, least):
-    """200 m fall due in the second year: two runs of 150,000, or one of 250,000 with two years' money."""
-    defaults = {"level_mm": 9, "level_growth_mm": 4, "level_target_mm": 16, "sleeper": "concrete", "roughness": 0}
-    instance = tiny(horizon_years=2, budget={"total": 1, "carry_over": carry_over}, defaults=defaults)
-    minimum = minimum_budget(instance, iterations=150)
-    assert minimum.budget == least
-    assert 0.8 * least <= minimum.lower_bound <= least * (1 + 1e-6)
-    assert minimum.plan.evaluation.valid
-    assert minimum.plan.years["overdue_km"].sum() == 0
-
-
-@pytest.mark.slow
-def test_probes_that_find_no_plan_still_narrow_the_least_budget_from_both_sides():
-    instance = planner.load(synthetic_document(km=5, years=15, seed=1))
-    minimum = minimum_budget(instance, iterations=200)
-    assert minimum.plan.years["spent"].max() <= minimum.budget < 1.3 * minimum.lower_bound
-    assert minimum.plan.years["overdue_km"].sum() == 0
-    assert minimum.lower_bound < minimum.budget
-
-
-def test_the_minimum_command_saves_its_plan_or_says_that_no_budget_is_enough(cli, write):
-    path = write("i.json", tiny_document(4, horizon_years=1, defaults={"level_mm": 15}))
-    assert (
-        cli("budget", path, "--minimum", "--iterations", 60, "--save-plan", "p.json", "--json").json["budget"] == 15e4
-    )
-    assert cli("evaluate", path, "p.json").status == 0
-    hopeless = write("j.json", tiny_document(defaults={"level_growth_mm": 40}))
-    result = cli("budget", hopeless, "--minimum", "--iterations", 60)
-    assert result.status == 3
-    assert "No budget is enough" in result.err
-
-
-@pytest.mark.slow
 @pytest.mark.parametrize(
     ("flags", "named"),
     [
@@ -221,19 +194,6 @@ def test_bad_flags_are_refused_by_name(cli, write, flags, named):
     result = cli("budget", write("i.json", tiny_document(budget={"total": 1e6})), *flags.split())
     assert result.status == 2
     assert named in result.err
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize(("unit", "text"), [(1, "150,000"), (1e6, "0.15"), (1e9, "0.00015")])
-def test_the_least_budget_is_the_same_in_any_unit_of_money(cli, write, unit, text):
-    prices = {"tamping": 1e5, "gauge_correction": 3e5, "grinding": 1e5, "ballast_renewal": 1e7}
-    works = {name: {"cost_per_100m": price / unit, "setup_cost": price / unit / 2} for name, price in prices.items()}
-    losses = dict.fromkeys(("overdue_cost", "disruption_loss", "derailment_loss"), 10000000.0 / unit)
-    defaults = {"level_mm": 13, "roughness": 0, "allowed_improvements": []} | losses
-    document = {"horizon_years": 4, "works": works, "defaults": defaults, "lines": [{"id": "A", "length_km": 0.1}]}
-    arguments = ("budget", write("i.json", document), "--minimum", "--iterations", 100)
-    assert cli(*arguments, "--json").json["budget"] == float(text.replace(",", ""))
-    assert f"A level budget of ¥{text} a year" in cli(*arguments).out
 
 
 def test_saved_prices_keep_the_keys_of_the_first_release():

@@ -1,10 +1,11 @@
 """Scenarios on a real Dask scheduler and two worker processes, all on the loopback address."""
 
+import os
 import signal
 import threading
-import time
 from contextlib import closing
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -22,25 +23,22 @@ pytestmark = pytest.mark.slow
 distributed = pytest.importorskip("distributed")
 
 
+def _solve_or_kill_the_worker(killed, task, threads, stop):
+    """The first worker that gets the scenario of 200,000 ends at once, without an answer."""
+    if task.instance.limits[0].amount == 2e5 and not killed.exists():
+        killed.touch()
+        os._exit(1)
+    return solve_scenario(task, threads, stop)
+
+
 def test_a_study_outlives_a_worker_that_is_stopped_in_mid_scenario(cluster, workers, tmp_path, monkeypatch):
-    submit, stopped = runners.ClusterRunner.submit, []
-
-    def submit_and_stop_one(runner, number, task):
-        submit(runner, number, task)
-        if len(list((tmp_path / "saved").glob("*.json"))) and not stopped:
-            deadline = time.monotonic() + 60
-            while not (busy := [w for w in list(cluster.scheduler.workers.values()) if w.processing]):
-                assert time.monotonic() < deadline
-                time.sleep(0.001)
-            stopped.append(busy[0].name)
-            workers[busy[0].name].kill()
-
-    monkeypatch.setattr(runners.ClusterRunner, "submit", submit_and_stop_one)
+    run = partial(_solve_or_kill_the_worker, tmp_path / "killed")
+    monkeypatch.setattr(budgets, "_JOB", replace(budgets._JOB, run=run))
     settings = {"amounts": [0, 1.5e5, 2e5, 2.5e5, 4e5], "method": "threshold"}
     study = budget_study(
         tiny(horizon_years=2), scheduler=cluster.scheduler_address, folder=tmp_path / "saved", **settings
     )
-    assert len(stopped) == len(cluster.scheduler.workers) == 1
+    assert len(cluster.scheduler.workers) == 1
     assert len(list((tmp_path / "saved").glob("*.json"))) == 5
     assert study.table["total"].equals(budget_study(tiny(horizon_years=2), **settings).table["total"])
 

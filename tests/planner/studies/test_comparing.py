@@ -1,7 +1,12 @@
+import time
+from types import SimpleNamespace
+
 import pandas as pd
 import pytest
 
 from planner.studies.comparing import compare
+from solvers import auto
+from solvers.interface import Outcome
 from tests.cases import tiny, tiny_document, work
 from tests.haste import little_tuning  # noqa: F401
 
@@ -21,13 +26,12 @@ def test_the_command_prices_every_plan_and_writes_its_files(cli, write, tmp_path
     assert plans[4]["overdue_km"] == 0.2
     assert plans[5]["status"] == "invalid"
     assert pd.read_csv(tmp_path / "c.csv")["total"].tolist() == pytest.approx([p["cost"]["total"] for p in plans])
-    assert (tmp_path / "c.xlsx").stat().st_size
+    reported = pd.read_excel(tmp_path / "c.xlsx", "Study")
+    assert reported["The optimiser saves (JPY)"].tolist() == pytest.approx([plan["saving"] for plan in plans])
+    assert reported["Method"].tolist()[4:] == ["own.json", "broken.json, 2027 to 2028"]
 
 
 def test_the_optimiser_is_never_worse_even_if_it_finds_nothing_itself(monkeypatch):
-    from solvers import auto
-    from solvers.interface import Outcome
-
     monkeypatch.setattr(auto, "solve_auto", lambda *_: Outcome({}))
     comparison = compare(tiny(), plans={"greedy": {"works": []}})
     assert list(comparison.plans)[-1] == "greedy (2)"
@@ -35,13 +39,19 @@ def test_the_optimiser_is_never_worse_even_if_it_finds_nothing_itself(monkeypatc
     assert comparison.table["saving"].iloc[-1] > 0
 
 
-def test_without_time_there_is_nothing_to_compare(cli, write):
-    result = cli("compare", write("i.json", tiny_document()), "--time-limit", 1e-3, "--iterations", 1)
+@pytest.fixture
+def no_time(monkeypatch):
+    """The comparison's clock is an hour late, so each deadline has passed when it is set."""
+    monkeypatch.setattr("planner.studies.comparing.time", SimpleNamespace(monotonic=lambda: time.monotonic() - 3600))
+
+
+def test_without_time_there_is_nothing_to_compare(cli, write, no_time):
+    result = cli("compare", write("i.json", tiny_document()), "--time-limit", 60, "--iterations", 1)
     assert (result.status, "had no time" in result.err) == (4, True)
 
 
-def test_a_heuristic_without_a_plan_is_listed_with_its_reason(cli, write):
+def test_a_heuristic_without_a_plan_is_listed_with_its_reason(cli, write, no_time):
     own = write("own.json", {"works": [work("tamping", 2028)]})
-    result = cli("compare", write("i.json", tiny_document()), own, "--time-limit", 1e-3, "--iterations", 1)
+    result = cli("compare", write("i.json", tiny_document()), own, "--time-limit", 60, "--iterations", 1)
     assert result.status == 0
     assert "greedy: The search was stopped before its first plan" in result.out

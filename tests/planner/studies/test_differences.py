@@ -31,11 +31,14 @@ def test_works_are_matched_to_the_nearest_in_time():
     assert "added" not in set(diff(tiny(horizon_years=8), BEFORE, AFTER, move_years=6).changes["change"])
 
 
-def test_the_command(cli, write, tmp_path):
+def test_the_command_lists_the_changes_or_says_that_there_are_none(cli, write, tmp_path):
     instance, empty = write("i.json", tiny_document(horizon_years=8)), write("e.json", {"works": []})
     before, after = write("a.json", BEFORE), write("b.json", AFTER)
     assert "earlier" in cli("diff", instance, before, after, "-o", "d.csv").out
-    assert len(pd.read_csv(tmp_path / "d.csv")) == len(cli("diff", instance, before, after, "--json").json["changes"])
+    changes = ["dropped", "dropped", "later", "earlier", "added"]
+    assert pd.read_csv(tmp_path / "d.csv")["change"].tolist() == changes
+    assert [one["change"] for one in cli("diff", instance, before, after, "--json").json["changes"]] == changes
     assert "same works" in cli("diff", instance, before, before).out
     assert cli("diff", instance, empty, empty, "--json").json["changes"] == []
-    assert cli("diff", instance, before, after, "--move-years", -1).status == 2
+    refused = cli("diff", instance, before, after, "--move-years", -1)
+    assert (refused.status, "move years: is -1" in refused.err) == (2, True)

@@ -7,8 +7,8 @@ from planner.studies.alternatives import Alternatives
 from planner.studies.explanation import explain
 from tests.cases import BUILT, small, tiny, tiny_document, work
 
-DEAR_RENEWAL = {"ballast_renewal": {"setup_cost": 1e10}}
-TIMED = {"works": DEAR_RENEWAL | {"tamping": {"setup_hours": 2}}}
+EXPENSIVE_RENEWAL = {"ballast_renewal": {"setup_cost": 1e10}}
+TIMED = {"works": EXPENSIVE_RENEWAL | {"tamping": {"setup_hours": 2}}}
 
 
 def row(table, name, alternative):
@@ -122,7 +122,7 @@ def test_an_improvement_is_credited_with_the_work_that_it_spares():
         (TIMED | {"machines": {"tamper": {"works": ["tamping"], "hours": 1}}}, "hours", "machines.tamper of 1 hours"),
         (TIMED | {"line": {"possession_cost_per_hour": 1e9}}, "cost", "cheaper left overdue"),
         (
-            {"works": DEAR_RENEWAL | {"tamping": {"mobilisation_cost": 1e9}}},
+            {"works": EXPENSIVE_RENEWAL | {"tamping": {"mobilisation_cost": 1e9}}},
             "visit",
             "a visit of its own, for ¥1,000M",
         ),
@@ -130,9 +130,11 @@ def test_an_improvement_is_credited_with_the_work_that_it_spares():
 )
 def test_what_kept_a_lot_overdue(changes, cause, named):
     defaults = {"level_mm": 15, "allowed_improvements": []} | changes.get("defaults", {})
-    spell = explain(tiny(4, horizon_years=2, **changes | {"defaults": defaults}), {"works": []}, lot=0).overdue.iloc[0]
-    assert spell[["part", "first_year", "last_year", "cause"]].tolist() == ["geometry", 2027, 2028, cause]
-    assert named in spell["reason"]
+    interval = explain(tiny(4, horizon_years=2, **changes | {"defaults": defaults}), {"works": []}, lot=0).overdue.iloc[
+        0
+    ]
+    assert interval[["part", "first_year", "last_year", "cause"]].tolist() == ["geometry", 2027, 2028, cause]
+    assert named in interval["reason"]
 
 
 @pytest.mark.parametrize(
@@ -141,11 +143,11 @@ def test_what_kept_a_lot_overdue(changes, cause, named):
 )
 def test_a_block_can_keep_a_lot_overdue(far_end, named):
     lots = [{"level_mm": 15}, *[{}] * 8, far_end]
-    works = DEAR_RENEWAL | {"tamping": {"whole_blocks": True, "cost_per_100m": 3e5}}
+    works = EXPENSIVE_RENEWAL | {"tamping": {"whole_blocks": True, "cost_per_100m": 3e5}}
     instance = tiny(lots, horizon_years=1, works=works, defaults={"block": "turnout"})
-    spell = explain(instance, {"works": []}, lot=0).overdue.iloc[0]
-    assert spell[["remedy", "cause"]].tolist() == ["tamping", "block"]
-    assert "On km 0.000 to 0.250" in spell["reason"] and named in spell["reason"]
+    interval = explain(instance, {"works": []}, lot=0).overdue.iloc[0]
+    assert interval[["remedy", "cause"]].tolist() == ["tamping", "block"]
+    assert "On km 0.000 to 0.250" in interval["reason"] and named in interval["reason"]
 
 
 def test_a_life_that_is_used_up_has_its_remedy_or_none(cli, write):
@@ -162,7 +164,7 @@ def test_a_life_that_is_used_up_has_its_remedy_or_none(cli, write):
 
 
 @pytest.mark.slow
-def test_the_command(cli, write, tmp_path):
+def test_the_command_explains_the_lot_at_a_km(cli, write, tmp_path):
     files = write("i.json", tiny_document()), write("p.json", {"works": [work("tamping", 2029)]})
     document = cli("explain", *files, "--line", "A", "--km", 0.075, "--json", "-o", "a.csv").json
     assert (document["lot"], document["forecast"][2]["works"], len(document["works"])) == (3, "tamping", 1)

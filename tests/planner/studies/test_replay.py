@@ -1,4 +1,4 @@
-"""Living through the years under each policy."""
+"""Replay: each policy plans year by year on simulated track, whose true condition it does not know."""
 
 import signal
 import threading
@@ -25,7 +25,7 @@ CERTAIN = {"growth_cv": 0, "sleeper": "concrete"}
 AS_BELIEVED = World(growth=1, memory=None, lot_correlation=0, reset_correlation=0, noise_mm=0)
 
 
-def lived(instance, programme, seed=0, **world):
+def true_conditions(instance, programme, seed=0, **world):
     track = TrueTrack(instance, replace(AS_BELIEVED, **world), np.random.default_rng(seed))
     return [track.live_a_period(programme) for _ in range(instance.periods)]
 
@@ -45,32 +45,35 @@ def test_with_nothing_left_to_chance_a_fixed_plan_costs_what_the_evaluator_says(
 def test_the_truth_passes_its_targets_as_often_as_the_evaluator_expects():
     instance = tiny(8000, defaults={"level_mm": 8, "level_growth_mm": 3, "gauge_mm": 10, "radius_m": 300})
     programme = {(2, "tamping"): np.arange(8000), (3, "gauge_correction"): np.arange(8000)}
-    drawn = [now.past_target().mean() for now in lived(instance, programme)]
+    drawn = [now.past_target().mean() for now in true_conditions(instance, programme)]
     expected = [now.past_target().mean() for now in conditions(instance, programme)]
     assert drawn == pytest.approx(expected, abs=0.02) and min(expected) < 0.1 < 0.4 < max(expected)
 
 
 def test_every_policy_meets_the_same_growth_after_its_first_tamping():
     instance, everywhere = tiny(), np.arange(8)
-    early, late = (lived(instance, {(period, "tamping"): everywhere}) for period in (1, 3))
+    early, late = (true_conditions(instance, {(period, "tamping"): everywhere}) for period in (1, 3))
     assert early[1].means()["level"] == pytest.approx(late[3].means()["level"])
     assert early[4].means()["gauge"] == pytest.approx(late[4].means()["gauge"])
     assert np.ptp(early[1].means()["level"]) > 1
 
 
-def test_the_truth_may_grow_faster_remember_and_stay_fast():
+def test_the_truth_follows_its_growth_factor_memory_and_reset_correlation():
     instance, tamped = tiny(defaults=CERTAIN | {"worn_factor": 1}), {(2, "tamping"): np.arange(8)}
-    assert lived(instance, {}, growth=1.5)[1].means()["level"] == pytest.approx(9 + 2 * 6)
-    assert lived(instance, tamped)[2].means()["level"] == pytest.approx(4 + 4)
-    assert lived(instance, tamped, memory=0.5)[2].means()["level"] == pytest.approx(4 + 8 / 2 + 4)
+    assert true_conditions(instance, {}, growth=1.5)[1].means()["level"] == pytest.approx(9 + 2 * 6)
+    assert true_conditions(instance, tamped)[2].means()["level"] == pytest.approx(4 + 4)
+    assert true_conditions(instance, tamped, memory=0.5)[2].means()["level"] == pytest.approx(4 + 8 / 2 + 4)
     for correlation, same in ((1, True), (0, False)):
-        years = lived(tiny(defaults={"worn_factor": 1}), tamped, reset_correlation=correlation)
+        years = true_conditions(tiny(defaults={"worn_factor": 1}), tamped, reset_correlation=correlation)
         assert np.allclose(years[0].means()["level"] - 9, years[2].means()["level"] - 4) == same
 
 
 def test_a_policy_learns_the_level_and_part_of_the_rate_from_noisy_readings():
     known = tiny(2000, defaults={"level_mm": 4, "level_growth_mm": 2}, horizon_years=4)
-    estimates, years = Estimates(0.3, np.random.default_rng(0)), lived(known, {}, growth=1.5, reset_correlation=1)
+    estimates, years = (
+        Estimates(0.3, np.random.default_rng(0)),
+        true_conditions(known, {}, growth=1.5, reset_correlation=1),
+    )
     for now in years:
         known = estimates.corrected(advance(known, {}, 1), now.means())
     assert 0.2 < np.sqrt(np.mean((known.arrays["level_mm"] - years[-1].means()["level"]) ** 2)) < 0.4
@@ -134,7 +137,7 @@ def test_an_interrupt_keeps_the_runs_that_are_complete():
     assert 1 <= len(replay.runs) <= 2 and replay.runs_asked == 50
 
 
-def test_the_interval_is_students():
+def test_the_confidence_interval_uses_students_t():
     assert mean_interval(pd.Series([1.0, 2, 3])) == pytest.approx({"": 2, "_low": -0.484, "_high": 4.484}, abs=1e-3)
 
 
@@ -154,7 +157,7 @@ def test_the_command_shows_cash_apart_from_risk(cli, write):
 def test_wrong_arguments_are_named_together(cli, write):
     result = cli("replay", write("line.json", tiny_document()), "--years", 9, "--methods", "treshold", "--noise", -1)
     assert result.status == 2
-    assert all(text in result.err for text in ("is 9, but 5 are planned", "threshold", "noise"))
+    assert all(text in result.err for text in ("is 9, but 5 are planned", "Write 'threshold'", "noise: is -1"))
 
 
 @pytest.mark.slow

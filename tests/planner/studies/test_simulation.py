@@ -58,9 +58,22 @@ def test_without_random_events_every_run_costs_what_the_evaluator_says():
 def test_the_command_is_seeded(cli, write, tmp_path):
     files = write("i.json", tiny_document()), write("p.json", PLAN)
     first, again, other = (cli("simulate", *files, "--runs", 200, "--seed", n, "--json").json for n in (1, 1, 2))
-    assert first == again != other
+    assert first == again
+    assert first["mean_total"] != other["mean_total"]
     assert first["p10"] < first["mean_total"] < first["p90"]
     assert "P90" in cli("simulate", *files, "-o", "y.csv").out
     assert len(pd.read_csv(tmp_path / "y.csv")) == 5
-    for flags in (("--runs", 1), ("--runs", 10**12), ("--lot-correlation", "nan"), ("--reset-correlation", 2)):
-        assert cli("simulate", *files, *flags).status == 2
+
+
+@pytest.mark.parametrize(
+    ("flag", "value", "message"),
+    [
+        ("--runs", 1, "runs: is 1. Make it a whole number from 2 to 1,000,000"),
+        ("--runs", 10**12, "runs: is 1000000000000"),
+        ("--lot-correlation", "nan", "lot correlation: is nan"),
+        ("--reset-correlation", 2, "reset correlation: is 2.0. Make it from 0 to 1"),
+    ],
+)
+def test_bad_flags_are_refused_by_name(cli, write, flag, value, message):
+    refused = cli("simulate", write("i.json", tiny_document()), write("p.json", PLAN), flag, value)
+    assert (refused.status, message in refused.err) == (2, True)
