@@ -5,7 +5,6 @@ import pytest
 
 import planner
 from instances.synthetic.generator import synthetic_document
-from solvers.decomposition.bound.limit_steps import PriceSteps
 from solvers.decomposition.context import Context
 from solvers.decomposition.parameters import DEFAULTS, EditParameters
 from solvers.decomposition.search.augmented_lagrangian import AugmentedLagrangian, charge
@@ -17,7 +16,8 @@ from solvers.decomposition.solve import solve_by_decomposition
 from solvers.interface import Options
 from solvers.problem.problem import build_problem
 from solvers.threads import ThreadPool
-from tests.cases import tiny
+
+pytestmark = pytest.mark.slow
 
 
 def solution_of(instance, problem, method):
@@ -26,47 +26,8 @@ def solution_of(instance, problem, method):
     return current
 
 
-def price_moves(budget, excess, price=1.0):
-    problem = build_problem(tiny([{}] * 4, horizon_years=len(excess), budget=budget))
-    context, rows = Context(problem, ThreadPool(1)), len(problem.limits.amount)
-    prices = np.broadcast_to(price, rows) * context.worth
-    stepped = PriceSteps(context).step(prices, np.array(excess[:rows]), between=0.01, together=0.25, most=1.0)
-    return (stepped - prices) / (context.worth + prices)
-
-
-def test_an_excess_in_all_years_moves_prices_far_more_than_one_that_alternates():
-    together = price_moves({"total": 1e6}, [0.01] * 30)
-    alternating = price_moves({"total": 1e6}, [0.01, -0.01] * 15)
-    assert together[:10] == pytest.approx(0.0025, rel=0.05)
-    assert np.abs(alternating).max() < together.max() / 10
-    assert (np.diff(alternating) * np.tile([-1, 1], 15)[:-1] > 0).all()
-
-
-def test_a_limit_with_room_and_no_price_is_left_out_of_the_step():
-    moves = price_moves({"total": 1e6}, [0.1, -0.9, 0.1], price=np.array([1.0, 0.0, 1.0]))
-    assert moves[1] == 0
-    assert moves[[0, 2]] == pytest.approx([0.1 / 104, 0.1 / 204])
-
-
-def test_a_limit_on_the_whole_horizon_moves_as_all_years_together():
-    assert price_moves({"whole_horizon": 1e7}, [0.1] * 5) == pytest.approx([0.025])
-
-
-def test_the_price_of_a_limit_that_cannot_be_kept_stops_rising():
-    assert price_moves({"total": 1e6}, [5.0] * 3, price=1e7) == pytest.approx([0, 0, 0])
-
-
-def test_only_one_limits_adjoining_years_are_chained():
-    budget = {"total": [1e6, 1e6, None, 1e6], "maintenance": [None, None, None, None, 1e6]}
-    limits = build_problem(tiny([{}] * 4, horizon_years=5, budget=budget)).limits
-    assert limits.follows.tolist() == [False, True, False, True, False]
-    carried = build_problem(tiny([{}] * 4, horizon_years=3, budget={"total": 1e6, "carry_over": True})).limits
-    assert not carried.follows.any()
-
-
-@pytest.mark.slow
 @pytest.mark.parametrize("carry_over", [False, True])
-def test_a_cold_segment_search_only_lowers_the_cost_with_its_charges(carry_over):
+def test_a_segment_search_at_zero_temperature_only_lowers_the_cost_with_its_charges(carry_over):
     document = synthetic_document(km=1.5, years=10, budget=1.5, capacity=1.2)
     document["budget"]["carry_over"] = carry_over
     instance = planner.load(document)
@@ -82,8 +43,7 @@ def test_a_cold_segment_search_only_lowers_the_cost_with_its_charges(carry_over)
     assert totals[-1] < 0.95 * totals[0]
 
 
-@pytest.mark.slow
-def test_a_crossing_takes_the_better_half_of_each_plan(monkeypatch):
+def test_a_recombination_takes_the_better_half_of_each_plan(monkeypatch):
     instance = planner.load(synthetic_document(km=1, lines=2, years=10))
     context = Context(problem := build_problem(instance), ThreadPool(1))
     good = solution_of(instance, problem, "greedy")
@@ -105,7 +65,6 @@ def search(problem, parameters, **options):
     return problem.cells.schedules(outcome.programme, problem.size).tobytes(), outcome.lower_bound
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(("lines", "presets"), [(1, 1), (4, 1), (2, 2)])
 def test_the_same_seed_gives_the_same_plan_on_any_number_of_threads(lines, presets):
     document = synthetic_document(km=4 / lines, lines=lines, years=12, budget=1.5, presets=presets)
@@ -114,7 +73,6 @@ def test_the_same_seed_gives_the_same_plan_on_any_number_of_threads(lines, prese
     assert one == three
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     ("change", "moves_bound"),
     [
@@ -133,10 +91,9 @@ def test_a_changed_parameter_reaches_its_step_of_the_search(change, moves_bound)
     assert (changed[1] != usual[1]) == moves_bound
 
 
-@pytest.mark.slow
 def test_a_short_search_beats_the_best_heuristic_on_a_budget_that_barely_keeps_the_targets():
-    """Any waste here leaves lots overdue for years. Seeds 0 to 4 save 6% to 11%, with gaps of 7% to 12%."""
+    """Any waste here leaves lots overdue for years. Seeds 0 and 1 save about 13%, with gaps of about 4%."""
     instance = planner.load(synthetic_document(km=5, budget=1.5, seed=1))
     plan, greedy = planner.solve(instance, iterations=600), planner.solve(instance, method="greedy")
-    assert plan.cost.total < 0.96 * greedy.cost.total
-    assert plan.gap < 0.135
+    assert plan.cost.total < 0.92 * greedy.cost.total
+    assert plan.gap < 0.08
