@@ -36,13 +36,19 @@ def in_empty_folder(function, argument):
         return function(argument)
 
 
+def names_in(path):
+    return re.findall(r"\w+", path)
+
+
+def is_listed(path):
+    """Whether the path is outside an import's record, and leads through no member that the manual leaves out."""
+    # After a call or a document come JSON keys. They are promised, even if an internal member has the same name.
+    members = path.partition("()")[0].partition("document")[0]
+    return RECORD not in names_in(path)[:-1] and INTERNAL.isdisjoint(names_in(members))
+
+
 def promised(shape):
-    """Without the members that the manual does not list, and without the inside of an import's record."""
-
-    def is_listed(path):
-        names = re.findall(r"\w+", path)
-        return RECORD not in names[:-1] and INTERNAL.isdisjoint(re.findall(r"\w+", re.split(r"\(\)|document", path)[0]))
-
+    """The listed paths, each with its listed names. A table keeps all its columns."""
     kept = {
         path: {name: kind for name, kind in names.items() if is_listed(f"{path}.{name}") or "columns" in path}
         for path, names in shape.items()

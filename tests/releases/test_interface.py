@@ -81,7 +81,8 @@ def test_a_change_that_breaks_a_call_is_a_loss(later, kept):
 
 def test_a_seed_may_be_written_as_a_float():
     instance = planner.load(DATA / "small" / "plain.json")
-    assert planner.solve(instance, method="threshold", seed=1.0).to_dict()["seed"] == 1
+    seed = planner.solve(instance, method="threshold", seed=1.0).to_dict()["seed"]
+    assert seed == 1 and isinstance(seed, int)
 
 
 def test_a_monte_carlo_seed_must_be_whole():

@@ -33,8 +33,12 @@ def test_an_instance_keeps_its_fingerprint(path, fingerprint):
     assert planner.load(REPOSITORY / path).fingerprint == fingerprint
 
 
+@pytest.mark.parametrize("release", RELEASES)
+def test_a_document_keeps_its_fingerprint(release):
+    assert planner.load(TINY).fingerprint == recorded(release, "fingerprints")["documents"]["tiny"]
+
+
 def test_an_instance_without_a_start_year_has_the_fingerprint_of_next_year():
-    assert planner.load(TINY).fingerprint == recorded("0.1.0", "fingerprints")["documents"]["tiny"]
     undated = {key: value for key, value in TINY.items() if key not in ("start_year", "commitments")}
     dated = undated | {"start_year": date.today().year + 1}
     assert planner.load(undated).fingerprint == planner.load(dated).fingerprint
