@@ -1,4 +1,4 @@
-"""The optimum of a tiny instance by enumeration, with the contract's arithmetic written out afresh.
+"""The optimum of a tiny instance by enumeration, with the model's arithmetic written a second time.
 
 Nothing here uses the product's models, tables or evaluator.
 """
@@ -63,7 +63,7 @@ def lot_risk(instance, resets, lot, history):
     """Discounted risk, and ballast and lives used, given each period's set of works. None if a rule is broken."""
     settings, catalogue = instance.settings, instance.catalogue
     life, step = lot["ballast_life"], 1 / settings.periods_per_year
-    wear, start = min(lot["tampings"], life + 1), {p: lot[f"{p}_mm"] for p in MEASURES}
+    tampings, start = min(lot["tampings"], life + 1), {p: lot[f"{p}_mm"] for p in MEASURES}
     gauge, rough, seismic, made, guarded = lot["gauge_mm"], lot["roughness"], lot["seismic_loss"], None, False
     age = gauge_age = cost = 0.0
     memory, grid, confidence = lot["growth_years"], lot["memory_step_years"], lot["target_confidence"]
@@ -81,11 +81,11 @@ def lot_risk(instance, resets, lot, history):
             before = memory + (made.growth_ratio if made else 1) * age
             memory = grid * min(31, math.floor(lot["tamping_memory"] * before / grid + 0.5 + 1e-9))
         made = new or made
-        wear = 0 if "ballast" in reset else min(wear + ballast_work, life + 1)
+        tampings = 0 if "ballast" in reset else min(tampings + ballast_work, life + 1)
         used = {name: share * (name not in reset) + step / lives[name] for name, share in used.items()}
         used = {name: share for name, share in used.items() if not (made and name in made.ends_lives)}
         if new or ballast_work:
-            age, factor = 0.0, 1 + (lot["worn_factor"] - 1) * min(wear, life) / life
+            age, factor = 0.0, 1 + (lot["worn_factor"] - 1) * min(tampings, life) / life
             start = {p: lot[f"{p}_new_mm"] * factor + lot[f"{p}_growth_mm"] * memory for p in MEASURES}
         if "gauge" in reset:
             gauge, gauge_age = lot["gauge_new_mm"], 0.0
@@ -109,12 +109,12 @@ def lot_risk(instance, resets, lot, history):
             if 0 < lot["radius_m"] <= lot["sharp_curve_m"]:
                 derails += gamma_over(lot["gauge_derail_mm"] - gauge, shape, scale)
             ratios.append((gauge + judged_widening(confidence, shape, scale)) / lot["gauge_target_mm"])
-        overdue = (wear > life) + sum(1 + lot["overdue_slope"] * (r - 1) for r in ratios if r > 1 + 1e-10)
+        overdue = (tampings > life) + sum(1 + lot["overdue_slope"] * (r - 1) for r in ratios if r > 1 + 1e-10)
         if overdue and not settings.allow_overdue:
             return None
         rate = lot["disruption_loss"] * stops + lot["derailment_loss"] * derails + lot["overdue_cost"] * overdue
         cost += (rate + seismic) * step / (1 + settings.discount_rate) ** (period // settings.periods_per_year)
-    value = catalogue["ballast_renewal"].cost_per_100m * min(wear, life) / life
+    value = catalogue["ballast_renewal"].cost_per_100m * min(tampings, life) / life
     value += sum(settings.lives[name].value_per_100m * min(share, 1) for name, share in used.items())
     size = lot["cost_factor"] * settings.lot_length_m / 100
     return cost + value * size / (1 + settings.discount_rate) ** years_of(settings)
@@ -134,6 +134,10 @@ def lot_histories(instance, row, resets):
             flags.append([[name in works for name in names] for works in history])
             risks.append(risk)
     return np.array(flags, dtype=bool).reshape(-1, periods, len(names)), np.array(risks)
+
+
+def run_lengths(taken):
+    return [len(list(run)) for is_taken, run in itertools.groupby(taken) if is_taken]
 
 
 def keeps_runs(instance, entry, takes):

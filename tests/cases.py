@@ -48,15 +48,22 @@ def work(name, year, first=0, last=7, **more):
     return {"line": "A", "first_lot": first, "last_lot": last, "year": year, "work": name} | more
 
 
-def random_document(seed, lots=3, periods=3):
-    """An instance small enough for brute force, on a random mix of every rule."""
-    random = np.random.default_rng(seed)
+def draws(random):
+    """Two functions of this generator: a number within a range, and True with a probability."""
 
     def between(low, high):
         return round(float(random.uniform(low, high)), 2)
 
-    def chance(odds):
-        return bool(random.random() < odds)
+    def chance(probability):
+        return bool(random.random() < probability)
+
+    return between, chance
+
+
+def random_document(seed, lots=3, periods=3):
+    """An instance small enough for brute force, on a random mix of every rule."""
+    random = np.random.default_rng(seed)
+    between, chance = draws(random)
 
     def prices(highest):
         length = 25 * int(random.integers(1, 4))
@@ -124,14 +131,9 @@ OWN_RESETS = {
 
 
 def random_built_document(seed, lots=3, periods=2, works=4):
-    """A `random_document` with a random mix of the rules of building too. So many works are permitted."""
+    """A `random_document` with own works, lives, blocks, hours, visits and a look-ahead. It permits `works` works."""
     document, random = random_document(seed, lots, periods), np.random.default_rng([seed, 1])
-
-    def between(low, high):
-        return round(float(random.uniform(low, high)), 2)
-
-    def chance(odds):
-        return bool(random.random() < odds)
+    between, chance = draws(random)
 
     def some(names, count):
         return random.permutation(list(names))[:count].tolist()
@@ -187,18 +189,16 @@ def random_built_document(seed, lots=3, periods=2, works=4):
 def with_condition(document, seed):
     """A random document with standard deviations, memory and confidence too. Some lots have none of them."""
     random, per_year = np.random.default_rng([seed, 2]), document["periods_per_year"]
-
-    def between(low, high):
-        return round(float(random.uniform(low, high)), 2)
+    between, chance = draws(random)
 
     document["defaults"]["worn_factor"] = (1, 1, 1.6)[seed % 3]
     for record in (record for line in document["lines"] for record in line["lots"]):
-        if random.random() < 0.8:
+        if chance(0.8):
             record["tamping_memory"] = float(random.choice([0.3, 0.53, 0.53, 0.8, 1]))
             record |= {"memory_step_years": float(random.choice([0.05, 0.25, 0.5])), "growth_years": between(0, 1.5)}
-        if random.random() < 0.6:
+        if chance(0.6):
             record["target_confidence"] = between(0.3, 0.95)
-        if random.random() < 0.7:
+        if chance(0.7):
             name = str(random.choice(["level_sd", "alignment_sd"]))
             values = {"": between(0.5, 1.3), "_growth": between(0.1, 0.45) * per_year, "_new": 0.5}
             record |= {f"{name}{key}_mm": mm for key, mm in (values | {"_target": 1.5, "_limit": 2.1}).items()}

@@ -1,9 +1,6 @@
 """What docs/architecture.md promises: a component, a work or a limit is added without touching the solvers."""
 
 import json
-import os
-import subprocess
-import sys
 from dataclasses import replace
 from pathlib import Path
 
@@ -19,6 +16,7 @@ from models.track.component import Component, Exposure, Value
 from solvers.methods import HEURISTICS
 from tests.cases import DATA, STILL
 from tests.haste import little_tuning  # noqa: F401
+from tests.processes import run_python
 
 pytestmark = pytest.mark.slow
 
@@ -39,14 +37,14 @@ def test_a_further_component_is_planned_bounded_forecast_explained_and_reported(
     lines = [{"id": "A", "lots": [dry] * 4 + [{}] * 8 + [dry]}]
     documents = {"dry": document(lines), "plain": document([{"id": "A", "lots": [{}] * 13}])}
     solve(plain := planner.load(documents["plain"]), "decomposition")  # compiles the kernels once for both processes
-    command = [sys.executable, Path(__file__).with_name("lubrication.py"), tmp_path, json.dumps(documents)]
-    done = subprocess.run(command, env=os.environ | {"PYTHONPATH": str(DATA.parents[1])}, capture_output=True)
-    assert done.returncode == 0, done.stderr.decode()
+    done = run_python(Path(__file__).with_name("lubrication.py"), tmp_path, json.dumps(documents))
+    assert done.returncode == 0, done.stderr
     found = json.loads(done.stdout)
     # By hand: each dry lot needs one greasing. The four share a run of 70,000, and the lone one is done for 50,000.
-    for method, plan in found["plans"].items():
+    for method in METHODS:
+        plan = found["plans"][method]
         assert not any(year["overdue_km"] for year in plan["years"]), method
-        assert 120_000 <= plan["cost"]["total"] <= 120_000 * (3 if method in HEURISTICS else 1), method
+        assert plan["cost"]["total"] == 120_000, method
     assert 119_000 < found["plans"]["decomposition"]["lower_bound"] <= 120_000
     assert {work["work"] for work in found["plans"]["mip"]["works"]} == {"greasing", "hand_greasing"}
     assert found["forecast"] in [pytest.approx(values) for values in ([0.6, 0.3, 0.6, 0.9], [0.6, 0.9, 0.3, 0.6])]
@@ -80,13 +78,13 @@ def test_a_further_work_for_geometry_is_used_where_it_is_cheaper(method, monkeyp
 
 
 @pytest.mark.parametrize("method", METHODS)
-def test_no_meaning_hangs_on_the_order_of_the_works(method, monkeypatch):
+def test_the_cost_does_not_depend_on_the_order_of_the_works(method, monkeypatch):
     usual = solve(planner.load(DATA / "small" / "plain.json"), method)
     backwards = replace(EDITIONS[1].catalogue, works=dict(reversed(catalogue.WORKS.items())))
     monkeypatch.setitem(EDITIONS, 1, replace(EDITIONS[1], catalogue=backwards))
     instance = planner.load(DATA / "small" / "plain.json")
     assert instance.catalogue.names[0] == "derailment_guard"
-    assert solve(instance, method).cost.total == pytest.approx(usual.cost.total, rel=1e-4 if method == "mip" else 0.02)
+    assert solve(instance, method).cost.total == pytest.approx(usual.cost.total, rel=1e-4)
 
 
 RESOURCES = {

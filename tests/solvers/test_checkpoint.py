@@ -43,15 +43,17 @@ def test_a_killed_search_resumes_with_its_plan_and_its_bound(always_due, tmp_pat
     cold, resumed = (
         planner.solve(planner.load(DOCUMENT), iterations=1, checkpoint=path) for path in (None, tmp_path / "state")
     )
-    assert resumed.cost.total <= last.cost * (1 + 1e-6)
+    assert resumed.cost.total <= last.cost * (1 + 1e-6) and resumed.cost.total < cold.cost.total
     assert cold.lower_bound < 0.99 * last.lower_bound and resumed.lower_bound > 0.9995 * last.lower_bound
 
 
 @pytest.mark.slow
 def test_other_divisions_still_take_the_plan(always_due, tmp_path):
     last = killed(instance := planner.load(DOCUMENT), tmp_path / "state", divisions=3)
-    plan = planner.solve(instance, iterations=1, divisions=2, checkpoint=tmp_path / "state")
-    assert plan.cost.total <= last.cost * (1 + 1e-6)
+    cold, resumed = (
+        planner.solve(instance, iterations=1, divisions=2, checkpoint=path) for path in (None, tmp_path / "state")
+    )
+    assert resumed.cost.total <= last.cost * (1 + 1e-6) and resumed.cost.total < cold.cost.total
 
 
 @pytest.mark.slow

@@ -33,14 +33,15 @@ def lines(*lots, **each):
 @pytest.mark.parametrize("seed", range(12))
 def test_the_bound_and_the_plan_enclose_the_optimum(make, seed):
     instance = planner.load(in_two_lines(make(seed, lots=2, periods=3)))
-    optimum = mip_optimum(instance) + instance.yearly_upkeep @ instance.discounts[:-1]
+    optimum = mip_optimum(instance)
     if math.isinf(optimum):
         with pytest.raises((planner.InfeasibleError, planner.NoPlanError)):
             planner.solve(instance, divisions=2, iterations=100)
         return
     plan = planner.solve(instance, divisions=2, iterations=100)
     assert plan.evaluation.valid
-    assert plan.lower_bound <= optimum * (1 + 1e-6) and optimum <= plan.cost.total * (1 + 1e-6)
+    assert 0.75 * optimum <= plan.lower_bound <= optimum * (1 + 1e-6)  # the loosest bound is 80% of its optimum
+    assert optimum <= plan.cost.total * (1 + 1e-6)
 
 
 @pytest.mark.slow
@@ -104,13 +105,15 @@ def test_locks_and_a_change_cost_hold_in_divisions(network):
     last = network.years[1]
     plan = planner.solve(network, start=start, lock_until=last, change_cost=1e9, divisions=3, iterations=60)
     held = [one.works[one.works["year"] <= last + 3].reset_index(drop=True) for one in (start, plan)]
+    assert not held[0].empty
     assert held[0].equals(held[1]) and plan.cost.total < start.cost.total
 
 
 @pytest.mark.slow
 def test_a_repair_in_divisions_gives_a_better_plan(network):
     start = planner.solve(network, method="threshold")
-    assert planner.solve(network, start=start, repair=True, divisions=2, gap=0.2).cost.total < start.cost.total
+    plan = planner.solve(network, start=start, repair=True, divisions=2, gap=0.2, time_limit=600)
+    assert plan.cost.total < start.cost.total and plan.gap <= 0.2
 
 
 @pytest.mark.slow

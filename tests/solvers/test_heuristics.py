@@ -44,7 +44,7 @@ def test_random_rules_are_kept_and_costs_match_the_evaluators(method, make):
 @pytest.mark.slow
 @every_heuristic
 @pytest.mark.parametrize("name", EXTENDED)
-def test_the_later_rules_are_kept_and_costs_match_the_evaluators(method, name):
+def test_the_extended_instances_are_planned_and_costs_match_the_evaluators(method, name):
     instance, _ = small(name)
     plan, outcome = solve_problem(instance, build_problem(instance, 1), method, Options())
     assert outcome.cost == pytest.approx(plan.cost.total, rel=1e-5)

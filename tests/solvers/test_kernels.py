@@ -1,4 +1,4 @@
-"""The compiled kernels against plain twins: the evaluator, enumeration, and each other."""
+"""The compiled kernels against the evaluator, enumeration, and each other."""
 
 import itertools
 from types import SimpleNamespace
@@ -18,6 +18,7 @@ from solvers.problem.cells import LANES
 from solvers.problem.problem import build_problem
 from solvers.problem.rates import PER_RUN
 from solvers.threads import ThreadPool
+from tests.brute_force import run_lengths
 from tests.cases import random_built_document, random_document, still, tiny, with_condition
 
 
@@ -127,7 +128,7 @@ def test_both_passes_along_a_district_keep_blocks_and_pay_for_a_visit(seed, visi
     prices.dual.mean_linking[cell // LANES, :, 0], prices.dual.live[:] = linking.ravel(), True
     choices = []
     for taken in itertools.product([False, True], repeat=8):
-        runs = [len(list(row)) for on, row in itertools.groupby(taken) if on]
+        runs = run_lengths(taken)
         if min(runs, default=2) >= 2 and taken[1] == taken[2] and taken[4] == taken[5] == taken[6]:
             choices.append((taken, problem.cost[PER_RUN, 0, cell] * len(runs)))
     best = [min((setups - line[list(taken)].sum(dtype=float), taken) for taken, setups in choices) for line in linking]
@@ -162,7 +163,7 @@ def test_the_bounds_runs_are_the_cheapest_by_enumeration(min_lots):
     prices.dual.mean_linking[cell // LANES, :, 0] = linking
     costs = []
     for taken in itertools.product([False, True], repeat=8):
-        runs = [len(list(row)) for on, row in itertools.groupby(taken) if on]
+        runs = run_lengths(taken)
         if all(length >= min(min_lots, 8) for length in runs) and not (taken[2] and min_lots < 9):
             costs.append(setup * len(runs) - linking[list(taken)].sum(dtype=float))
     found = prices.bound()

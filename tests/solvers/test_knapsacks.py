@@ -16,7 +16,7 @@ from solvers.interface import Options
 from solvers.problem.cells import LANES
 from solvers.problem.problem import build_problem
 from solvers.threads import ThreadPool
-from tests import brute_force
+from tests.brute_force import optimum, run_lengths
 from tests.cases import random_built_document, random_document, tiny
 
 pytestmark = pytest.mark.slow
@@ -27,10 +27,6 @@ def ascended(prices, iterations=150):
     for count in range(iterations):
         prices.ascend(geometric((0.3, 0.003), count / iterations), min(1, 10 / (count + 1)))
     return prices.bound().value
-
-
-def run_lengths(taken):
-    return [len(list(row)) for on, row in itertools.groupby(taken) if on]
 
 
 @pytest.mark.parametrize("budget", [2e5, 5e5, 9e5])
@@ -84,14 +80,14 @@ def test_the_bound_never_passes_the_optimum_and_often_rises():
     for (make, lots), seed in itertools.product([(random_document, 2), (random_built_document, 3)], range(24)):
         instance = planner.load(make(seed, lots, periods=2) | {"allow_overdue": True})
         problem = build_problem(instance)
-        rows, optimum = tightest_rows(problem, problem.limits.amount), brute_force.optimum(instance)
-        if (rows < 0).all() or np.isinf(optimum):
+        rows, best = tightest_rows(problem, problem.limits.amount), optimum(instance)
+        if (rows < 0).all() or np.isinf(best):
             continue
         prices = Prices(Context(problem, ThreadPool(1)))
         plain = ascended(prices)
         prices.pack(rows)
         packed = ascended(prices)
-        assert packed * problem.unit <= optimum * (1 + 1e-6)
+        assert packed * problem.unit <= best * (1 + 1e-6)
         raised += packed > 1.01 * plain
     assert raised >= 2
 
@@ -106,10 +102,10 @@ def test_upkeep_is_not_charged_for_money_that_no_run_could_use():
     prices = Prices(Context(problem, ThreadPool(1)))
     prices.mean_limit[:] = 5.0
     prices.pack(np.arange(4))
-    optimum = planner.solve(instance, method="mip", gap=0)
-    assert {work for _, work in optimum.evaluation.programme} == {"better"}
-    assert ascended(prices) * problem.unit == pytest.approx(optimum.cost.total, rel=0.02)
-    assert prices.bound().value * problem.unit <= optimum.cost.total * (1 + 1e-6)
+    best = planner.solve(instance, method="mip", gap=0)
+    assert {work for _, work in best.evaluation.programme} == {"better"}
+    assert ascended(prices) * problem.unit == pytest.approx(best.cost.total, rel=0.02)
+    assert prices.bound().value * problem.unit <= best.cost.total * (1 + 1e-6)
 
 
 def test_knapsacks_narrow_the_gap_of_a_short_line_from_both_sides_on_any_number_of_threads():

@@ -38,12 +38,13 @@ def test_the_bound_on_a_cluster_is_valid_against_small_optima(cluster, workers):
     instances = [
         planner.load(in_two_lines(one) | {"budget": {"total": 8e5}, "allow_overdue": True}) for one in documents
     ]
-    optima = {one: mip_optimum(one) + one.yearly_upkeep @ one.discounts[:-1] for one in instances}
+    optima = {one: mip_optimum(one) for one in instances}
     optima = {one: cost for one, cost in optima.items() if math.isfinite(cost)}
     assert len(optima) >= 5
     for instance, optimum in optima.items():
         plan = planner.solve(instance, scheduler=cluster.scheduler_address, iterations=40)
-        assert 0 < plan.lower_bound <= optimum * (1 + 1e-6) and optimum <= plan.cost.total * (1 + 1e-6)
+        assert 0.4 * optimum <= plan.lower_bound <= optimum * (1 + 1e-6)  # the loosest bound is 51% of its optimum
+        assert optimum <= plan.cost.total * (1 + 1e-6)
 
 
 def test_a_killed_workers_divisions_go_to_the_other_and_the_plan_is_the_same(cluster, workers, network):

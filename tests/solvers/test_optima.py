@@ -33,18 +33,19 @@ def test_mip_reaches_the_reference_optimum(name):
     assert plan.status == "optimal"
 
 
+# The fraction of the optimum that the bound must reach, where it stays under 99.5%.
+LOOSE_REFERENCES = {"long-lots-and-slab": 0.85, "split-budgets": 0.98, "two-lines-one-machine": 0.97}
 # Their hours have room for about one run a year, and the relaxation may spend them on fractions of runs.
-LOOSE_REFERENCES = {"built-hours": 0.88, "built-machines": 0.92}
-DEAR_PLANS = {"built-machines": 1.04}  # the search stops 3.8% above its optimum
+LOOSE_REFERENCES |= {"built-hours": 0.88, "built-machines": 0.92}
+EXPENSIVE_PLANS = {"built-machines": 1.04}  # the search stops 3.8% above its optimum
 
 
 @pytest.mark.parametrize("name", SMALL + EXTENDED)
 def test_decomposition_brackets_the_reference_optimum(name):
     instance, reference = small(name)
     plan, best = planner.solve(instance, method="decomposition", iterations=3000), reference["cost"]["total"]
-    assert plan.lower_bound <= best * (1 + 1e-8)
-    assert name in SMALL or plan.lower_bound >= LOOSE_REFERENCES.get(name, 0.98) * best
-    assert best * (1 - 1e-8) <= plan.cost.total <= best * DEAR_PLANS.get(name, 1.005)
+    assert LOOSE_REFERENCES.get(name, 0.995) * best <= plan.lower_bound <= best * (1 + 1e-8)
+    assert best * (1 - 1e-8) <= plan.cost.total <= best * EXPENSIVE_PLANS.get(name, 1.005)
 
 
 # Seeds whose bound stays short of the optimum, and the fraction of it that the bound must reach.
@@ -75,7 +76,7 @@ BUILT_SHAPES = ((3, 2, 4), (2, 3, 4), (4, 2, 3), (2, 2, 6))  # lots, periods and
 
 
 @pytest.mark.parametrize("seed", range(32))
-def test_bound_optimum_and_plan_are_in_order_under_the_rules_of_building(seed):
+def test_bound_optimum_and_plan_are_in_order_with_lives_blocks_hours_and_visits(seed):
     instance = planner.load(random_built_document(seed, *BUILT_SHAPES[seed % 4]))
     best = optimum(instance)
     assert mip_optimum(instance) == pytest.approx(best, rel=1e-6)

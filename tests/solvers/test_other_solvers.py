@@ -12,6 +12,7 @@ import pytest
 
 import planner
 from instances.synthetic.generator import synthetic_document
+from solvers import auto
 from solvers.mip import adapter, legacy, worker
 from solvers.mip.model import TrackModel
 from solvers.mip.request import Answer, Incumbent, Request
@@ -38,17 +39,17 @@ def reports_of(instance, solver, gap=0.0, seconds=math.inf):
 @pytest.mark.parametrize("solver", OTHERS)
 def test_the_proven_optimum_is_found(solver):
     instance, best = small("tight-budget")
-    plan = planner.solve(instance, method="mip", solver=solver, threads=2)
+    plan = planner.solve(instance, method="mip", solver=solver, threads=2, time_limit=600)
     assert plan.status == "optimal"
-    assert plan.cost.total == pytest.approx(planner.evaluate(instance, best).cost.total, rel=1e-4)
+    assert plan.cost.total == pytest.approx(best["cost"]["total"], rel=1e-4)
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("solver", OTHERS)
 def test_a_search_that_stops_at_the_gap_has_a_true_bound(solver):
-    instance = small("tight-budget")[0]
+    instance, best = small("tight-budget")
     problem, reports = reports_of(instance, solver, gap=0.3)
-    assert 0.7 * reports[Incumbent].cost <= reports[float] <= mip_optimum(instance) / problem.unit * (1 + 1e-7)
+    assert 0.7 * reports[Incumbent].cost <= reports[float] <= best["cost"]["total"] / problem.unit * (1 + 1e-7)
 
 
 @pytest.mark.parametrize("solver", OTHERS)
@@ -139,7 +140,9 @@ def test_no_plan_exists_is_never_said_while_one_is_held(monkeypatch, method):
     start = {"works": [work("tamping", 2027, 0, 3)]} if method == "mip" else None
     instance = planner.load(synthetic_document(km=0.2, years=6, budget=1)) if method == "auto" else tiny(4)
     stages = []
-    plan = planner.solve(instance, method=method, gap=0, start=start, progress=lambda now: stages.append(now.stage))
+    plan = planner.solve(
+        instance, method=method, gap=0, time_limit=600, start=start, progress=lambda now: stages.append(now.stage)
+    )
     assert "branching" in stages
     assert plan.evaluation.valid
 
@@ -150,7 +153,9 @@ def test_auto_keeps_the_plan_that_the_evaluator_finds_cheaper():
     defaults = {"level_mm": 12, "allowed_improvements": [], "overdue_cost": 1e15}
     lines = [{"id": "A", "length_km": 0.3}]
     document = {"horizon_years": 6, "budget": {"total": 160_000}, "defaults": defaults, "lines": lines}
-    assert planner.solve(planner.load(document), time_limit=3600).cost.total <= 2.76242e16
+    instance = planner.load(document)
+    opening = planner.solve(instance, method="decomposition", iterations=auto._OPENING_ITERATIONS)
+    assert planner.solve(instance, time_limit=3600).cost.total <= opening.cost.total
 
 
 @pytest.mark.slow

@@ -36,8 +36,9 @@ def test_whole_horizon_budget(method):
 
 @every_method
 def test_carry_over_saves_up_for_a_run(method):
-    assert solve(tiny(budget={"total": 1e5}, defaults={"sleeper": "concrete"}), method).works.empty
-    spent = solve(tiny(budget={"total": 1e5, "carry_over": True}), method).years["spent"]
+    concrete = {"sleeper": "concrete"}
+    assert solve(tiny(budget={"total": 1e5}, defaults=concrete), method).works.empty
+    spent = solve(tiny(budget={"total": 1e5, "carry_over": True}, defaults=concrete), method).years["spent"]
     assert spent.max() > 1e5
     assert (spent.cumsum() <= 1e5 * (spent.index + 1)).all()
 
@@ -78,7 +79,9 @@ def test_a_run_ends_at_a_break(method):
 def test_commitments(method):
     must = {"work": "ballast_renewal", "line": "A", "from_km": 0.05, "to_km": 0.075}
     never = {"rule": "never", "work": "tamping", "line": "A", "year": 2028}
-    plan = solve(tiny(commitments=[must | {"from_year": 2029, "to_year": 2030}, never]), method)
+    must |= {"from_year": 2029, "to_year": 2030}
+    assert 2028 in {year for _, year, _ in cells(solve(tiny(commitments=[must]), method), "tamping")}
+    plan = solve(tiny(commitments=[must, never]), method)
     assert {(2, 2029, 1), (2, 2030, 1)} & set(cells(plan, "ballast_renewal"))
     assert all(year != 2028 for _, year, _ in cells(plan, "tamping"))
 
