@@ -6,8 +6,8 @@ names them, and holds those that all its lots share. The columns are:
 - `register.KEY`: what the register said. `KEY`: what was last derived, if that differs. Other values are the user's.
 - `MEASURE.day`: the day of the last reading. `MEASURE.read`: that reading, if a later one can be compared with it.
 - `MEASURE.error`: the standard error of a measured growth.
-- `last_work`, `geometry.reset`, `gauge.reset`: the day of the last work that is counted, and of the last on each.
-- `assumed.WORK`: the last day of the year of a planned work that is counted, and that no history has dated.
+- `last_work`, `geometry.reset`, `gauge.reset`: the day of a history's last work, and of the last counted on each.
+- `assumed.WORK`: for a counted work that no history has dated, the end of its planned year, or the day detected.
 - `slack`: pairs of a share of the lot and the slack there.
 """
 
@@ -143,7 +143,8 @@ def first_record(line: LineValues, numbers: Ints, lot_km: float) -> Record:
         put_readings(record, name, np.where(days == UNDATED, line.until - 1, np.nan), None)
     for name, errors in line.growth_errors.items():
         record.put(f"{name}.error", errors.round(4), everywhere)
-    put_works(record, line.works, GEOMETRY_WORKS, GAUGE_WORKS)
+    put_last_day(record, LAST_WORK, line.works)
+    put_resets(record, line.works, GEOMETRY_WORKS, GAUGE_WORKS)
     record.put(SLACK, slack_knots(line.slack, line.km, lot_km), everywhere)
     return record
 
@@ -153,10 +154,14 @@ def put_readings(record: Record, name: str, days: Floats, readings: Floats | Non
     record.put(f"{name}.read", np.nan if readings is None else readings.round(3), ~np.isnan(days))
 
 
-def put_works(record: Record, works: pd.DataFrame, on_geometry: Iterable[str], on_gauge: Iterable[str]) -> None:
-    for key, names in ((LAST_WORK, works["work"]), ("geometry.reset", on_geometry), ("gauge.reset", on_gauge)):
-        days = works[works["work"].isin(names)].groupby("lot")["day"].max().reindex(record.lots.index)
-        record.lots[key] = np.fmax(record.numbers(key), days.to_numpy(float))
+def put_last_day(record: Record, key: str, works: pd.DataFrame) -> None:
+    days = works.groupby("lot")["day"].max().reindex(record.lots.index)
+    record.lots[key] = np.fmax(record.numbers(key), days.to_numpy(float))
+
+
+def put_resets(record: Record, works: pd.DataFrame, on_geometry: Iterable[str], on_gauge: Iterable[str]) -> None:
+    for key, names in (("geometry.reset", on_geometry), ("gauge.reset", on_gauge)):
+        put_last_day(record, key, works[works["work"].isin(names)])
 
 
 def finite(defaults: dict[str, float]) -> dict[str, float | None]:

@@ -1,6 +1,4 @@
-"""Planned works that were counted without a date. A later history may date them, even in the next year."""
-
-from collections.abc import Mapping
+"""Works that were counted without a date: from the plan, or from the readings. A later history may date them."""
 
 import numpy as np
 import pandas as pd
@@ -10,26 +8,39 @@ from instances.importing.calibrating.ageing import component_of
 from instances.importing.history import ONE_JOB_DAYS
 from instances.importing.record import Record
 from models.arrays import Bools, Floats
+from models.track.readings import READ_MEASURES
 from planner.yearly.track import Track
 
 
-def remember_assumed(track: Track, record: Record, works: pd.DataFrame, read_on: Mapping[str, Floats]) -> None:
-    """`works` has the `end` of each one's year. A work that a run has followed cannot have come later."""
+def remember_assumed(record: Record, works: pd.DataFrame) -> None:
+    """Up to a work's `end`, any row of the same work on its lot will be taken for it."""
     for name, own in works.groupby("work"):
-        for measure, days in read_on.items():
-            if name in track.resetting(component_of(measure).name):
-                own = own[~(days[own["lot"]] >= own["day"])]
         ends = own.groupby("lot")["end"].max().reindex(record.lots.index).to_numpy(float)
         record.put(f"assumed.{name}", ends, ~np.isnan(ends))
 
 
 def match_assumed(track: Track, record: Record, history: pd.DataFrame) -> Bools:
-    """The rows that date an assumed work: the lot's first with the same effect. The record then forgets that work."""
+    """The rows that are counted already. The lot's first that does the same or more dates the work, which is forgotten.
+
+    A larger work is still to be counted. A smaller one before it is not, as the assumed work has replaced its effect.
+    """
     lot, day, found = history["lot"].to_numpy(), history["day"], np.zeros(len(history), dtype=bool)
-    for name, effect in track.effects.items():
-        if (key := f"assumed.{name}") in record.lots:
-            alike = history["work"].isin([other for other, its in track.effects.items() if its == effect])
-            near = alike & history["whole"] & ~found & ((day - record.numbers(key)[lot]).abs() <= LATE_ENTRY_DAYS)
-            found |= (near & (day <= day.where(near).groupby(lot).transform("min") + ONE_JOB_DAYS)).to_numpy()
-            record.put(key, np.nan, np.isin(record.lots.index, lot[near.to_numpy()]))
+    for name in (name for name in track.effects if f"assumed.{name}" in record.lots):
+        end = record.numbers(key := f"assumed.{name}")[lot]
+        no_less = history["work"].isin([other for other in track.effects if track.stands_for(other, name)])
+        no_more = history["work"].isin([other for other in track.effects if track.stands_for(name, other)])
+        in_time = ((day - end).abs() <= LATE_ENTRY_DAYS) & (day <= np.fmax(end, _followed_on(track, name)[lot]))
+        near = no_less & history["whole"] & in_time
+        dated = day.where(near).groupby(lot).transform("min")
+        found |= (no_more & ((day <= dated + ONE_JOB_DAYS) | (no_less & (day <= end + ONE_JOB_DAYS)))).to_numpy()
+        record.put(key, np.nan, np.isin(record.lots.index, lot[near.to_numpy()]))
     return found
+
+
+def _followed_on(track: Track, work: str) -> Floats:
+    """The day of a reading that came after each lot's last such work, which so cannot have been later."""
+    days = np.full(len(track.km), np.inf)
+    for measure in (measure for measure in READ_MEASURES if work in track.resetting(component_of(measure).name)):
+        read = track.record.numbers(f"{measure}.day")
+        days = np.where(read >= track.known_until(measure), np.minimum(days, read), days)
+    return days

@@ -10,7 +10,7 @@ from instances.importing.files import Files
 from instances.importing.measuring.growth import DAYS_A_YEAR
 from instances.importing.measuring.steps import RecordingLog
 from instances.importing.past_works import CONVERSIONS
-from instances.importing.record import LAST_WORK, RECORD, SLACK, put_readings, put_works, recorded_slack
+from instances.importing.record import LAST_WORK, RECORD, SLACK, put_readings, put_resets, recorded_slack
 from instances.importing.recordings.runs import as_date
 from instances.resolving.instance import Programme
 from instances.resolving.updating import merged_values
@@ -99,10 +99,8 @@ class LineUpdate:
         for name, days in self.read.read_on.items():
             put_readings(record, name, days, self.read.readings.get(name))
         done = works.counted_works(self.works)
-        put_works(record, done, track.resetting(GEOMETRY.name), track.resetting(GAUGE.name))
+        put_resets(record, done, track.resetting(GEOMETRY.name), track.resetting(GAUGE.name))
+        undated = done[done["status"].isin([works.ASSUMED, works.DETECTED])]
         # Next year's history may date a planned work on any day of its year.
-        assumed = done[done["status"] == works.ASSUMED]
-        assumed = assumed.assign(end=(works.year_of(assumed["day"]) + 1).map(new_year) - 1)
-        remember_assumed(track, record, assumed, self.read.read_on)
-        ends = assumed.groupby("lot")["end"].max()
-        record.lots[LAST_WORK] = np.fmax(record.numbers(LAST_WORK), ends.reindex(given.index).to_numpy(float))
+        year_end = (works.year_of(undated["day"]) + 1).map(new_year) - 1
+        remember_assumed(record, undated.assign(end=year_end.where(undated["status"] == works.ASSUMED, undated["day"])))

@@ -80,6 +80,13 @@ class Track:
     def resetting(self, component: str) -> list[str]:
         return [name for name, effect in self.effects.items() if component in effect.resets | effect.holds]
 
+    def stands_for(self, work: str, other: str) -> bool:
+        """Whether `work` does all that the `other` does, as a renewal does for a tamping."""
+        improvements, effect = self.instance.catalogue.improvements, self.effects[work]
+        if other in improvements:  # a lot takes only one
+            return work in improvements
+        return self.effects[other].resets <= effect.resets | effect.holds
+
     def places(self, lots: Bools) -> pd.DataFrame:
         """Each row of neighbours among these lots."""
         return locate(self.instance, *spans(self.instance, self.rows[lots]))

@@ -18,7 +18,7 @@ from instances.importing.measuring.growth import on_record, previous
 from instances.importing.measuring.surveys import Surveys
 from instances.importing.notes import counted
 from instances.importing.ranges import Ranges
-from instances.importing.record import LAST_WORK, Record, put_works
+from instances.importing.record import LAST_WORK, Record, put_last_day
 from instances.importing.recordings.runs import as_date
 from instances.presets import catalogue as named
 from instances.resolving.instance import Instance, Programme
@@ -71,8 +71,11 @@ def period_edges(instance: Instance, years: int) -> Floats:
 def new_history(track: Track, histories: list[Ranges], until: int, record: Record) -> pd.DataFrame:
     """The works that the instance does not know: those since its start, and those that were booked late."""
     works = lay_history(histories, track.id, track.km, track.lot_km, until, track.notes)
-    lot, day = works["lot"].to_numpy(), works["day"].to_numpy()
-    unseen = record.present[lot] & ~(day <= record.numbers(LAST_WORK)[lot] + ONE_JOB_DAYS)
+    names = [[name] if name in track.effects else _SUBSTITUTES[name] for name in works["work"]]
+    works = works.assign(booked=works["work"], work=pd.Series(names, works.index, object))
+    works = works.explode("work", ignore_index=True)
+    lot, day, assumed = works["lot"].to_numpy(), works["day"].to_numpy(), match_assumed(track, record, works)
+    unseen = record.present[lot] & ~assumed & ~(day <= record.numbers(LAST_WORK)[lot] + ONE_JOB_DAYS)
     tampings = [name for name, effect in track.effects.items() if effect.tampings]
     shown = works["work"].isin(tampings) & (day <= track.known_until("level")[lot])  # by the runs since
     is_new = (day >= track.until) | (unseen & ~shown & (day >= track.until - LATE_ENTRY_DAYS))
@@ -80,14 +83,12 @@ def new_history(track: Track, histories: list[Ranges], until: int, record: Recor
         (~is_new & ~(unseen & ~shown), track.notes.dropped, "which are taken to be counted already"),
         (~is_new & unseen & ~shown, track.notes.warnings, "which are new but too old to count. Enter them by hand"),
     ):
-        if count := len(works.loc[known, ["day", "work"]].drop_duplicates()):
+        if count := len(works.loc[known, ["day", "booked"]].drop_duplicates()):
             last = as_date(day[known].max())
             told.append(f"Line {track.id}: {counted(count, 'work')} of the history up to {last}, {why}")
-    put_works(record, works, (), ())
-    works = works.assign(status=np.where(match_assumed(track, record, works), COUNTED_BEFORE, RECORDED))[is_new]
-    names = [[name] if name in track.effects else _SUBSTITUTES[name] for name in works["work"]]
-    works = works.assign(work=pd.Series(names, works.index, object)).explode("work", ignore_index=True)
-    return works[_COLUMNS]
+    put_last_day(record, LAST_WORK, works)
+    works = works.assign(status=np.where(assumed, COUNTED_BEFORE, RECORDED))
+    return works.loc[is_new, _COLUMNS].reset_index(drop=True)
 
 
 def with_planned(
@@ -113,7 +114,6 @@ def with_planned(
 
 def _pairs(track: Track, planned: pd.DataFrame, history: pd.DataFrame) -> Iterator[tuple[int, int]]:
     """Each planned work with the nearest in the history that does the same or more, up to a year from its period."""
-    catalogue = track.instance.catalogue
     pairs = planned.reset_index(names="at").merge(history.reset_index(names="at"), on="lot", suffixes=("", "_done"))
     pairs["days"] = (pairs["day_done"] - pairs["day_done"].clip(pairs["day"], pairs["end"])).abs()
     pairs = pairs[pairs["days"] <= LATE_ENTRY_DAYS].assign(other=pairs["work"] != pairs["work_done"])
@@ -121,11 +121,7 @@ def _pairs(track: Track, planned: pd.DataFrame, history: pd.DataFrame) -> Iterat
     for at, work, done, other in pairs.sort_values(["days", "other"])[
         ["at", "work", "at_done", "work_done"]
     ].to_numpy():
-        if work in catalogue.improvements:  # a lot takes only one
-            covers = other in catalogue.improvements
-        else:
-            covers = track.effects[work].resets <= track.effects[other].resets | track.effects[other].holds
-        if covers and at not in met and (work, done) not in used:
+        if track.stands_for(other, work) and at not in met and (work, done) not in used:
             met.add(at)
             used.add((work, done))
             yield at, done

@@ -111,3 +111,36 @@ def test_planned_work_that_the_history_dates_after_new_year_counts_once(line, up
     assert any("not counted again" in text for text in later.warnings)
     third = update(later.instance, start_year=2030, history=history + "2029-03-01,0,0.1,tamping\n")
     assert third.instance.lots["tampings"][0] == 3
+
+
+def test_a_later_history_adds_other_work_to_a_lot_with_assumed_work(line, update):
+    planned = [work("tamping", 2027, 0, 11), work("ballast_renewal", 2027, 12, 19)]
+    first = update(line, done={"works": planned}).instance
+    rows = [
+        "2027-06-01,0,0.2,tamping",
+        "2027-08-01,0.1,0.2,rail_renewal",
+        "2027-08-01,0.2,0.3,ballast_renewal",  # in place of the tamping
+        "2028-05-01,0.2,0.3,tamping",
+        "2027-03-01,0.3,0.4,tamping",  # before the renewal
+        "2027-05-01,0.3,0.5,ballast_renewal",
+        "2027-09-01,0.4,0.5,tamping",  # after it
+    ]
+    later = update(first, start_year=2029, history=HISTORY + "\n".join(rows))
+    assert listed(later) == [
+        (0.1, 0.2, "rail_renewal", "recorded"),
+        (0.2, 0.3, "ballast_renewal", "recorded"),
+        (0.2, 0.3, "tamping", "recorded"),
+        (0.4, 0.5, "tamping", "recorded"),
+    ]
+    lots = later.instance.lots
+    assert lots["tampings"][:20:4].tolist() == [2, 2, 1, 0, 1]
+    assert (lots["year_renewed.rail"][4], lots["year_renewed.ballast"][8]) == (2027, 2027)
+    assert update(later.instance, start_year=2030, history=HISTORY + "\n".join(rows)).works.empty
+
+
+def test_a_later_history_shows_that_a_detected_tamping_was_a_renewal(line, update):
+    first = update(line, table("2027-10-01", [4] * 8 + [11] * 32))
+    assert listed(first) == [(0, 0.2, "tamping", "detected")]
+    rows = "2027-02-01,0,0.1,ballast_renewal\n2027-02-01,0.1,0.2,tamping\n2027-11-01,0.1,0.2,tamping\n"
+    lots = update(first.instance, start_year=2029, history=HISTORY + rows).instance.lots
+    assert (lots["tampings"][0], lots["year_renewed.ballast"][0], lots["tampings"][4]) == (0, 2027, 3)
