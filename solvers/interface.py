@@ -52,6 +52,7 @@ class WarmPrices(NamedTuple):
     live: Bools
     cycle: Floats
     borrowing: Floats
+    borrowing_price: Floats
     moved: Floats
     limit: Floats
 

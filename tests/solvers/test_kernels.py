@@ -19,7 +19,7 @@ from solvers.problem.problem import build_problem
 from solvers.problem.rates import PER_RUN
 from solvers.threads import ThreadPool
 from tests.brute_force import run_lengths
-from tests.cases import random_built_document, random_document, still, tiny, with_condition
+from tests.cases import random_built_document, random_document, small, still, tiny, with_condition
 
 
 def soft_problem(seed, rules):
@@ -113,6 +113,16 @@ def test_the_quick_path_finds_what_the_exact_one_does_with_lives(seed):
     prices.ascend(1e-9, 0.0)
     evaluation = evaluate_programme(instance, problem.cells.programme(prices.dual.schedules))
     assert evaluation.cost.total == pytest.approx(exact, rel=1e-5)
+
+
+def test_saved_multipliers_give_the_same_bound_at_once():
+    problem = build_problem(small("built-lives")[0])
+    first, second = (Prices(Context(problem, ThreadPool(1))) for _ in range(2))
+    for iteration in range(1, 61):
+        first.ascend(0.1, min(1.0, 10 / iteration))
+    assert len(problem.works.borrowers) and second.bound().value < 0.99 * first.bound().value
+    assert second.start_from(first.warm())
+    assert second.bound().value == pytest.approx(first.bound().value, rel=1e-9)
 
 
 @pytest.mark.parametrize("visit", [0, 1e5, 1e7])

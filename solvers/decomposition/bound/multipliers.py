@@ -92,8 +92,8 @@ class Prices:
             dual.linking[block] = dual.shown[block] = dual.mean_linking[block] / scale[pricing.group, block]
 
     def warm(self) -> WarmPrices:
-        dual = self.dual
-        by_lot = dual.mean_linking, dual.live, dual.cycles.mean, dual.borrowing.mean_multiplier
+        dual, borrowing = self.dual, self.dual.borrowing
+        by_lot = dual.mean_linking, dual.live, dual.cycles.mean, borrowing.mean_multiplier, borrowing.mean_price
         return WarmPrices(*by_lot, self._cuts.mean_moved, self.mean_limit)
 
     def start_from(self, warm: WarmPrices) -> bool:
@@ -103,6 +103,7 @@ class Prices:
             self.dual.cycles.mean[self.dual.cycles.inside] = warm.cycle[self.dual.cycles.inside]
             if warm.borrowing.shape == self.dual.borrowing.multiplier.shape:
                 self.dual.borrowing.mean_multiplier[...] = warm.borrowing
+                self.dual.borrowing.mean_price[...] = warm.borrowing_price
             if warm.limit.shape == self.limit.shape and warm.moved.shape == self._cuts.moved.shape:
                 self.mean_limit[:], self._cuts.mean_moved[:] = warm.limit, warm.moved
             self.return_to_means()
