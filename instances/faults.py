@@ -3,7 +3,7 @@
 import difflib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 _SHOWN_PER_KIND = 5
 _LONGEST_VALUE = 60
@@ -83,6 +83,15 @@ def collecting(faults: list[Fault]) -> Iterator[None]:
         yield
     except InputError as error:
         faults += error.faults
+
+
+@contextmanager
+def renaming(inner: str, place: str) -> Iterator[None]:
+    """For values that are checked inside an input of our own making: name the `place` where the user gave them."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(replace(one, place=one.place.replace(inner, place)) for one in error.faults) from None
 
 
 def suggest(name: str, known: Iterable[str], otherwise: str | None = None) -> str:

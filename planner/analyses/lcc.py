@@ -27,7 +27,7 @@ from planner.results import INTERNAL, Result
 
 HEADINGS = ("improvement_cost", "maintenance", "risk", "ballast_used", "assets_used")
 _RATES = ("_growth", "_growth_mm", "_scale_mm")  # how the keys end that say how fast a component ages
-_TWO_TRACKS = Fault("track", "is given in two ways", "Give an instance and its range, or --class and --paper")
+_ONE_TRACK = "Give an instance and its range, or --class and --paper"
 _OPTIONS_DRAWN = 4  # over time, beside plain track
 
 
@@ -114,8 +114,9 @@ def life_cycle_cost(
     Raises:
         InputError: An argument is out of range, or the track is given in two ways.
     """
-    twice = (line_class or paper) if instance else (line, from_km, to_km) != (None, None, None)
-    check_arguments(life_cycle_cost, locals(), _TWO_TRACKS if twice else None)
+    is_mixed = (line_class or paper) if instance else (line, from_km, to_km) != (None, None, None)
+    problem = "is given in two ways" if instance else "is a range without an instance"
+    check_arguments(life_cycle_cost, locals(), Fault("track", problem, _ONE_TRACK) if is_mixed else None)
     settings = {"horizon_years": years, "periods_per_year": periods_per_year, "discount_rate": discount_rate}
     settings, values = {key: value for key, value in settings.items() if value is not None}, values or {}
     if instance:

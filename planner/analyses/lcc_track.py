@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from instances.faults import raise_if_any, refusal
+from instances.faults import raise_if_any, refusal, renaming
 from instances.files.json_types import Json
 from instances.presets import lot_presets as presets
 from instances.resolving.instance import Instance, Programme, resolve
@@ -55,7 +55,8 @@ def paper_values(line_class: str) -> dict[str, float]:
 def class_track(line_class: str, values: Mapping[str, Json], settings: Mapping[str, Json]) -> Instance:
     lines = [{"id": line_class, "length_km": CLASS_KM}]
     document = {"name": f"The {line_class} class", "periods_per_year": CLASS_PERIODS, **settings}
-    return load(document | {"defaults": {"class": line_class, **values}, "lines": lines})
+    with renaming("instance, defaults", "--set"):
+        return load(document | {"defaults": {"class": line_class, **as_maps(dict(values))}, "lines": lines})
 
 
 def instance_track(
@@ -77,7 +78,8 @@ def instance_track(
     given = instance.given.assign(km=lots["km"])[chosen].reset_index(drop=True)
     given["lot"] = given.groupby("line").cumcount()
     named = {key: value for key, value in instance.settings.given().items() if key in _CATALOGUE_KEYS}
-    checked = load(named | {"lines": [{"id": "--set", "lots": [as_maps(dict(values))]}]}).given
+    with renaming("instance, line A, lot 0", "--set"):
+        checked = load(named | {"lines": [{"id": "A", "lots": [as_maps(dict(values))]}]}).given
     if "km" in values:
         raise refusal("--set", "cannot change km", "Choose the stretch with --from-km and --to-km")
     for key in (key for key in checked.columns if key in LOT_FIELDS or map_of(key)):

@@ -7,7 +7,7 @@ from typing import Annotated
 import numpy as np
 import pandas as pd
 
-from instances.faults import Fault, refusal
+from instances.faults import Fault, refusal, renaming
 from instances.files.access import StrPath
 from instances.files.json_types import Json
 from instances.presets import lot_presets as presets
@@ -120,7 +120,8 @@ def lot_risk(
     too_few = isinstance(casualty_coefficients, Sized) and len(casualty_coefficients) < 3
     check_arguments(lot_risk, locals(), _TWO_DURATIONS if twice else None, _TOO_FEW if too_few else None)
     values = {"class": line_class, "radius_m": assumptions.RISK_RADIUS_M, **(values or {})}
-    instance = load({"defaults": values, "lines": [{"id": "lot", "lots": [{}]}]})
+    with renaming("instance, defaults", "--set"):
+        instance = load({"defaults": values, "lines": [{"id": "lot", "lots": [{}]}]})
     lot, timber = instance.lots.iloc[0], instance.lots["sleeper"].iloc[0] == "timber"
 
     fitted = None if incidents is None else _fit_durations(incidents)

@@ -71,13 +71,14 @@ def test_an_improvement_goes_only_where_a_run_fits():
     ("flags", "message"),
     [
         (("--class", "top"), "class: 'top' is unknown"),
-        (("--line", "A"), "Give an instance and its range"),
+        (("--line", "A"), "track: is a range without an instance"),
         (("--years", 0), "years: is 0"),
         (("--shift", "nan"), "shift: is nan"),
         (("i.json", "--class", "low"), "track: is given in two ways"),
         (("i.json", "--line", "B"), "line: 'B' is unknown"),
         (("i.json", "--from-km", 9), "has no lot in this range"),
-        (("i.json", "--set", "level=3"), "unknown key 'level'"),
+        (("i.json", "--set", "level=3"), "--set: unknown key 'level'"),
+        (("--set", "level=3"), "--set: unknown key 'level'"),
     ],
 )
 def test_bad_arguments(cli, write, flags, message):

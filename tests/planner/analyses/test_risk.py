@@ -57,7 +57,7 @@ def test_straight_concrete_track_cannot_derail(cli):
 @pytest.mark.parametrize(
     ("flags", "message"),
     [
-        (("--set", "radius=3"), "unknown key 'radius'"),
+        (("--set", "radius=3"), "--set: unknown key 'radius'"),
         (("--set", "x"), "Write KEY=VALUE"),
         (("--years", -1), "years: is -1"),
         (("--accident", "fire"), "accident: 'fire' is unknown"),
