@@ -58,7 +58,8 @@ def print_comparison(comparison: Comparison) -> None:
         name = min(rivals, key=lambda name: rivals[name].cost.total)
         saving = money(rivals[name].cost.total - best.cost.total, currency)
         say(f"The optimiser saves {saving} against the best of the others, {name}.", "bold")
-        say(cash_sentence(words_for(best.instance), best, rivals[name]))
+        if best.cost != rivals[name].cost:
+            say(cash_sentence(words_for(best.instance), best, rivals[name]))
     if best.lower_bound is not None:
         say(f"No plan is more than {best.gap:.2%} ({money(best.cost.total - best.lower_bound, currency)}) cheaper.")
         print_gap_advice(best)

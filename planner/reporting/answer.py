@@ -104,7 +104,8 @@ def _saving(contents: Contents) -> list[Finding]:
     kind = "saving" if saving >= 0 else "extra"
     share = abs(saving) / other.cost.total if other.cost.total else 0.0
     sentences = [say(f"answer.{kind}_detail", share=share, other=money(other.cost.total))]
-    sentences.append(cash_sentence(say, plan, other, money))
+    if plan.cost != other.cost:
+        sentences.append(cash_sentence(say, plan, other, money))
     # The price of being overdue is an assumption, so a saving that leans on it says so.
     if saving > 0 and (charge := overdue_charge(other) - overdue_charge(plan)) > 0.05 * saving:
         sentences.append(say("answer.saving_in_overdue", charge=money(charge)))
