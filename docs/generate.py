@@ -28,7 +28,7 @@ _BOUNDS = {"minimum": "≥", "exclusiveMinimum": ">", "maximum": "≤"}
 # What solvers and the evaluator use, and users have no need of.
 INTERNAL = {"given", "discounts", "arrays", "priced_100m", "line_rows", "permitted", "min_lots", "programme"}
 INTERNAL |= {"optimal_gap", "files", "catalogue", "commitments", "warm", "components", "edition", "effort"}
-INTERNAL |= {"built_upkeep", "yearly_upkeep", "joined"}
+INTERNAL |= {"built_upkeep", "yearly_upkeep", "joined", "year_of", "first_period"}
 
 
 def table(headers: Iterable[str], rows: Iterable[Iterable[str]]) -> str:

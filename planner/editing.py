@@ -76,6 +76,6 @@ def _joined(programme: Programme, more: Programme) -> Programme:
 def _require_planned(instance: Instance, missing: Programme) -> None:
     for (period, work), rows in missing.items():
         place = locate(instance, *spans(instance, rows)).iloc[0]
-        year = instance.years[period // instance.settings.periods_per_year]
+        year = instance.year_of(period)
         lots = f"lots {place['first_lot']} to {place['last_lot']} of line {place['line']}"
         raise refusal("remove", f"the plan has no {work} on {lots} in {year}", "Name a run that the plan has")

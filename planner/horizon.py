@@ -5,6 +5,7 @@ from dataclasses import replace
 import pandas as pd
 
 from instances.resolving.instance import Instance
+from instances.resolving.limits import WHOLE_HORIZON_KEY
 
 
 def in_horizon(instance: Instance, table: pd.DataFrame) -> pd.DataFrame:
@@ -33,7 +34,7 @@ def ending_in(instance: Instance, last_year: int) -> Instance:
         limits=[
             replace(limit, last_year=min(limit.last_year, last_year))
             for limit in instance.limits
-            if limit.last_year <= last_year or limit.key == "budget.whole_horizon"
+            if limit.last_year <= last_year or limit.key == WHOLE_HORIZON_KEY
         ],
         commitments=[one for one in instance.commitments if not one.must or one.periods.stop <= periods],
     )

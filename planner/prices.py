@@ -3,6 +3,7 @@
 import pandas as pd
 
 from instances.resolving.instance import Instance
+from instances.resolving.limits import WHOLE_HORIZON_KEY
 from models.arrays import Floats
 
 PRICE_COLUMNS = ["limit", "line", "year", "saving"]
@@ -13,7 +14,7 @@ def price_table(instance: Instance, limit_prices: Floats | None) -> pd.DataFrame
     savings: dict[tuple[str, str | None, int | None], float] = {}
     if limit_prices is not None:
         for limit, price in zip(instance.limits, limit_prices.tolist(), strict=True):
-            whole = limit.key == "budget.whole_horizon"
+            whole = limit.key == WHOLE_HORIZON_KEY
             for year in [None] if whole else range(limit.first_year, limit.last_year + 1):
                 savings[limit.key, limit.line, year] = savings.get((limit.key, limit.line, year), 0.0) + price
     return as_prices([(*key, saving) for key, saving in savings.items()])

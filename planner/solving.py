@@ -15,6 +15,7 @@ from instances.files.access import StrPath, check_writable
 from instances.files.size_limits import MAX_MONEY, MAX_YEARS
 from instances.resolving.instance import Instance
 from planner.arguments import MODEL, Gap, Iterations, OneOf, SearchSeed, Threads, TimeLimit, Within, check_arguments
+from planner.distance import length_unit
 from planner.evaluation.pricing import Evaluation, evaluate_programme
 from planner.interrupts import stop_on_signals
 from planner.plan import Plan, PlanLike, in_all_years, load_plan
@@ -127,8 +128,8 @@ def solve(
                 terms = earlier.instance.years[-1], lock_until, change_cost, change_years
                 anchor = anchor_to(instance, first, earlier.locked, earlier.excluded, *terms)
             if first.violations and not repair:
-                message = f"The starting plan breaks a rule ({first.violations[0]}), so it is only a hint."
-                warnings.warn(message, stacklevel=2)
+                broken = length_unit(instance).violation(first.violations[0])
+                warnings.warn(f"The starting plan breaks a rule ({broken}), so it is only a hint.", stacklevel=2)
         options.progress(Progress("computing the risk tables"))
         problem = whole_or_divided(anchor.locked if anchor else instance, threads, method, divisions, scheduler)
         plan, outcome = solve_problem(instance, problem, method, options, first, anchor)

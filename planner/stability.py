@@ -10,6 +10,7 @@ import pandas as pd
 from instances.resolving.commitments import Committed
 from instances.resolving.instance import Instance, Programme
 from models.arrays import Bools, Ints
+from planner.distance import length_unit
 from planner.evaluation.pricing import Evaluation, evaluate_programme
 from planner.evaluation.rules import Violation
 from planner.evaluation.runs import spans
@@ -78,7 +79,7 @@ class Anchor:
         return replace(self.terms, changed_km=round(lots * self.instance.lot_km, 6), charge=lots * self.lot_price)
 
     def _periods_until(self, year: int | None) -> int:
-        return 0 if year is None else (year + 1 - self.instance.years[0]) * self.instance.settings.periods_per_year
+        return 0 if year is None else self.instance.first_period(year + 1)
 
 
 def anchor_to(
@@ -87,8 +88,9 @@ def anchor_to(
 ) -> Anchor:  # fmt: skip
     """`last_year` is the last that the start covers. Changes are priced in the years that follow the locked ones."""
     if broken := broken_by_locks(instance, start, runs, lock_until):
+        first = length_unit(instance).violation(broken[0])
         raise InfeasibleError(
-            f"The locked part of the starting plan breaks a rule ({broken[0]}). Lock less, "
+            f"The locked part of the starting plan breaks a rule ({first}). Lock less, "
             "or correct the plan or the instance: 'planner evaluate' lists every broken rule."
         )
     before = instance.years[0] - 1 if lock_until is None else lock_until

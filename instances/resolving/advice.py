@@ -11,6 +11,7 @@ from instances.presets.editions import NEWEST_EDITION, UNDATED_SECTION_KM
 from instances.presets.irregularities import PEAK_PER_DEVIATION, judged
 from instances.presets.regions import edition_of
 from instances.presets.service_lives import year_new
+from instances.resolving.km_ranges import rows_by_line
 from instances.resolving.limits import BUDGET_HEADINGS, cash_text
 from instances.resolving.lots import permitted
 from instances.resolving.structures import covered_share
@@ -138,7 +139,7 @@ def _structures_off_the_line(file: InstanceFile, lots: pd.DataFrame) -> Iterator
     listing = [line for line in file.lines if line.structures or line.transitions]
     if not listing or not edition_of(file).structures:
         return
-    rows, km, lot_km = lots.groupby("line", sort=False).indices, lots["km"].to_numpy(), file.lot_length_m / 1000
+    rows, km, lot_km = rows_by_line(lots), lots["km"].to_numpy(), file.lot_length_m / 1000
     for line in listing:
         own = km[rows[line.id]]
         if not covered_share([*line.structures, *line.transitions], own, lot_km, lot_km).any():

@@ -10,7 +10,7 @@ import pandas as pd
 
 from instances.faults import Fault, collecting, raise_if_any, refusal, suggest
 from instances.presets.catalogue import Catalogue
-from instances.resolving.km_ranges import touched_lots
+from instances.resolving.km_ranges import rows_by_line, touched_lots
 from instances.resolving.lots import permitted
 from instances.schema.instance_file import Commitment, InstanceFile
 from models.arrays import Bools, Ints
@@ -34,7 +34,7 @@ def lay_commitments(file: InstanceFile, catalogue: Catalogue, lots: pd.DataFrame
     if not file.commitments:
         return []
     laid, faults = [], list[Fault]()
-    km, line_rows = lots["km"].to_numpy(), lots.groupby("line", sort=False).indices
+    km, line_rows = lots["km"].to_numpy(), rows_by_line(lots)
     for number, commitment in enumerate(file.commitments):
         name = f"commitment '{commitment.name}'" if commitment.name else f"commitments[{number}]"
         with collecting(faults):

@@ -20,6 +20,7 @@ from instances.resolving.built import gauge_held, list_upkeep
 from instances.resolving.commitments import Committed, lay_commitments
 from instances.resolving.entries import build_catalogue
 from instances.resolving.fingerprint import fingerprint
+from instances.resolving.km_ranges import rows_by_line
 from instances.resolving.limits import Limit, list_limits
 from instances.resolving.lots import complete_lots, permitted, with_defaults
 from instances.resolving.money import money_warnings, rate_faults
@@ -81,6 +82,13 @@ class Instance:
     def horizon(self) -> range:
         """The calendar years that summaries, charts and work lists show."""
         return self.years[: self.settings.horizon_years]
+
+    def year_of(self, period: int) -> int:
+        """The calendar year of a period. Periods are counted from 0 through all the years."""
+        return self.years[period // self.settings.periods_per_year]
+
+    def first_period(self, year: int) -> int:
+        return (year - self.years[0]) * self.settings.periods_per_year
 
     @property
     def components(self) -> list[Component]:
@@ -152,8 +160,7 @@ class Instance:
     @cached_property
     def line_rows(self) -> dict[str, range]:
         """Each line's rows in `lots`."""
-        starts = [*np.flatnonzero(self.lots["lot"].to_numpy() == 0).tolist(), len(self.lots)]
-        return {line.id: range(*starts[at : at + 2]) for at, line in enumerate(self.settings.lines)}
+        return rows_by_line(self.lots)
 
     def permitted(self, work: str) -> Bools:
         """Which lots may take this work."""

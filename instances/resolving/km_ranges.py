@@ -1,12 +1,19 @@
-"""A range of kilometres on one line, as lots."""
+"""A line, or a range of kilometres on it, as lots."""
 
 import numpy as np
+import pandas as pd
 
 from instances.faults import refusal
 from models.arrays import Floats, Ints
 
 # Places this near are the same: such lots are neighbours, and a range that reaches no further into a lot only abuts it.
 KM_TOLERANCE = 0.0005 + 1e-9
+
+
+def rows_by_line(lots: pd.DataFrame) -> dict[str, range]:
+    """Each line's rows in a table of lots."""
+    starts = np.flatnonzero(lots["lot"].to_numpy() == 0).tolist()
+    return dict(zip(lots["line"].iloc[starts], map(range, starts, [*starts[1:], len(lots)]), strict=True))
 
 
 def touched_lots(km: Floats, lot_km: float, ends: tuple[float | None, float | None], place: str, line: str) -> Ints:

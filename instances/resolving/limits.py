@@ -74,6 +74,7 @@ class Limit:
         return f"{self.key} of {amount}{lines} in {years}"
 
 
+WHOLE_HORIZON_KEY = "budget.whole_horizon"
 LIMIT_COLUMNS = ["key", "measure", "line", "first_year", "last_year", "amount"]
 
 
@@ -138,7 +139,7 @@ def _budgets(file: InstanceFile, catalogue: Catalogue) -> Iterator[Limit]:
             yield from yearly_limits(file, f"budget.{heading}", resource, getattr(budget, heading), budget.carry_over)
         if budget.whole_horizon is not None:
             years = file.start_year, file.start_year + file.planned_years - 1
-            yield Limit("budget.whole_horizon", "total", *years, budget.whole_horizon, cash(catalogue, lines=lines))
+            yield Limit(WHOLE_HORIZON_KEY, "total", *years, budget.whole_horizon, cash(catalogue, lines=lines))
 
 
 def _capacities(file: InstanceFile, catalogue: Catalogue) -> Iterator[Limit]:

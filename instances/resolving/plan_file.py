@@ -162,7 +162,7 @@ def lay_works(
         )
         faults += wrong
         if not wrong:
-            period = (entry.year - instance.years[0]) * instance.settings.periods_per_year + entry.period - 1
+            period = instance.first_period(entry.year) + entry.period - 1
             entry = by_km_if_they_differ(instance, entry, line) if earlier else entry
             with collecting(faults):
                 spans[period, work].append(lots := _rows(instance, entry, line, place))

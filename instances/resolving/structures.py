@@ -7,7 +7,7 @@ import pandas as pd
 
 from instances.presets.edition import Edition
 from instances.presets.editions import BALLASTLESS_SHARE
-from instances.resolving.km_ranges import KM_TOLERANCE
+from instances.resolving.km_ranges import KM_TOLERANCE, rows_by_line
 from instances.schema.instance_file import InstanceFile, Structure, Transition
 from instances.schema.lot_values import PLAIN
 from models.arrays import Bools, Floats
@@ -44,15 +44,14 @@ def _merged(entries: Iterable[Structure | Transition], shortest_km: float = 0.0)
     return np.asarray(np.c_[low[starts], reached[np.roll(starts, -1)]])
 
 
-def _line_rows(file: InstanceFile, lots: pd.DataFrame) -> list[slice]:
-    starts = [*np.flatnonzero(lots["lot"].to_numpy() == 0).tolist(), len(lots)]
-    return [slice(*starts[at : at + 2]) for at in range(len(file.lines))]
+def _line_rows(lots: pd.DataFrame) -> list[slice]:
+    return [slice(rows.start, rows.stop) for rows in rows_by_line(lots).values()]
 
 
 def _shares(file: InstanceFile, edition: Edition, lots: pd.DataFrame, own: Bools) -> Shares:
     km, lot_km = lots["km"].to_numpy(), file.lot_length_m / 1000
     shares: Shares = {kind: np.array(lots["structure"] == kind, dtype=float) for kind in edition.structures}
-    for line, rows in zip(file.lines, _line_rows(file, lots), strict=True):
+    for line, rows in zip(file.lines, _line_rows(lots), strict=True):
         for kind in {one.kind for one in line.structures} & shares.keys():
             listed = (one for one in line.structures if one.kind == kind)
             share = covered_share(listed, km[rows], lot_km, edition.structures[kind].shortest_m / 1000)
@@ -95,7 +94,7 @@ def _blocks(file: InstanceFile, lots: pd.DataFrame, shares: Shares) -> "pd.Serie
     km, lot_km = lots["km"].to_numpy(), file.lot_length_m / 1000
     border = np.maximum(km, np.roll(km, 1))  # with the lot before, whichever way the chainage runs
     joined, in_transition = np.zeros(len(km), dtype=bool), np.zeros(len(km), dtype=bool)
-    for line, rows in zip(file.lines, _line_rows(file, lots), strict=True):
+    for line, rows in zip(file.lines, _line_rows(lots), strict=True):
         turnouts = (one for one in line.structures if one.kind == "turnout")
         if line.transitions:
             low, high = _merged([*line.transitions, *turnouts]).T

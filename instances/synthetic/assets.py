@@ -9,7 +9,7 @@ from models.arrays import Floats, Ints
 from models.track.gauge import curvature
 from models.track.geometry import BALLAST
 
-_LOT_KM = 0.025
+LOT_KM = 0.025
 _TRANSITION_KM = 0.04
 _STATION_EVERY_KM = 4.0
 _STATION = (("turnout", 0.0, 0.03), ("platform", 0.08, 0.2), ("turnout", 0.25, 0.28))  # km from its start
@@ -30,7 +30,7 @@ def with_assets(
 ) -> tuple[pd.DataFrame, JsonObject]:
     """The lots with their years of renewal, and their line's `structures` and `transitions`."""
     random, count = np.random.default_rng(seed), len(lots)
-    km = lots["km"].to_numpy() if "km" in lots else np.arange(count) * _LOT_KM
+    km = lots["km"].to_numpy() if "km" in lots else np.arange(count) * LOT_KM
     preset = load(document | {"lines": [{"id": "synthetic", "lots": lots.to_dict("records")}]})
     years = {}
     for life in preset.catalogue.lives:
@@ -43,7 +43,7 @@ def with_assets(
         years[f"year_renewed.{life}"] = preset.years[0] - 1 - (used * (shortest - 1)).astype(int)
     features = {
         "transitions": _transitions(km, lots["radius_m"].to_numpy()),
-        "structures": _structures(random, km[0], km[-1] + _LOT_KM),
+        "structures": _structures(random, km[0], km[-1] + LOT_KM),
     }
     return lots.assign(**years), features
 
@@ -53,11 +53,11 @@ def synthetic_shape(lots: pd.DataFrame) -> JsonObject:
     radius, turns, heading = lots["radius_m"].to_numpy(), np.zeros(len(lots)), 0.0
     for curve in np.split(np.arange(len(lots)), np.flatnonzero(np.diff(radius)) + 1):
         if radius[curve[0]]:  # each curve turns back towards the first heading
-            turns[curve] = (-1 if heading > 0 else 1) * 1000 * _LOT_KM / radius[curve]
+            turns[curve] = (-1 if heading > 0 else 1) * 1000 * LOT_KM / radius[curve]
             heading += turns[curve].sum()
-    places = np.r_[0, np.cumsum(_LOT_KM * np.exp(1j * (turns.cumsum() - turns / 2)))]
+    places = np.r_[0, np.cumsum(LOT_KM * np.exp(1j * (turns.cumsum() - turns / 2)))]
     places *= np.exp(-1j * np.angle(places[-1]))  # so that it ends due east, and fills a wide map
-    km = np.r_[lots["km"], lots["km"].iloc[-1] + _LOT_KM]
+    km = np.r_[lots["km"], lots["km"].iloc[-1] + LOT_KM]
     points = np.c_[km, places.real / _DEGREE_KM[0], places.imag / _DEGREE_KM[1]].round(6)
     return {"paths": [points[np.r_[True, (turns[:-1] != 0) | (turns[1:] != 0), True]].tolist()]}
 

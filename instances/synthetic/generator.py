@@ -27,7 +27,7 @@ from instances.resolving.instance import Instance, resolve
 from instances.resolving.loading import load
 from instances.resolving.updating import merged_values
 from instances.schema.instance_file import DEFAULT_REGION, REGION_CURRENCIES, InstanceFile
-from instances.synthetic.assets import sections, with_assets
+from instances.synthetic.assets import LOT_KM, sections, with_assets
 from instances.synthetic.condition import synthetic_condition, tampings_a_year
 from models.arrays import Floats
 from models.track.geometry import BALLAST
@@ -36,7 +36,6 @@ from models.track.readings import rate_of
 _RADII_M = {"low": (200, 300, 400, 600), "mid": (300, 400, 600, 800, 1200), "high": (600, 800, 1200, 2000)}
 _CURVE_SHARE = 0.35
 _CURVE_LOTS = 14  # the mean length of a curve or a straight
-_LOT_KM = 0.025
 _YEN_PER_EURO = 150
 
 
@@ -67,7 +66,7 @@ def synthetic_document(
     raise_if_any(_track_faults(km, lines, line_class) + _draw_faults(seed, factors) + edition_faults(presets, region))
     if euros and region != DEFAULT_REGION:
         raise refusal("euros", f"converts yen, and the region '{region}' has none", "Leave it out")
-    count = max(1, round(km / _LOT_KM))
+    count = max(1, round(km / LOT_KM))
     document: JsonObject = {
         "format": 1,
         "presets": presets,
@@ -157,8 +156,8 @@ def _draw_faults(seed: int, factors: dict[str, float | None]) -> list[Fault]:
 
 def _track_faults(km: float, lines: int, line_class: str) -> list[Fault]:
     faults = []
-    if not (km > 0 and lines >= 1 and max(km / _LOT_KM, 1) * lines <= MAX_LOTS):
-        remedy = f"Ask for some track, and at most {MAX_LOTS * _LOT_KM:,.0f} km in all"
+    if not (km > 0 and lines >= 1 and max(km / LOT_KM, 1) * lines <= MAX_LOTS):
+        remedy = f"Ask for some track, and at most {MAX_LOTS * LOT_KM:,.0f} km in all"
         faults.append(Fault("km and lines", f"are {km:g} and {lines}", remedy))
     if line_class not in _RADII_M:
         faults.append(Fault("class", f"'{line_class}' is unknown", suggest(line_class, _RADII_M)))

@@ -34,7 +34,7 @@ class Violation:
 def on_lots(instance: Instance, rows: Ints, period: int, rule: str, message: str) -> Iterator[Violation]:
     """One violation for each row of neighbours among these lots."""
     if len(rows):
-        year = instance.years[period // instance.settings.periods_per_year]
+        year = instance.year_of(period)
         for line, _, _, from_km, to_km in locate(instance, *spans(instance, rows)).itertuples(index=False):
             yield Violation(rule, message, year, line, from_km, to_km)
 

@@ -60,7 +60,7 @@ HEADING_COLOURS = {
     "assets_used": "#A3AFBB",
 }
 RISK_COLOURS = {"disruption": SLATE, "derailment": INK, "overdue": OVERDUE}
-Dash = Literal["solid", "dash", "dot", "dashdot"]
+Dash = Literal["solid", "dash", "dot"]
 LINE_STYLES: tuple[tuple[str, Dash], ...] = (  # for plans and limits, which have no colours of their own
     (INK, "solid"),
     (OVERDUE, "dot"),

@@ -53,7 +53,6 @@ def general(contents: Contents) -> JsonObject:
     overview = contents.overview
     measures = sorted(overview.measures, key=lambda one: np.isinf(one.target).all())  # only a limit: last
     return {
-        "lang": say.lang,
         "words": say.sections["script"],
         "structures": say.sections["structures"],
         "colours": {"ink": colours.INK, "muted": colours.MUTED, "grid": colours.GRID}

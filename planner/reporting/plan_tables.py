@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from instances.resolving.limits import BUDGET_HEADINGS, HOURS
+from instances.resolving.limits import BUDGET_HEADINGS, HOURS, WHOLE_HORIZON_KEY
 from instances.schema.lot_values import USER_PREFIX
 from models.track import all_parts
 from planner.evaluation.pricing import cost_headings
@@ -92,7 +92,7 @@ def lines_table(contents: Contents) -> Table:
 def limits_table(contents: Contents) -> Table:
     """A row for each budget or capacity, with how near the plan comes to it."""
     say, instance, limits = contents.words, contents.instance, contents.plan.evaluation.limits
-    shown = limits["last_year"].isin(instance.horizon) | (limits["key"] == "budget.whole_horizon")
+    shown = limits["last_year"].isin(instance.horizon) | (limits["key"] == WHOLE_HORIZON_KEY)
     limits = limits[shown & np.array([limit.resource.unit != HOURS for limit in instance.limits], dtype=bool)]
     share = (limits["used"] / limits["amount"].where(limits["amount"] > 0)).astype(float)
     limits = limits.assign(
@@ -221,7 +221,7 @@ def _works_by_lot(contents: Contents) -> pd.DataFrame:
     taken |= {"first_work_year": np.full(count, np.nan), "improved_in": np.full(count, np.nan)}
     taken["improvement"] = np.full(count, None)
     for (period, work), rows in sorted(contents.plan.evaluation.programme.items(), key=lambda item: -item[0][0]):
-        if (year := instance.years[period // instance.settings.periods_per_year]) not in instance.horizon:
+        if (year := instance.year_of(period)) not in instance.horizon:
             continue
         taken["first_work_year"][rows] = year
         if work in instance.catalogue.works:

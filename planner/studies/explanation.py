@@ -95,7 +95,7 @@ def explain(
     row = _find_lot(instance, line, km if mile is None else mile * length.km, lot, length)
     if year is not None and year not in instance.horizon:
         raise refusal("year", f"is {year}", f"Use a year from {instance.horizon[0]} to {instance.horizon[-1]}")
-    since = 0 if year is None else (year - instance.years[0]) * instance.settings.periods_per_year
+    since = 0 if year is None else instance.first_period(year)
     plan, place = load_plan(instance, plan), instance.lots.iloc[row]
     choices, runs = Alternatives(plan, row), in_horizon(instance, plan.works)
     forecast = in_horizon(instance, forecast_table(plan.instance, plan.evaluation.programme, np.array([row]))).copy()
@@ -207,7 +207,7 @@ def _described(instance: Instance, alternative: Alternative) -> dict[str, object
         | {"past_target_km_years": effect.past_target_km_years}
         | {"breaks": _breaks(effect), "hours": effect.hours, "mobilisation": effect.mobilisation}
         | {"rule": next(iter([*effect.rules.values(), *(rule_of(limit) for limit, _ in effect.limits)]), None)}
-        | {"to_year": None if alternative.moved_to is None else instance.years[alternative.moved_to // per_year]}
+        | {"to_year": None if alternative.moved_to is None else instance.year_of(alternative.moved_to)}
     )
 
 
@@ -262,7 +262,7 @@ def _obstacles(effect: Effect) -> tuple[bool, ...]:
 def _verdict(instance: Instance, tried: Alternative) -> tuple[str, str | None, str]:
     """Why the plan lacks this remedy: the cause, the limit if any, and the reason."""
     effect, change, currency = tried.effect, tried.effect.cost["total"], instance.settings.currency
-    year = instance.years[tried.period // instance.settings.periods_per_year]
+    year = instance.year_of(tried.period)
     remedy = f"{tried.work} {'in' if tried.kind == 'added' else 'brought forward to'} {year}"
     outcome = f"{remedy} would {'save' if change < 0 else 'add'} {money(abs(change), currency)}"
     limit = str(effect.limits[0][0]) if effect.limits else None

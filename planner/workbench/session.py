@@ -46,12 +46,11 @@ class Session:
             self.project, self.search, self._openings = project, None, self._openings + 1
             return project
 
-    def start(self, kind: str, find: Finder, keep: Callable[[Plan], object], time_limit: float | None = None) -> Search:
+    def start(self, kind: str, find: Finder, keep: Callable[[Plan], object], time_limit: float | None = None) -> None:
         """One search runs at a time, and nothing can be changed meanwhile."""
         with self._lock:
             self.require_idle()
             self.search = Search(kind, find, keep, time_limit)
-            return self.search
 
     def close(self) -> None:
         """A running search is stopped, and its best plan is kept."""

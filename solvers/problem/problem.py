@@ -76,7 +76,7 @@ class Problem:
     component_names: list[str]
     years: Ints  # [period]
     lot_lines: list[str]
-    lot_km: Floats
+    lot_chainage: Floats
 
     @property
     def size(self) -> int:
@@ -131,7 +131,7 @@ class Problem:
         return float(max(_RUNS_PER_VIOLATION * run, least))
 
     def place(self, lot: int) -> str:
-        return f"line {self.lot_lines[lot]}, km {self.lot_km[lot]:.3f}"
+        return f"line {self.lot_lines[lot]}, km {self.lot_chainage[lot]:.3f}"
 
     def prices(self, limit_prices: Floats) -> Floats:
         """[count, group, cell]: the cost of each cell, with these prices on the limits."""
@@ -220,7 +220,7 @@ def build_problem(
         component_names=[" or ".join(one.name for one in component.parts) for component in components],
         years=instance.years[0] + np.arange(cells.periods) // instance.settings.periods_per_year,
         lot_lines=instance.lots["line"].tolist(),
-        lot_km=instance.arrays["km"],
+        lot_chainage=instance.arrays["km"],
     )
 
 

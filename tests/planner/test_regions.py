@@ -36,6 +36,13 @@ def test_the_terminal_has_no_km_or_metres(cli, write, command):
     assert not re.search(r"\bkm\b|\d m\b", out)
 
 
+def test_a_start_that_breaks_a_rule_is_told_of_in_miles(cli, write):
+    write("i.json", US), write("short.json", {"works": [work("tamping", 2027, 0, 0)]})
+    for flags in ((), ("--lock-until", 2027)):
+        told = cli("solve", "i.json", "--start", "short.json", "--method", "threshold", *flags).err
+        assert "breaks a rule (line A, MP 10.000-10.016, 2027" in told
+
+
 def test_people_read_miles_and_files_keep_km(cli, write, tmp_path):
     paths = write("i.json", US), write("p.json", RUNS)
     assert re.search(r"tamping +10\.000 +10\.124", cli("evaluate", *paths).out)

@@ -22,8 +22,8 @@ from instances.tables.text import folded
 from models.arrays import Floats, Texts
 
 OTHER_STRUCTURE = "other"
+CURVE_VALUES = {"radius_m": 1e7, "cant_mm": 1000, "slack_mm": 100}  # and the most that each may be
 
-_CURVE_VALUES = {"radius_m": 1e7, "cant_mm": 1000, "slack_mm": 100}  # and the most that each may be
 _STRAIGHT = dict.fromkeys(("inf", "-inf", "infinity", "-infinity", "∞", "straight", "tangent", "直線"), 0.0)
 _WORK_NAMES = EDITIONS[NEWEST_EDITION].catalogue.names
 _WORDS = {"sleeper": cell_words.SLEEPERS, "joints": cell_words.JOINTS}
@@ -47,9 +47,9 @@ def asset_values(table: Table, keys: list[str], notes: Notes) -> pd.DataFrame:
         if name not in (*_WORK_NAMES, "", NONE_WORD)
     ]
     plain = [key for key in keys if is_lot_value(key) or key.startswith(USER_PREFIX)]
-    plain = [key for key in plain if key not in (*_CURVE_VALUES, "structure")]
+    plain = [key for key in plain if key not in (*CURVE_VALUES, "structure")]
     values = table_values(table, plain, lambda at: table.place(cells.index[at]), faults)
-    for key, most in _CURVE_VALUES.items():
+    for key, most in CURVE_VALUES.items():
         if key in table:
             words = _STRAIGHT if key == "radius_m" else None
             values[key] = np.abs(table.numbers(key, default=np.nan, low=-most, high=most, words=words))
@@ -62,7 +62,7 @@ def asset_values(table: Table, keys: list[str], notes: Notes) -> pd.DataFrame:
 
 def _in_our_words(table: Table, key: str) -> "pd.Series[str]":
     cells, translate = table.cells[key], _translator(table, key)
-    if key == "structure" or not (is_lot_value(key) or key in _CURVE_VALUES):
+    if key == "structure" or not (is_lot_value(key) or key in CURVE_VALUES):
         return cells
     return cells.map({cell: "" if folded(cell) in NO_VALUE else translate(cell) for cell in cells.unique()})
 
@@ -94,7 +94,7 @@ def _is_readable(table: Table, key: str, cell: str) -> bool:
     if key in _WORDS:
         return cell in _WORDS[key].choices
     usual = cell[0] == "=" or is_number(cell) or folded(cell) in (NONE_WORD, *_STRAIGHT)
-    if usual or key not in (*NUMBER_KEYS, *_CURVE_VALUES):
+    if usual or key not in (*NUMBER_KEYS, *CURVE_VALUES):
         return True
     try:
         table.number_parser(key)(cell)

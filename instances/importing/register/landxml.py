@@ -18,6 +18,7 @@ from instances.files.encodings import decode
 from instances.files.size_limits import require_memory
 from instances.importing.notes import Notes, counted, places
 from instances.importing.ranges import LONGEST_LINE_KM, Ranges
+from instances.importing.register.assets import CURVE_VALUES
 from instances.importing.register.curves import ENDS
 from instances.importing.register.shapes import Drawing
 from instances.tables.units import FOOT_M, MILE_M, as_unit
@@ -28,7 +29,7 @@ _SURVEY_FOOT_M = 1200 / 3937
 _MEMORY_PER_BYTE = 30
 _STEP_M = 25.0  # between the points of a drawn curve
 _JUMP_M = 12.5  # a smaller station equation hardly moves a lot
-_MOST = {"radius_m": 1e7, "cant_mm": 1000, "speed_kmh": 600}
+_MOST = {key: CURVE_VALUES[key] for key in ("radius_m", "cant_mm")} | {"speed_kmh": 600}
 
 Row = dict[str, Any]  # `start` and `end` in metres along the alignment, and the values between them
 

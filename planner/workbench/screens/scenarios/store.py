@@ -44,13 +44,11 @@ def scenario(project: Project, number: int) -> Scenario:
     return Scenario(number, *_read(path, glance(path), project.saved))
 
 
-def keep(project: Project, name: str, plan: Plan) -> int:
-    """Returns the new scenario's number."""
+def keep(project: Project, name: str, plan: Plan) -> None:
     number = max(_numbers(project), default=0) + 1
     file = _File(name=name, settings=plan.instance.settings.given(), plan=plan.to_dict())
     make_folder(project.autosave.file("scenarios"))
     write_text(_path(project, number), file.model_dump_json())
-    return number
 
 
 def require_room(project: Project) -> None:
