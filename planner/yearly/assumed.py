@@ -26,10 +26,11 @@ def match_assumed(track: Track, record: Record, history: pd.DataFrame) -> Bools:
     """
     lot, day, found = history["lot"].to_numpy(), history["day"], np.zeros(len(history), dtype=bool)
     for name in (name for name in track.effects if f"assumed.{name}" in record.lots):
-        end = record.numbers(key := f"assumed.{name}")[lot]
+        ends = record.numbers(key := f"assumed.{name}")
+        end, followed = ends[lot], _followed_on(track, name, ends)[lot]
         no_less = history["work"].isin([other for other in track.effects if track.stands_for(other, name)])
         no_more = history["work"].isin([other for other in track.effects if track.stands_for(name, other)])
-        in_time = ((day - end).abs() <= LATE_ENTRY_DAYS) & (day <= np.fmax(end, _followed_on(track, name)[lot]))
+        in_time = ((day - end).abs() <= LATE_ENTRY_DAYS) & (day <= np.fmax(end, followed))
         near = no_less & history["whole"] & in_time
         dated = day.where(near).groupby(lot).transform("min")
         found |= (no_more & ((day <= dated + ONE_JOB_DAYS) | (no_less & (day <= end + ONE_JOB_DAYS)))).to_numpy()
@@ -37,10 +38,10 @@ def match_assumed(track: Track, record: Record, history: pd.DataFrame) -> Bools:
     return found
 
 
-def _followed_on(track: Track, work: str) -> Floats:
-    """The day of a reading that came after each lot's last such work, which so cannot have been later."""
+def _followed_on(track: Track, work: str, ends: Floats) -> Floats:
+    """The day of a reading that came after each lot's assumed work. The work cannot have been later than that."""
     days = np.full(len(track.km), np.inf)
     for measure in (measure for measure in READ_MEASURES if work in track.resetting(component_of(measure).name)):
         read = track.record.numbers(f"{measure}.day")
-        days = np.where(read >= track.known_until(measure), np.minimum(days, read), days)
+        days = np.where(read >= np.fmin(ends, track.known_until(measure)), np.minimum(days, read), days)
     return days

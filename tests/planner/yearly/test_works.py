@@ -144,3 +144,12 @@ def test_a_later_history_shows_that_a_detected_tamping_was_a_renewal(line, updat
     rows = "2027-02-01,0,0.1,ballast_renewal\n2027-02-01,0.1,0.2,tamping\n2027-11-01,0.1,0.2,tamping\n"
     lots = update(first.instance, start_year=2029, history=HISTORY + rows).instance.lots
     assert (lots["tampings"][0], lots["year_renewed.ballast"][0], lots["tampings"][4]) == (0, 2027, 3)
+
+
+def test_work_after_the_run_that_showed_a_tamping_is_never_taken_for_it(line, update):
+    header = "date,from_km,to_km,work\n"
+    run, history = table("2027-10-01", [4] * 4 + [11] * 36), header + "2027-11-15,0,0.1,tamping\n"
+    first = update(line, run, history=history)
+    assert listed(first) == [(0, 0.1, "tamping", "detected"), (0, 0.1, "tamping", "recorded")]
+    later = update(first.instance, start_year=2029, history=header + "2028-03-15,0,0.1,tamping\n")
+    assert later.instance.lots["tampings"][0] == 4
