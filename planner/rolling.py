@@ -100,7 +100,7 @@ def _years_of_works(instance: Instance, done: Programme) -> dict[str, Floats]:
         renewed = [f"year_renewed.{life}" for life in work.lives if instance.edition.lives]
         for key in [*renewed, *[f"{YEAR_BUILT}.{name}"] * work.once]:
             column = years.setdefault(key, np.full(len(instance.lots), np.nan))
-            column[rows] = instance.years[0] + period // instance.settings.periods_per_year
+            column[rows] = instance.year_of(period)
     return years
 
 

@@ -13,7 +13,7 @@ from models.arrays import Bools, Ints
 from planner.distance import length_unit
 from planner.evaluation.pricing import Evaluation, evaluate_programme
 from planner.evaluation.rules import Violation
-from planner.evaluation.runs import spans
+from planner.evaluation.runs import periods_of, spans
 from solvers.interface import InfeasibleError
 
 CHANGE_YEARS = 3
@@ -127,7 +127,7 @@ def without(programme: Programme, taken: Programme) -> Programme:
 def are_locked(instance: Instance, works: pd.DataFrame, locked: Programme) -> Bools:
     """For each row of a table of runs."""
     cells = {(period, work, int(lot)) for (period, work), lots in locked.items() for lot in lots}
-    periods = (works["year"] - instance.years[0]) * instance.settings.periods_per_year + works["period"] - 1
+    periods = periods_of(instance, works)
     firsts = works["line"].map({line: rows.start for line, rows in instance.line_rows.items()}) + works["first_lot"]
     return np.array([cell in cells for cell in zip(periods, works["work"], firsts, strict=True)], dtype=bool)
 

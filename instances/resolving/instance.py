@@ -85,7 +85,7 @@ class Instance:
 
     def year_of(self, period: int) -> int:
         """The calendar year of a period. Periods are counted from 0 through all the years."""
-        return self.years[period // self.settings.periods_per_year]
+        return self.years[0] + period // self.settings.periods_per_year
 
     def first_period(self, year: int) -> int:
         return (year - self.years[0]) * self.settings.periods_per_year

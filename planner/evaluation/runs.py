@@ -31,6 +31,11 @@ def locate(instance: Instance, first: Ints, last: Ints) -> pd.DataFrame:
     )
 
 
+def periods_of(instance: Instance, runs: pd.DataFrame) -> "pd.Series[int]":
+    """Each run's period as a programme counts it, from its columns `year` and `period`."""
+    return (runs["year"] - instance.years[0]) * instance.settings.periods_per_year + runs["period"] - 1
+
+
 def list_runs(instance: Instance, programme: Programme) -> pd.DataFrame:
     """`WORK_COLUMNS`, then each run's rows in `instance.lots`, its lengths, and its hours with their cost.
 

@@ -18,6 +18,7 @@ from models.arrays import Floats
 from models.track import COMPONENTS, all_parts
 from models.track.component import CONFIDENCE
 from models.track.geometry import BALLAST
+from planner.evaluation.runs import periods_of
 from planner.money import money_units
 from planner.reporting import colours
 from planner.reporting.contents import Contents
@@ -98,7 +99,7 @@ def _top_of_scale(target: Floats, top_value: float) -> float:
 def packed_runs(contents: Contents, runs: pd.DataFrame | None = None) -> JsonObject:
     """The plan's runs, or others in the same form."""
     instance, runs, size = contents.instance, contents.runs if runs is None else runs, contents.words.distance.km
-    period = (runs["year"] - instance.years[0]) * instance.settings.periods_per_year + runs["period"] - 1
+    period = periods_of(instance, runs)
     return pack(
         {
             "line": (pd.Index(instance.line_rows).get_indexer(pd.Index(runs["line"])), 0),
