@@ -155,7 +155,7 @@ def test_auto_keeps_the_plan_that_the_evaluator_finds_cheaper():
     document = {"horizon_years": 6, "budget": {"total": 160_000}, "defaults": defaults, "lines": lines}
     instance = planner.load(document)
     opening = planner.solve(instance, method="decomposition", iterations=auto._OPENING_ITERATIONS)
-    assert planner.solve(instance, time_limit=3600).cost.total <= opening.cost.total
+    assert planner.solve(instance, time_limit=3600).cost.total <= min(opening.cost.total, 2.76242e16)
 
 
 @pytest.mark.slow

@@ -32,6 +32,7 @@ def test_the_page_is_the_same_if_the_lines_are_followed_one_at_a_time(plan, tmp_
     monkeypatch.setattr("planner.reporting.overview.LOTS_AT_ONCE", 1)
     planner.report(plan, tmp_path / "parts.html", baseline=False)
     whole, parts = ((tmp_path / name).read_text(encoding="utf-8") for name in ("whole.html", "parts.html"))
+    assert whole[whole.index('id="data-general"') :] == parts[parts.index('id="data-general"') :]
     number = re.compile(r"\d+\.\d+")  # a sum in another order may differ in its last digits
     assert number.split(whole) == number.split(parts)
     assert list(map(float, number.findall(parts))) == pytest.approx(list(map(float, number.findall(whole))), rel=1e-12)

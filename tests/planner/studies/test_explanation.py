@@ -130,9 +130,8 @@ def test_an_improvement_is_credited_with_the_work_that_it_spares():
 )
 def test_what_kept_a_lot_overdue(changes, cause, named):
     defaults = {"level_mm": 15, "allowed_improvements": []} | changes.get("defaults", {})
-    interval = explain(tiny(4, horizon_years=2, **changes | {"defaults": defaults}), {"works": []}, lot=0).overdue.iloc[
-        0
-    ]
+    instance = tiny(4, horizon_years=2, **changes | {"defaults": defaults})
+    interval = explain(instance, {"works": []}, lot=0).overdue.iloc[0]
     assert interval[["part", "first_year", "last_year", "cause"]].tolist() == ["geometry", 2027, 2028, cause]
     assert named in interval["reason"]
 

@@ -70,10 +70,8 @@ def test_the_truth_follows_its_growth_factor_memory_and_reset_correlation():
 
 def test_a_policy_learns_the_level_and_part_of_the_rate_from_noisy_readings():
     known = tiny(2000, defaults={"level_mm": 4, "level_growth_mm": 2}, horizon_years=4)
-    estimates, years = (
-        Estimates(0.3, np.random.default_rng(0)),
-        true_conditions(known, {}, growth=1.5, reset_correlation=1),
-    )
+    estimates = Estimates(0.3, np.random.default_rng(0))
+    years = true_conditions(known, {}, growth=1.5, reset_correlation=1)
     for now in years:
         known = estimates.corrected(advance(known, {}, 1), now.means())
     assert 0.2 < np.sqrt(np.mean((known.arrays["level_mm"] - years[-1].means()["level"]) ** 2)) < 0.4
